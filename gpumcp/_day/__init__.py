@@ -1,0 +1,1 @@
+"""A day: flights, cities, demand and partners."""

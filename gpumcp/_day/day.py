@@ -1,0 +1,100 @@
+"""What a day holds. Everything is in canonical order, so that no result depends on the order of input rows."""
+
+from dataclasses import dataclass, field
+
+from gpumcp._arrays import Floats, Int32s, Int64s
+
+
+@dataclass(frozen=True, eq=False)
+class Airports:
+    """Sorted by code."""
+
+    code: tuple[str, ...]
+    latitude: Floats
+    longitude: Floats
+    timezone: tuple[str, ...]
+    city: Int32s
+
+
+@dataclass(frozen=True, eq=False)
+class Cities:
+    """Sorted by their first airport. `population` is None when the day has no gravity demand."""
+
+    name: tuple[str, ...]
+    latitude: Floats
+    longitude: Floats
+    population: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Flights:
+    """Sorted by origin city, origin, departure, arrival, destination, carrier, seats, length and aircraft."""
+
+    carrier: Int32s
+    aircraft: Int32s  # index into Day.tails; -1 for a flight without a tail
+    origin: Int32s  # airport
+    destination: Int32s
+    departure: Int64s  # minutes since 1970-01-01 UTC
+    arrival: Int64s  # not before the departure
+    seats: Int32s  # 0 is allowed
+    length_m: Int64s  # at least 1
+
+    def __len__(self) -> int:
+        return len(self.seats)
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """Distinct pairs of distinct cities, sorted by origin and destination, with positive integer weights."""
+
+    origin: Int32s
+    destination: Int32s
+    weight: Int64s  # their sum is at most _limits.TOTAL_WEIGHT
+
+    def __len__(self) -> int:
+        return len(self.weight)
+
+
+@dataclass(frozen=True, eq=False)
+class SoldItineraries:
+    """Passengers on real tickets, in the bins of `_bins`, to compare a simulation against."""
+
+    legs: Int64s
+    carriers: Int64s
+    length: Int64s
+    carrier_pairs: Int64s  # two-flight itineraries, [first carrier, second carrier]
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeList:
+    """Given connections, in place of those that carriers and gaps imply. Acyclic, sorted, and without repeats."""
+
+    source: Int32s
+    target: Int32s
+    flight_id: Int64s  # each flight's id in the files that it came from
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Day:
+    """A schedule with its cities, partnerships and demand. Of its attributes, `name` and `synthetic` are public."""
+
+    name: str
+    synthetic: bool
+    airports: Airports
+    cities: Cities
+    carriers: tuple[str, ...]  # sorted
+    tails: tuple[str, ...]  # sorted
+    flights: Flights
+    partners: Int32s | None  # sorted rows (a, b) with a < b; None when nothing is known of partnerships
+    demand: dict[str, Demand]  # "table" and "tickets"; gravity demand is made at run time
+    sold: SoldItineraries | None = None
+    edges: EdgeList | None = None
+    dropped: dict[str, int] = field(default_factory=dict)  # rows of the schedule, by reason
+    checksums: dict[str, str] = field(default_factory=dict)  # SHA-256 of each input file
+
+    @property
+    def demand_kinds(self) -> tuple[str, ...]:
+        return (*(("gravity",) if self.cities.population is not None else ()), *sorted(self.demand))
+
+    def __repr__(self) -> str:
+        return f"<Day {self.name!r}: {len(self.flights):,} flights, {len(self.cities.name):,} cities>"

@@ -1,0 +1,1 @@
+"""The backends. They know arrays, not files or pandas."""

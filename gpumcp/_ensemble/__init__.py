@@ -1,0 +1,1 @@
+"""Studies, and running their realizations."""

@@ -1,0 +1,22 @@
+"""The stated limits. No integer in an engine can overflow within them."""
+
+from gpumcp._errors import GpumcpError
+
+FLIGHTS = 2_000_000
+CITIES = 20_000
+CARRIERS = 2_000
+PAIRS = 50_000_000
+SEATS_PER_FLIGHT = 1_000_000
+SEATS = 2_000_000_000
+LENGTH_KM = 100_000
+SPAN_DAYS = 400
+TOTAL_WEIGHT = 2**50
+CHAIN = 30_000  # flights in the longest path of the network
+SCENARIOS = 10_000
+REALIZATIONS = 10_000_000
+
+
+def require_within(what: str, count: int | float, limit: int, remedy: str) -> None:
+    """Refuse a size past its limit, before any work that grows with it."""
+    if count > limit:
+        raise GpumcpError(f"{count:,} {what} is past the limit of {limit:,}. {remedy}")

@@ -1,0 +1,57 @@
+"""Writing a file so that it is either whole or untouched, whatever stops the process."""
+
+import contextlib
+import os
+import secrets
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from gpumcp._errors import GpumcpError
+
+StrPath = str | os.PathLike[str]
+
+
+def check_output(path: StrPath, *, force: bool) -> Path:
+    """Refuse, before any work starts, an output that exists or cannot be written."""
+    target = Path(path)
+    if target.is_dir():
+        raise GpumcpError(f"{target} is a folder. Give the name of a file to write.")
+    if target.exists() and not force:
+        raise GpumcpError(f"{target} exists. Choose another name, or replace it with --force.")
+    try:
+        tempfile.TemporaryFile(dir=target.resolve().parent).close()
+    except OSError as error:
+        raise GpumcpError(
+            f"Cannot write {target}: {error.strerror} ({target.parent}). Choose a folder that exists and is writable."
+        ) from None
+    return target
+
+
+@contextlib.contextmanager
+def replacing(path: StrPath) -> Iterator[Path]:
+    """Yield a temporary path beside `path`, and move it into place, synced, once the block has succeeded."""
+    target = Path(path).resolve()
+    draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
+    try:
+        yield draft
+        _sync(draft)
+        draft.replace(target)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else str(error)
+        raise GpumcpError(
+            f"Cannot write {path}: {cause}. Any earlier file is unchanged; free some space or choose another folder."
+        ) from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+    with contextlib.suppress(OSError):  # Some file systems cannot sync a folder.
+        _sync(target.parent)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

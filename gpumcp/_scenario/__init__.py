@@ -1,0 +1,1 @@
+"""One scenario of a day, as the flat arrays that engines take."""
