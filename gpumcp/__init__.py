@@ -16,7 +16,26 @@ if TYPE_CHECKING:
 # Loaded on first use, so that `gpumcp --help` does not wait for Numba, pandas or Matplotlib.
 _HOMES = {
     "Day": "_day.day",
+    "Results": "_results.results",
     "Scenario": "_scenario.settings",
+    "Study": "_ensemble.study",
+    "bench": "_checks.bench",
+    "classic": "_classic.program",
+    "download": "_download.download",
+    "export": "_analysis.export",
+    "info": "_scenario.info",
+    "load_day": "_day.store",
+    "load_results": "_results.results",
+    "load_study": "_ensemble.study_file",
+    "merge": "_results.merge",
+    "prepare": "_day.prepare",
+    "report": "_report.page",
+    "run": "_results.run",
+    "save_day": "_day.store",
+    "selftest": "_checks.selftest",
+    "submit": "_cluster.submit",
+    "summary": "_analysis.summary",
+    "synthetic_day": "_day.synthetic",
 }
 
 __all__ = ["GpumcpError", "__version__"]

@@ -1,5 +1,7 @@
 """Small days for tests, written out or drawn from a seed."""
 
+import itertools
+
 import numpy as np
 
 from gpumcp._day.day import Airports, Cities, Day, Demand, Flights
@@ -17,8 +19,17 @@ def make_day(flights, demand, partners=(), cities=None):
     carriers = sorted({row[0] for row in flights})
     tails = sorted({row[7] for row in flights if len(row) > 7})
     rows = sorted(
-        (city[o], codes.index(o), leaves, lands, codes.index(d), carriers.index(c), seats, metres)
-        + (tails.index(tail[0]) if tail else -1,)
+        (
+            city[o],
+            codes.index(o),
+            leaves,
+            lands,
+            codes.index(d),
+            carriers.index(c),
+            seats,
+            metres,
+            tails.index(tail[0]) if tail else -1,
+        )
         for c, o, d, leaves, lands, seats, metres, *tail in flights
     )
     _, origin, departure, arrival, destination, carrier, seats, metres, aircraft = np.array(rows, np.int64).T.copy()
@@ -64,4 +75,4 @@ def random_day(seed, *, flights=60, airports=7, carriers=3, most_seats=4, length
         seats, metres = int(rng.integers(most_seats + 1)), 3_000_000 // lengths * int(rng.integers(1, lengths + 1))
         rows.append((names[number % carriers], origin, destination, leaves, lands, seats, metres, f"N{number // 3}"))
     demand = {(o, d): int(rng.integers(1, 50)) for o in codes for d in codes if o != d and rng.random() < 0.8}
-    return make_day(rows, demand, list(zip(names, names[1:], strict=False)), {codes[1]: codes[0]})
+    return make_day(rows, demand, list(itertools.pairwise(names)), {codes[1]: codes[0]})
