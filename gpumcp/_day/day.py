@@ -91,6 +91,9 @@ class Day:
     edges: EdgeList | None = None
     dropped: dict[str, int] = field(default_factory=dict)  # rows of the schedule, by reason
     checksums: dict[str, str] = field(default_factory=dict)  # SHA-256 of each input file
+    gravity_recipe: str = "standard"  # or "published": weights are scaled and truncated as in the published program
+    rows: dict[str, dict[str, int]] = field(default_factory=dict)  # for each input: "read", "kept" and each reason
+    notes: tuple[str, ...] = ()  # what the preparation assumed or warned of
 
     @property
     def demand_kinds(self) -> tuple[str, ...]:

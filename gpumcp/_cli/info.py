@@ -1,0 +1,40 @@
+"""Show what a prepared day holds, and what its preparation dropped."""
+
+import argparse
+import json
+from typing import Any
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("day", help="a file made by `gpumcp prepare`")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    from gpumcp._scenario.info import info
+
+    about = info(arguments.day)
+    print(json.dumps(about, indent=2) if arguments.json else "\n".join([describe(about), *about["notes"]]))
+
+
+def describe(about: dict[str, Any]) -> str:
+    """The account of a day, from the result of `info`."""
+    unnamed = about["synthetic"] and "synthetic" not in about["name"].lower()
+    lines = [about["name"] + (" (synthetic)" if unnamed else "")]
+    for name, counts in about["rows"].items():
+        lines += ["", name.capitalize()]
+        lines += [
+            _line(count, what if what in ("read", "kept") else f"dropped: {what}") for what, count in counts.items()
+        ]
+    lines += ["", "Day", *(_line(about[name], name) for name in ("flights", "seats", "carriers", "airports", "cities"))]
+    known = about["partnerships"] is not None
+    if known:
+        lines.append(_line(about["partnerships"], "partnerships"))
+    for level, count in about["connections"].items():
+        if known or level != "partial":
+            lines.append(_line(count, f"connections, cooperation {level}"))
+    return "\n".join([*lines, "", f"Demand: {', '.join(about['demand']) or 'none'}"])
+
+
+def _line(count: int, what: str) -> str:
+    return f"{count:>15,}  {what}"

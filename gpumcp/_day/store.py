@@ -1,0 +1,110 @@
+"""The day file (docs/day-file.md). Each array of a day is a dataset of the same name."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any
+
+import h5py
+import numpy as np
+
+from gpumcp._arrays import Array
+from gpumcp._day.day import Airports, Cities, Day, Demand, EdgeList, Flights, SoldItineraries
+from gpumcp._hdf5 import create_file, open_file
+from gpumcp._output import StrPath, check_output
+
+FORMAT_VERSION = 1
+
+_UNITS = {
+    "latitude": "degrees_north",
+    "longitude": "degrees_east",
+    "departure": "minutes since 1970-01-01 00:00:00",
+    "arrival": "minutes since 1970-01-01 00:00:00",
+    "length_m": "m",
+}
+_AS_JSON = ("dropped", "checksums", "rows", "notes")
+
+
+def save_day(day: Day, path: StrPath, *, force: bool = False) -> None:
+    """Write a day file. An existing file is replaced only with `force`."""
+    check_output(path, force=force)
+    with create_file(path, "day", FORMAT_VERSION) as file:
+        write_day(file, day)
+
+
+def load_day(path: StrPath) -> Day:
+    """Read a file made by `gpumcp prepare` or `save_day`."""
+    with open_file(path, "day", FORMAT_VERSION) as file:
+        return read_day(file)
+
+
+def write_day(group: h5py.Group, day: Day) -> None:
+    group.attrs.update(name=day.name, synthetic=np.int8(day.synthetic), gravity_recipe=day.gravity_recipe)
+    group.attrs.update({name: json.dumps(getattr(day, name)) for name in _AS_JSON}, fingerprint=fingerprint(day))
+    for name, values in _datasets(day):
+        if isinstance(values, tuple):
+            encoded = np.array([text.encode() for text in values], dtype=bytes)
+            values = encoded.astype(h5py.string_dtype(length=encoded.itemsize))
+        packing = {"compression": "gzip", "shuffle": True, "fletcher32": True} if values.size else {}
+        dataset = group.create_dataset(name, data=values, **packing)
+        if units := _UNITS.get(name.rpartition("/")[2]):
+            dataset.attrs["units"] = units
+
+
+def read_day(group: h5py.Group) -> Day:
+    """Call it inside `open_file`, which reports the errors of a damaged file."""
+    about = {name: json.loads(group.attrs[name]) for name in _AS_JSON}
+    try:
+        day = Day(
+            name=str(group.attrs["name"]),
+            synthetic=bool(group.attrs["synthetic"]),
+            airports=_bundle(Airports, group["airports"]),
+            cities=_bundle(Cities, group["cities"]),
+            carriers=_values(group["carriers"]),
+            tails=_values(group["tails"]),
+            flights=_bundle(Flights, group["flights"]),
+            partners=_values(group["partners"]) if "partners" in group else None,
+            demand={kind: _bundle(Demand, pairs) for kind, pairs in group.get("demand", {}).items()},
+            sold=_bundle(SoldItineraries, group["sold"]) if "sold" in group else None,
+            edges=_bundle(EdgeList, group["edges"]) if "edges" in group else None,
+            gravity_recipe=str(group.attrs["gravity_recipe"]),
+            **about | {"notes": tuple(about["notes"])},
+        )
+    except TypeError:
+        raise ValueError("a dataset of the day is missing") from None
+    # Engines index with these arrays unchecked, so a file that was edited must not reach them.
+    if fingerprint(day) != group.attrs["fingerprint"]:
+        raise ValueError("its day was changed after it was written")
+    return day
+
+
+def fingerprint(day: Day) -> str:
+    """SHA-256 of all that results depend on. It is part of the file format."""
+    digest = hashlib.sha256(day.gravity_recipe.encode())
+    for name, values in sorted(_datasets(day), key=lambda dataset: dataset[0]):
+        if isinstance(values, tuple):
+            digest.update(json.dumps([name, values]).encode())
+        else:
+            digest.update(json.dumps([name, values.dtype.name, values.shape]).encode())
+            digest.update(np.ascontiguousarray(values, values.dtype.newbyteorder("<")))
+    return digest.hexdigest()
+
+
+def _datasets(day: Day) -> Iterator[tuple[str, Array | tuple[str, ...]]]:
+    yield from (("carriers", day.carriers), ("tails", day.tails))
+    if day.partners is not None:
+        yield "partners", day.partners
+    bundles = {name: getattr(day, name) for name in ("airports", "cities", "flights", "sold", "edges")}
+    for prefix, bundle in (bundles | {f"demand/{kind}": pairs for kind, pairs in day.demand.items()}).items():
+        for member in fields(bundle) if bundle is not None else ():
+            if (values := getattr(bundle, member.name)) is not None:
+                yield f"{prefix}/{member.name}", values
+
+
+def _bundle(kind: type, group: h5py.Group) -> Any:
+    return kind(**{member.name: _values(group[member.name]) for member in fields(kind) if member.name in group})
+
+
+def _values(dataset: h5py.Dataset) -> Any:
+    return tuple(dataset.asstr()[()]) if h5py.check_string_dtype(dataset.dtype) else dataset[()]

@@ -1,0 +1,35 @@
+"""Demand with integer weights, which every engine can draw from exactly."""
+
+import math
+
+import numpy as np
+
+from gpumcp import _limits
+from gpumcp._arrays import Array, Floats, Int64s
+from gpumcp._day.day import Demand
+
+_SCALED_BITS = 40
+
+
+def whole_weights(weights: Floats) -> Int64s:
+    """Whole numbers within the limit stay as they are. Others are scaled to sum to between 2**39 and 2**40."""
+    whole = weights.max() <= _limits.TOTAL_WEIGHT and (weights == np.floor(weights)).all()
+    if whole and weights.sum() <= _limits.TOTAL_WEIGHT:  # This sum is exact in any order, to well past the limit.
+        return weights.astype(np.int64)
+    return scaled_weights(np.sort(weights), weights)
+
+
+def scaled_weights(ordered: Floats, weights: Floats) -> Int64s:
+    """Scale by a power of two, which is exact. `ordered` is the weights, in an order that rows cannot change."""
+    largest = math.frexp(ordered.max())[1]
+    total = math.frexp(np.ldexp(ordered, -largest).sum())[1] + largest
+    return np.maximum(np.rint(np.ldexp(weights, _SCALED_BITS - total)), 1).astype(np.int64)
+
+
+def summed_demand(origin: Array, destination: Array, weights: Floats) -> Demand:
+    """The demand of rows of two distinct cities and a positive weight. A pair may come in several rows."""
+    pairs, pair = np.unique((origin.astype(np.int64) << 32) + destination, return_inverse=True)
+    _limits.require_within("demanded pairs", len(pairs), _limits.PAIRS, "Leave out the lightest pairs.")
+    weight = np.zeros(len(pairs), dtype=np.int64)
+    np.add.at(weight, pair, whole_weights(weights))
+    return Demand((pairs >> 32).astype(np.int32), (pairs & 0xFFFFFFFF).astype(np.int32), weight)

@@ -1,0 +1,37 @@
+"""The counts that describe a day."""
+
+from typing import Any
+
+import numpy as np
+
+from gpumcp._day.day import Day
+from gpumcp._day.store import fingerprint, load_day
+from gpumcp._output import StrPath
+from gpumcp._scenario.network import connect
+from gpumcp._scenario.settings import COOPERATIONS, Scenario
+
+
+def info(day: Day | StrPath) -> dict[str, Any]:
+    """Describe a day or a day file, as `gpumcp info --json` does. Connections are counted at the default gaps.
+
+    `partnerships` is None when the day knows nothing of them; partial cooperation then counts as none and cannot be run.
+    """
+    if not isinstance(day, Day):
+        day = load_day(day)
+    return {
+        "name": day.name,
+        "synthetic": day.synthetic,
+        "flights": len(day.flights),
+        "airports": len(day.airports.code),
+        "cities": len(day.cities.name),
+        "carriers": len(day.carriers),
+        "seats": int(day.flights.seats.sum(dtype=np.int64)),
+        "connections": {level: connect(day, Scenario(cooperation=level)).count() for level in COOPERATIONS},
+        "dropped": dict(day.dropped),
+        "partnerships": None if day.partners is None else len(day.partners),
+        "demand": list(day.demand_kinds),
+        "rows": {name: dict(counts) for name, counts in day.rows.items()},
+        "notes": list(day.notes),
+        "checksums": dict(day.checksums),
+        "fingerprint": fingerprint(day),
+    }
