@@ -26,11 +26,13 @@ def require_memory(needed: int, what: str, remedy: str) -> None:
 def control_group_files(controller: str, name: str) -> list[list[str]]:
     """The words of a control file, in this process's group and in each group above it (cgroup v1 or v2)."""
     found = []
-    for line in _text(Path("/proc/self/cgroup")).splitlines():
+    for line in system_text("/proc/self/cgroup").splitlines():
         _, controllers, group = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
             folder = Path(group.lstrip("/"))
-            found += [_text(Path("/sys/fs/cgroup", controllers, up, name)).split() for up in (folder, *folder.parents)]
+            found += [
+                system_text(Path("/sys/fs/cgroup", controllers, up, name)).split() for up in (folder, *folder.parents)
+            ]
     return [words for words in found if words]
 
 
@@ -40,12 +42,13 @@ def _control_groups() -> list[int]:
 
 
 def _machine() -> list[int]:
-    lines = _text(Path("/proc/meminfo")).splitlines()
+    lines = system_text("/proc/meminfo").splitlines()
     return [int(line.split()[1]) << 10 for line in lines if line.startswith("MemAvailable:")]
 
 
-def _text(path: Path) -> str:
+def system_text(path: str | Path) -> str:
+    """A file under /proc or /sys, or nothing where the system has none."""
     try:
-        return path.read_text()
+        return Path(path).read_text()
     except OSError:
         return ""

@@ -79,15 +79,7 @@ def connect(day: Day, scenario: Scenario) -> Network:
     gap = _minimum_gaps(day, scenario)
     longest = _NEVER if scenario.max_layover is None else scenario.max_layover
 
-    # Airports are numbered by code but flights are sorted by city, so the search key uses each airport's first flight.
-    first_flight = np.full(len(day.airports.code), len(flights))
-    np.minimum.at(first_flight, flights.origin, np.arange(len(flights)))
-    start = flights.departure.min()
-    departures = (first_flight[flights.origin] << 32) + (flights.departure - start)
-    arrivals = (first_flight[flights.destination] << 32) + (flights.arrival - start)
-    low = np.searchsorted(departures, arrivals + scenario.delta, side="right")
-    high = np.searchsorted(departures, arrivals + longest, side="right")
-
+    low, high = (first_departure_after(day, flights.arrival + wait) for wait in (scenario.delta, longest))
     network = _empty(low, high, np.argsort(-flights.arrival, kind="stable"))
     for group, width in _groups_of_equal_width(np.diff(network.word_start)):
         target = BLOCK * network.first_block[group, None] + np.arange(BLOCK * width, dtype=np.int32)
@@ -97,6 +89,17 @@ def connect(day: Day, scenario: Scenario) -> Network:
         linked &= wait > gap[flights.carrier[group, None], flights.carrier[target]]
         network.words[network.word_start[group, None] + np.arange(width)] = pack(linked)
     return network
+
+
+def first_departure_after(day: Day, minutes: Int64s) -> Int64s:
+    """For each flight, the first one to leave the airport where it lands after the given time."""
+    flights = day.flights
+    # Airports are numbered by code but flights are sorted by city, so the search key uses each airport's first flight.
+    first_flight = np.full(len(day.airports.code), len(flights))
+    np.minimum.at(first_flight, flights.origin, np.arange(len(flights)))
+    start = flights.departure.min()
+    departures = (first_flight[flights.origin] << 32) + (flights.departure - start)
+    return np.searchsorted(departures, (first_flight[flights.destination] << 32) + (minutes - start), side="right")
 
 
 _NEVER = 2**30  # minutes; longer than any schedule

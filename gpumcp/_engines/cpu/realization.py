@@ -1,0 +1,145 @@
+"""One realization, run in bounded stretches so that Python can report progress and stop it."""
+
+from typing import Any
+
+import numpy as np
+
+from gpumcp._bins import DURATION_BINS, LEG_BINS, LENGTH_BINS, T_GRID
+from gpumcp._engines.cpu.booking import book, price, record_curves, tally_nonstops
+from gpumcp._engines.cpu.compiler import compiled, inlined
+from gpumcp._engines.cpu.draws import draw_batch, start_epoch
+from gpumcp._engines.cpu.pointers import advanced, prefetch, state_at, tables_at
+from gpumcp._engines.cpu.search import bounds_to, least_estimate, search
+from gpumcp._engines.cpu.sweep import sweep
+from gpumcp._engines.cpu.ties import bound_connections, choose, choose_nonstop, remember, strike_out
+from gpumcp._engines.layout.state import BATCH, FINISHED, NEW, RUNNING, T_OVERFLOW
+from gpumcp._engines.layout.tables import DROPPED, SEATS, UNREACHABLE
+from gpumcp._engines.rules import EPOCH_SHARE
+from gpumcp._scenario.network import BLOCK
+
+LAST_T = int(T_GRID[-1])
+_AHEAD = 6
+
+
+@inlined
+def fill(pointer: Any, count: int, value: int) -> None:
+    for index in range(count):
+        pointer[index] = value
+
+
+@compiled
+def begin(tables: Any, state: Any) -> None:
+    """Everything but the scalars and the seats may hold what an earlier realization left."""
+    fill(state.legs, LEG_BINS, 0)
+    fill(state.carriers, LEG_BINS, 0)
+    fill(state.length, LENGTH_BINS, 0)
+    fill(state.duration, DURATION_BINS, 0)
+    fill(state.carrier_pairs, tables.carriers * tables.carriers, 0)
+    fill(state.use, tables.use_words, 0)
+    fill(state.nonstop_passengers, tables.padded, 0)
+    fill(state.step, tables.rows + tables.first_leg, 0)
+    fill(advanced(state.swept, BLOCK * tables.flights), BLOCK * (tables.padded - tables.flights), UNREACHABLE)
+    fill(advanced(state.seats, tables.flights), tables.padded - tables.flights, 0)
+    for flight in range(tables.padded):
+        price(tables, state, flight)
+        state.labels[flight].stamp = 0
+        state.seats_left += state.seats[flight]
+        state.flights_left += state.seats[flight] > 0
+    state.seats[tables.flights] = 1  # Padding never strikes an itinerary out.
+    for group in range(tables.groups):
+        sweep(tables, state, group)
+    for index in range(tables.pair_count):
+        pair, fresh = state.pairs[index], tables.pairs[index]
+        pair.start, pair.ties, pair.width, pair.passengers = fresh.start, fresh.ties, 0, 0
+        pair.origin, pair.destination = fresh.origin, fresh.destination
+        state.members[index] = index
+        bound = bounds_to(tables, state, np.int64(pair.destination))
+        if least_estimate(tables, state, tables.padded + np.int64(pair.origin), bound) != UNREACHABLE:
+            state.reachable_weight += tables.weight[index]
+    state.member_count = tables.pair_count
+    start_epoch(tables, state)
+    state.status = RUNNING
+
+
+@inlined
+def find_itinerary(tables: Any, state: Any, pair: Any, draw: int, tie_unit: float) -> tuple[Any, int]:
+    """The agent's flights and at most how many they are, which is 0 if the pair is dead."""
+    origin, destination = np.int64(pair.origin), np.int64(pair.destination)
+    if tables.cost == SEATS:
+        state.path[0] = choose_nonstop(tables, state, pair, tie_unit)
+        if state.path[0] >= 0:
+            return state.path, 1
+    elif strike_out(state, pair):
+        return listed_itinerary(state, pair, tie_unit)
+    if not search(tables, state, origin, destination):
+        return state.path, 0
+    if tables.cost != SEATS and remember(tables, state, pair):
+        return listed_itinerary(state, pair, tie_unit)
+    if pair.ties:
+        bound_connections(tables, state, pair)
+    return state.path, choose(tables, state, origin, destination, draw, tie_unit)
+
+
+@inlined
+def listed_itinerary(state: Any, pair: Any, tie_unit: float) -> tuple[Any, int]:
+    width = np.int64(pair.width)
+    return advanced(state.pool, pair.start + int(tie_unit * pair.ties) * width), width
+
+
+@inlined
+def look_ahead(tables: Any, state: Any, pair: Any) -> None:
+    """Fetch what a coming draw will need."""
+    if tables.cost != SEATS:
+        prefetch(state.pool, pair.start)
+        prefetch(state.pool, pair.start + 16)
+    if pair.ties == 0:
+        root, bound = (
+            tables.nodes[tables.padded + np.int64(pair.origin)],
+            bounds_to(tables, state, np.int64(pair.destination)),
+        )
+        for block in range(min(root.blocks, 16)):
+            prefetch(bound, BLOCK * (root.first_block + block))
+
+
+@inlined
+def serve_batch(tables: Any, state: Any) -> None:
+    """Serve a batch of draws, or as many as the epoch has left."""
+    draw_batch(state)
+    for k in range(BATCH):
+        look_ahead(tables, state, state.pairs[state.drawn[min(k + _AHEAD, BATCH - 1)]])
+        state.t = min(state.t + 1 + int(state.waits[k]), LAST_T + 1)
+        state.draw += 1
+        pair = state.pairs[state.drawn[k]]
+        if pair.ties == DROPPED:
+            continue
+        if state.t > LAST_T:
+            state.status = T_OVERFLOW
+            return
+        path, width = find_itinerary(tables, state, pair, state.draw - 1, state.tie_units[k])
+        if width:
+            record_curves(tables, state, state.t)
+            book(tables, state, pair, path, width, state.t)
+            continue
+        pair.ties = DROPPED
+        state.dropped_weight += tables.weight[state.drawn[k]]
+        if state.dropped_weight * EPOCH_SHARE >= state.epoch_weight:
+            start_epoch(tables, state)
+            return
+
+
+def advance(tables_address: int, state_address: int, work: int) -> None:
+    """Go on until the end, until about this much work is done, or until the log may not hold another batch."""
+    tables, state = tables_at(tables_address), state_at(state_address)
+    state.work = state.log_used = 0
+    if state.status == NEW:
+        begin(tables, state)
+    while state.status == RUNNING:
+        if state.member_count == 0:
+            record_curves(tables, state, LAST_T + 1)
+            tally_nonstops(tables, state)
+            state.status = FINISHED
+            return
+        serve_batch(tables, state)
+        state.work += 4 * BATCH
+        if state.work >= work or 0 < state.log_size < state.log_used + BATCH * (tables.longest_chain + 1):
+            return

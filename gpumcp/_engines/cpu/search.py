@@ -1,0 +1,142 @@
+"""Finds the cheapest itineraries of one pair, depth first, visiting only flights whose bound fits a budget.
+
+Costs only rise, so a bound stays valid for good. A flight that fails its budget has its bound raised, and the work
+is charged to its destination's group, which is swept when that has cost about as much as a sweep.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from gpumcp._engines.cpu.compiler import compiled, inlined
+from gpumcp._engines.cpu.lanes import add, at_most, least, load, lowest_bit, minimum, splat, where
+from gpumcp._engines.cpu.pointers import advanced
+from gpumcp._engines.cpu.sweep import sweep
+from gpumcp._engines.layout.tables import ANY, BOUND_CAP, DURATION, SEATS, UNREACHABLE
+from gpumcp._engines.rules import MOST_TIES
+from gpumcp._scenario.network import BLOCK
+
+NO_COST = 2**63 - 1
+VISIT = 16  # the work of visiting a node, beside its blocks
+
+
+@inlined
+def bounds_to(tables: Any, state: Any, destination: int) -> Any:
+    return advanced(state.bound, destination * tables.padded)
+
+
+@inlined
+def leg_offset(tables: Any, node: int) -> int:
+    """Where the steps and costs of a node's successors are: those of a city are first legs."""
+    return tables.first_leg if node >= tables.padded else 0
+
+
+@inlined
+def least_estimate(tables: Any, state: Any, node: int, bound: Any) -> int:
+    """A bound on the cost after a node, from those of its successors."""
+    record, step = tables.nodes[node], advanced(state.step, leg_offset(tables, node))
+    words, at = advanced(tables.words, record.word_start), BLOCK * record.first_block
+    lowest = splat(UNREACHABLE)
+    for block in range(record.blocks):
+        lowest = where(words[block], minimum(lowest, add(load(step, at), load(bound, at))), lowest)
+        at += BLOCK
+    return least(lowest)
+
+
+@inlined
+def finish_cost(tables: Any, flight: int) -> int:
+    """The cost after a flight that lands at the destination."""
+    return tables.nodes[flight].arrival if tables.cost == DURATION else 0
+
+
+@inlined
+def settle(tables: Any, state: Any, root: int, destination: int, budget: int) -> bool:
+    """Label the root, and each node of its cheapest itineraries, if `cost >> shift` fits the budget."""
+    nodes, labels, shift, stamp = tables.nodes, state.labels, tables.shift, state.stamp
+    bound = bounds_to(tables, state, destination)
+    node, depth = root, 0
+    block, pending = nodes[node].first_block - 1, 0
+    cost, ways, legs, first_tie, last_tie = NO_COST, 0.0, 0, 0, 0
+    while True:
+        record, offset = nodes[node], leg_offset(tables, node)
+        words, end = advanced(tables.words, record.word_start - record.first_block), record.first_block + record.blocks
+        step, leg_cost = advanced(state.step, offset), advanced(state.cost, offset)
+        unsettled = -1
+        while True:
+            while pending == 0 and block + 1 < end:
+                block += 1
+                pending = at_most(add(load(step, BLOCK * block), load(bound, BLOCK * block)), budget) & words[block]
+            if pending == 0:
+                break
+            flight = BLOCK * block + lowest_bit(pending)
+            if np.int64(step[flight]) + np.int64(bound[flight]) <= budget:
+                if nodes[flight].destination == destination:
+                    total, its_ways, its_legs = finish_cost(tables, flight), 1.0, 1
+                elif labels[flight].stamp == stamp:
+                    total, its_ways, its_legs = labels[flight].cost, labels[flight].ways, labels[flight].legs + 1
+                else:
+                    unsettled = flight  # It stays pending, and is looked at again once it is settled or raised.
+                    break
+                total += leg_cost[flight]
+                if total == cost:
+                    ways, legs, last_tie = ways + its_ways, max(legs, its_legs), flight
+                elif total < cost and (budget == ANY or total >> shift <= budget):
+                    cost, ways, legs, first_tie, last_tie = total, its_ways, its_legs, flight, flight
+                    budget = total >> shift if total >> shift < BOUND_CAP else ANY
+            pending &= pending - 1
+
+        if unsettled >= 0:
+            frame = state.frames[depth]
+            frame.node, frame.block, frame.pending, frame.budget = node, block, pending, budget
+            frame.cost, frame.ways, frame.legs, frame.first_tie, frame.last_tie = cost, ways, legs, first_tie, last_tie
+            node, depth = unsettled, depth + 1
+            budget = ANY if budget == ANY else budget - np.int64(step[node])
+            block, pending, cost = nodes[node].first_block - 1, 0, NO_COST
+            continue
+
+        state.work += VISIT + record.blocks
+        if cost != NO_COST:
+            label = labels[node]
+            label.cost, label.ways, label.stamp = cost, min(ways, MOST_TIES), stamp
+            label.legs, label.first_tie, label.last_tie = legs, first_tie, last_tie
+            raised = min(cost >> shift, BOUND_CAP)
+        else:
+            state.debt[destination // BLOCK] += VISIT + 2 * record.blocks
+            estimate = UNREACHABLE if budget == ANY or depth == 0 else least_estimate(tables, state, node, bound)
+            raised = UNREACHABLE if estimate == UNREACHABLE else min(max(estimate, budget + 1), BOUND_CAP)
+        if depth == 0:
+            return cost != NO_COST
+        bound[node] = raised
+        depth -= 1
+        frame = state.frames[depth]
+        node, block, pending, budget = frame.node, frame.block, np.int64(frame.pending), frame.budget
+        cost, ways, legs, first_tie, last_tie = frame.cost, frame.ways, frame.legs, frame.first_tie, frame.last_tie
+
+
+@compiled
+def search(tables: Any, state: Any, origin: int, destination: int) -> bool:
+    """Whether the pair can be served. If so, the labels lead from the origin's node along all its cheapest ways."""
+    state.searches += 1
+    state.stamp += 1
+    if state.stamp >> 32:
+        state.stamp = 1
+        for node in range(tables.padded):
+            state.labels[node].stamp = 0
+    root, group = tables.padded + origin, destination // BLOCK
+    budget, rounds = -1, 0
+    while budget != ANY:
+        if state.debt[group] > state.sweep_debt:
+            sweep(tables, state, group)
+            rounds = 0
+        estimate = least_estimate(tables, state, root, bounds_to(tables, state, destination))
+        if estimate == UNREACHABLE:
+            break
+        # The slack covers what bounds lose by rounding and, under seats, by ageing.
+        slack = (0 if tables.cost == DURATION else 2) + (estimate >> 5 if tables.cost == SEATS else 0)
+        budget = max(estimate, budget + 1) + (slack + 1 << min(rounds, 16)) - 1
+        if budget >= BOUND_CAP:
+            budget = ANY
+        if settle(tables, state, root, destination, budget):
+            return True
+        rounds += 1
+    return False

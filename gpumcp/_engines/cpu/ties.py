@@ -1,0 +1,155 @@
+"""Picking one of the tied itineraries by its rank: from a search's labels, or from what a pair remembers."""
+
+from typing import Any
+
+import numpy as np
+
+from gpumcp._engines.cpu.booking import step_of
+from gpumcp._engines.cpu.compiler import compiled, inlined
+from gpumcp._engines.cpu.draws import philox, unit
+from gpumcp._engines.cpu.lanes import add, at_most, load, lowest_bit
+from gpumcp._engines.cpu.pointers import advanced
+from gpumcp._engines.cpu.search import bounds_to, finish_cost, least_estimate, leg_offset
+from gpumcp._engines.layout.tables import ANY, BOUND_CAP, DROPPED, UNREACHABLE
+from gpumcp._engines.rules import RANKED_TIES
+from gpumcp._scenario.network import BLOCK
+from gpumcp._scenario.streams import PURPOSES, TIE
+
+
+@inlined
+def next_tie(tables: Any, state: Any, node: int, destination: int, previous: int) -> int:
+    """The next successor after `previous` on a cheapest way from a labelled node. There must be one."""
+    label, record, offset = state.labels[node], tables.nodes[node], leg_offset(tables, node)
+    step, bound = advanced(state.step, offset), bounds_to(tables, state, destination)
+    budget = label.cost >> tables.shift if label.cost >> tables.shift < BOUND_CAP else ANY
+    block, wanted = previous // BLOCK, -2 << previous % BLOCK
+    while True:
+        pending = at_most(add(load(step, BLOCK * block), load(bound, BLOCK * block)), budget) & wanted
+        pending &= tables.words[record.word_start + block - record.first_block]
+        while pending:
+            flight = BLOCK * block + lowest_bit(pending)
+            needed = label.cost - state.cost[offset + flight]
+            if tables.nodes[flight].destination == destination:
+                if finish_cost(tables, flight) == needed:
+                    return flight
+            elif state.labels[flight].stamp == state.stamp and state.labels[flight].cost == needed:
+                return flight
+            pending &= pending - 1
+        block, wanted = block + 1, -1
+
+
+@compiled
+def choose(tables: Any, state: Any, origin: int, destination: int, draw: int, tie_unit: float) -> int:
+    """Write the chosen itinerary of the last search to `state.path`, and return its number of flights."""
+    node, legs, rank, ranked = tables.padded + origin, 0, 0.0, False
+    while tables.nodes[node].destination != destination:
+        label = state.labels[node]
+        if not ranked:
+            if legs:
+                tie_unit = unit(philox(state.seed, state.realization, TIE + legs * PURPOSES, draw)[0])
+            rank, ranked = np.floor(tie_unit * label.ways), label.ways <= RANKED_TIES
+        flight = np.int64(label.first_tie)
+        while True:
+            ways = 1.0 if tables.nodes[flight].destination == destination else state.labels[flight].ways
+            if rank < ways:
+                break
+            rank -= ways
+            if flight == label.last_tie:
+                break
+            flight = next_tie(tables, state, node, destination, flight)
+        state.path[legs] = flight
+        node, legs = flight, legs + 1
+    return legs
+
+
+@compiled
+def remember(tables: Any, state: Any, pair: Any) -> bool:
+    """List the tied itineraries of the last search in the pool, unless they are too many.
+
+    Costs do not change under length and duration, so those that keep a free seat stay the pair's only cheapest ones.
+    """
+    root, destination = tables.padded + np.int64(pair.origin), np.int64(pair.destination)
+    labels, path = state.labels, state.path
+    width = np.int64(labels[root].legs)
+    if labels[root].ways * width > state.longest_list:
+        return False
+    ties = int(labels[root].ways)
+    if state.pool_used + ties * width > state.pool_size:
+        forget_all(tables, state)
+    pair.start, pair.ties, pair.width = state.pool_used, ties, width
+    listed = advanced(state.pool, state.pool_used)
+    state.pool_used += ties * width
+    depth = 0
+    path[0] = labels[root].first_tie
+    for tie in range(ties):
+        if tie:
+            while path[depth] == labels[path[depth - 1] if depth else root].last_tie:
+                depth -= 1
+            path[depth] = next_tie(tables, state, path[depth - 1] if depth else root, destination, path[depth])
+        while tables.nodes[path[depth]].destination != destination:
+            path[depth + 1] = labels[path[depth]].first_tie
+            depth += 1
+        for leg in range(width):
+            listed[tie * width + leg] = path[leg] if leg <= depth else tables.flights
+    return True
+
+
+@inlined
+def forget_all(tables: Any, state: Any) -> None:
+    for member in range(state.member_count):
+        pair = state.pairs[state.members[member]]
+        pair.ties = DROPPED if pair.ties == DROPPED else 0
+    state.pool_used = 0
+
+
+@inlined
+def strike_out(state: Any, pair: Any) -> int:
+    """Remove the pair's remembered itineraries that have a full flight, and return how many are left."""
+    listed, seats, width = advanced(state.pool, pair.start), state.seats, np.int64(pair.width)
+    entries = np.int64(pair.ties) * width
+    fewest = 1
+    for entry in range(entries):
+        fewest = min(fewest, seats[listed[entry]])
+    if fewest:
+        return np.int64(pair.ties)
+    kept = 0
+    for tie in range(np.int64(pair.ties)):
+        fewest = 1
+        for leg in range(width):
+            flight = listed[tie * width + leg]
+            listed[kept * width + leg] = flight
+            fewest = min(fewest, seats[flight])
+        kept += fewest
+    pair.ties = kept
+    return kept
+
+
+@inlined
+def choose_nonstop(tables: Any, state: Any, pair: Any, tie_unit: float) -> int:
+    """Under seats: one of the emptiest nonstop flights, if no connection can be as cheap; else -1."""
+    nonstops, seats = advanced(tables.nonstops, pair.start), state.seats
+    most = ties = chosen = 0
+    for entry in range(np.int64(pair.ties)):
+        free = np.int64(seats[nonstops[entry]])
+        ties = 1 if free > most else ties + (free == most)
+        chosen = entry if free > most else chosen
+        most = max(most, free)
+    if most == 0 or state.cost[nonstops[chosen]] >> tables.shift >= pair.width:
+        return -1
+    rank = int(tie_unit * ties)
+    while rank:
+        chosen += 1
+        rank -= seats[nonstops[chosen]] == most
+    return nonstops[chosen]
+
+
+@inlined
+def bound_connections(tables: Any, state: Any, pair: Any) -> None:
+    """Under seats: renew the bound that `choose_nonstop` uses, by a look at the origin without its nonstops."""
+    nonstops, step = advanced(tables.nonstops, pair.start), state.step
+    for entry in range(np.int64(pair.ties)):
+        step[nonstops[entry]] = UNREACHABLE
+    bound = bounds_to(tables, state, np.int64(pair.destination))
+    pair.width = least_estimate(tables, state, tables.padded + np.int64(pair.origin), bound)
+    for entry in range(np.int64(pair.ties)):
+        step[nonstops[entry]] = step_of(tables, state, nonstops[entry], 0)

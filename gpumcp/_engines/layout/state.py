@@ -1,0 +1,219 @@
+"""All that one realization owns, and reading its outcome back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpumcp import _bins
+from gpumcp._arrays import Array
+from gpumcp._engines import rules
+from gpumcp._engines.contract import Itineraries, Job, Outcome
+from gpumcp._engines.layout.structs import Block, Pointer, Struct
+from gpumcp._engines.layout.tables import PAIR, SEATS, Tables
+from gpumcp._scenario.network import BLOCK
+
+NEW, RUNNING, FINISHED, T_OVERFLOW = range(4)
+BATCH = 256  # draws that the CPU prepares at once
+_LARGEST_POOL = 1 << 26
+
+# The exact result for a node in the search numbered `stamp`: the cost after it, and the itineraries that tie for it.
+LABEL = Struct(
+    "Label",
+    cost=np.int64,
+    ways=np.float64,
+    stamp=np.uint32,
+    legs=np.int32,  # of the longest one
+    first_tie=np.int32,
+    last_tie=np.int32,
+)
+
+# A node whose scan waits for one of its successors.
+FRAME = Struct(
+    "Frame",
+    cost=np.int64,
+    ways=np.float64,
+    node=np.int32,
+    block=np.int32,
+    pending=np.uint32,
+    budget=np.int32,
+    legs=np.int32,
+    first_tie=np.int32,
+    last_tie=np.int32,
+)
+
+STATE = Struct(
+    "State",
+    # Set by the host.
+    seed=np.uint64,
+    realization=np.int64,
+    first_seats=np.int64,
+    log_size=np.int64,
+    pool_size=np.int64,
+    longest_list=np.int64,  # flights in one pair's remembered itineraries
+    sweep_debt=np.int64,  # the wasted work on a group of destinations that triggers its sweep
+    # Progress.
+    status=np.int64,
+    work=np.int64,  # in this call, in units of about one block scanned
+    draw=np.int64,
+    t=np.int64,
+    epoch_weight=np.int64,
+    dropped_weight=np.int64,
+    skip_scale=np.float64,
+    member_count=np.int64,
+    guide_shift=np.int64,
+    stamp=np.int64,
+    pool_used=np.int64,
+    log_used=np.int64,
+    searches=np.int64,
+    sweeps=np.int64,
+    # Tallies.
+    digest=np.uint64,
+    reachable_weight=np.int64,
+    served=np.int64,
+    seats_left=np.int64,
+    flights_left=np.int64,
+    last_t=np.int64,
+    total_duration=np.int64,
+    grid_at=np.int64,
+    # The arrays from `curves` to `pairs` are the outcome.
+    curves=Pointer(np.int64),  # served, seats left and flights left, for each point of the grid
+    legs=Pointer(np.uint32),
+    carriers=Pointer(np.uint32),
+    length=Pointer(np.uint32),
+    duration=Pointer(np.uint32),
+    carrier_pairs=Pointer(np.uint32),
+    use=Pointer(np.uint32),
+    seats=Pointer(np.int32),
+    pairs=Pointer(PAIR),
+    log=Pointer(np.int64),  # for each booking: -t, then its flights
+    nonstop_passengers=Pointer(np.uint32),
+    cost=Pointer(np.int64),  # of taking each flight
+    step=Pointer(np.uint16),  # its bound
+    bound=Pointer(np.uint16),  # [destination, flight]: on the cost after the flight
+    swept=Pointer(np.uint16),  # [row, destination within the group]
+    debt=Pointer(np.int64),
+    labels=Pointer(LABEL),
+    frames=Pointer(FRAME),
+    path=Pointer(np.int32),
+    pool=Pointer(np.int32),
+    members=Pointer(np.int32),  # the pairs of this epoch
+    cumulative=Pointer(np.int64),  # their weights, summed
+    guide=Pointer(np.int32),  # for the leading bits of a random word, the first member that it can select
+    words=Pointer(np.uint64),  # a batch of draws
+    waits=Pointer(np.float64),
+    tie_units=Pointer(np.float64),
+    drawn=Pointer(np.int32),
+)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Settings that trade time for memory or latency, and never change a result."""
+
+    pool_per_pair: float = 64  # room for remembered itineraries, in flights
+    longest_list: int = 256
+    debt_per_step: float = 1.0  # wasted work that triggers a sweep, for each step of the sweep
+    work: int = 4_000_000  # of one call or launch
+
+
+class StateLayout:
+    def __init__(self, tables: Tables, tuning: Tuning, *, logged: bool) -> None:
+        size = tables.scalars
+        self._narrow = size["narrow"]
+        depth = size["longest_chain"] + 2
+        pool_size = min(max(int(tuning.pool_per_pair * size["pair_count"]), tuning.longest_list), _LARGEST_POOL)
+        pool_size = 0 if size["cost"] == SEATS else pool_size
+        log_size = max(1 << 17, 4 * BATCH * depth) if logged else 0
+        self._settings = {
+            "log_size": log_size,
+            "pool_size": pool_size,
+            "longest_list": tuning.longest_list,
+            "sweep_debt": int(tuning.debt_per_step * size["step_count"]),
+        }
+        lengths = {
+            "curves": 3 * len(_bins.T_GRID),
+            "legs": _bins.LEG_BINS,
+            "carriers": _bins.LEG_BINS,
+            "length": _bins.LENGTH_BINS,
+            "duration": _bins.DURATION_BINS,
+            "carrier_pairs": size["carriers"] ** 2,
+            "use": size["use_words"],
+            "log": log_size,
+            "bound": size["groups"] * BLOCK * size["padded"],
+            "swept": size["rows"] * BLOCK,
+            "debt": size["groups"],
+            "labels": tables.node_count,
+            "frames": depth,
+            "path": BLOCK * depth,
+            "pool": pool_size + BLOCK,  # Lists are read a vector at a time.
+            "guide": max(2, 1 << (size["pair_count"] - 1).bit_length()),
+            **dict.fromkeys(("seats", "nonstop_passengers"), size["padded"]),
+            **dict.fromkeys(("cost", "step"), size["rows"] + size["first_leg"]),
+            **dict.fromkeys(("pairs", "members", "cumulative"), size["pair_count"]),
+            **dict.fromkeys(("words", "waits", "tie_units", "drawn"), BATCH),
+        }
+        self.block = Block(STATE, lengths)
+        self.outcome_size = self.block.regions["pairs"].stop
+
+    def start(self, address: int, job: Job) -> list[tuple[int, Array]]:
+        """The bytes to write, and their offsets, to start a job in memory that may hold anything."""
+        seats = job.problem.seats(job.seed, job.realization)
+        given = {"seed": job.seed, "realization": job.realization, "first_seats": seats.sum(dtype=np.int64)}
+        header = self.block.header(address, **given, **self._settings)
+        return [(0, header), (self.block.regions["seats"].start, seats.view(np.uint8))]
+
+    def progress(self, memory: Array) -> float:
+        """The share of the seats that is taken, from a running state's header."""
+        state = self.block.scalars(memory)
+        return float(1 - state["seats_left"] / max(state["first_seats"], 1))
+
+    def outcome(self, job: Job, memory: Array, log: Sequence[Array]) -> Outcome:
+        """From the first `outcome_size` bytes of a state that has stopped."""
+        state = self.block.scalars(memory)
+        if state["status"] == T_OVERFLOW:
+            raise rules.t_overflow()
+
+        def counts(name: str) -> Array:
+            return self.block.array(memory, name).astype(np.int64)
+
+        flights = job.problem.day.flights
+        passengers = job.problem.seats(job.seed, job.realization) - counts("seats")[: len(flights)]
+        use = self.block.array(memory, "use").view(np.uint16 if self._narrow else np.uint32)
+        slots = _nonzero(use)
+        served, seats_left, flights_left = counts("curves").reshape(-1, 3).T.copy()
+        return Outcome(
+            job=job,
+            digest=int(state["digest"]),
+            reachable_weight=int(state["reachable_weight"]),
+            last_t=int(state["last_t"]),
+            total_length_m=int(passengers @ flights.length_m),
+            total_duration_min=int(state["total_duration"]),
+            served=served,
+            seats_left=seats_left,
+            flights_left=flights_left,
+            legs=counts("legs"),
+            carriers=counts("carriers"),
+            length=counts("length"),
+            duration=counts("duration"),
+            carrier_pairs=counts("carrier_pairs").reshape(len(job.problem.day.carriers), -1),
+            pair_passengers=self.block.array(memory, "pairs")["passengers"].astype(np.int64),
+            flight_passengers=passengers,
+            connection_slots=slots,
+            connection_passengers=use[slots].astype(np.int64),
+            itineraries=_itineraries(np.concatenate(log)) if job.itineraries else None,
+        )
+
+
+def _nonzero(counts: Array) -> Array:
+    """np.flatnonzero, through booleans (several times quicker) and in pieces (no large temporary)."""
+    piece = 1 << 18
+    return np.concatenate(
+        [np.flatnonzero(counts[at : at + piece] != 0) + at for at in range(0, len(counts) + 1, piece)]
+    )
+
+
+def _itineraries(log: Array) -> Itineraries:
+    starts = np.flatnonzero(log < 0)
+    legs = np.diff(starts, append=len(log)) - 1
+    return Itineraries(-log[starts], legs.astype(np.int32), log[log >= 0].astype(np.int32))

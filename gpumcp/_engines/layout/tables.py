@@ -1,0 +1,205 @@
+"""What all realizations of a problem share, read-only.
+
+Costs are exact 64-bit integers. Searches are steered by *bounds*: 16-bit lower bounds on `cost >> shift`. A poor bound
+costs time and never changes a result.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpumcp import _bins
+from gpumcp._arrays import Array
+from gpumcp._engines.layout.structs import Block, Pointer, Struct
+from gpumcp._engines.rules import SEAT_SCALE
+from gpumcp._scenario.network import BLOCK
+from gpumcp._scenario.problem import Problem
+
+UNREACHABLE = 0xFFFF  # as a bound; as a step, a flight without a free seat
+ANY = UNREACHABLE - 1  # the budget that admits every cost
+STEP_CAP = 17_000
+BOUND_CAP = ANY - STEP_CAP  # so that a step and a bound never add up to UNREACHABLE
+DROPPED = 0xFFFF  # in Pair.ties
+STEP_INPUTS = 4
+
+LENGTH, DURATION, SEATS = range(3)
+
+# A flight, or after the padded flights a city, whose successors are its departures. Times count from the first one.
+NODE = Struct(
+    "Node",
+    word_start=np.uint32,
+    first_block=np.int32,
+    blocks=np.int32,
+    destination=np.int32,  # city
+    carrier=np.int32,
+    departure=np.int32,
+    arrival=np.int32,
+    length=np.int32,
+)
+
+# Under length and duration, `ties` itineraries of `width` flights lie at `State.pool + start`, padded with the flight
+# `nowhere`. Under seats, `ties` nonstop flights lie at `Tables.nonstops + start`, and `width` is a bound on any
+# itinerary with a connection.
+PAIR = Struct(
+    "Pair",
+    start=np.int32,
+    passengers=np.uint32,
+    ties=np.uint16,
+    width=np.uint16,
+    origin=np.uint16,
+    destination=np.uint16,
+)
+
+# One instruction of a sweep: row = min(parent's row, each input's row plus its step), and `finish` for `city`.
+STEP = Struct(
+    "Step",
+    row=np.int32,
+    parent=np.int32,
+    input0=np.int32,
+    input1=np.int32,
+    input2=np.int32,
+    input3=np.int32,
+    city=np.int32,
+    finish=np.int32,
+)
+
+TABLES = Struct(
+    "Tables",
+    cost=np.int64,
+    shift=np.int64,
+    flights=np.int64,  # also the number of the flight `nowhere`, which no mask holds
+    padded=np.int64,  # flights, rounded up to whole blocks with `nowhere` among them
+    rows=np.int64,  # of a sweep: the padded flights, then partial sets of successors
+    first_leg=np.int64,  # what to add to a flight for its entry in `step` and `cost` as the first leg
+    span=np.int64,  # minutes
+    groups=np.int64,  # of BLOCK destinations, which are swept together
+    carriers=np.int64,
+    pair_count=np.int64,
+    step_count=np.int64,
+    longest_chain=np.int64,
+    total_weight=np.int64,
+    narrow=np.int64,  # 1 when two counts of connection use share a word, else 0
+    use_words=np.int64,
+    nodes=Pointer(NODE),
+    words=Pointer(np.uint32),
+    steps=Pointer(STEP),
+    pairs=Pointer(PAIR),
+    weight=Pointer(np.int64),
+    nonstops=Pointer(np.int32),
+    t_grid=Pointer(np.int64),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class SweepPlan:
+    steps: Array  # of STEP, with `finish` still in minutes
+    rows: int
+    longest_chain: int
+
+
+class Tables:
+    def __init__(self, problem: Problem, plan: SweepPlan) -> None:
+        flights, demand = problem.day.flights, problem.demand
+        cost = ("length", "duration", "seats").index(problem.scenario.cost)
+        start = int(flights.departure.min())
+        span = int(flights.arrival.max()) - start
+        shift = _shift(cost, int(flights.length_m.max()), span)
+        narrow = int(flights.seats.max() <= 0xFFFF)
+        steps = plan.steps.copy()
+        steps["finish"] = steps["finish"] >> shift if cost == DURATION else 0
+        pairs, nonstops = _pairs(problem, cost)
+        nodes, words = _nodes(problem, start)
+        arrays: dict[str, Array] = {
+            "nodes": nodes,
+            "words": words,
+            "steps": steps,
+            "pairs": pairs,
+            "weight": demand.weight,
+            "nonstops": nonstops,
+            "t_grid": _bins.T_GRID,
+        }
+        self.scalars: dict[str, Any] = {
+            "cost": cost,
+            "shift": shift,
+            "flights": len(flights),
+            "padded": padded(len(flights)),
+            "rows": plan.rows,
+            "first_leg": plan.rows if cost == DURATION else 0,
+            "span": span,
+            "groups": -(-len(problem.day.cities.name) // BLOCK),
+            "carriers": len(problem.day.carriers),
+            "pair_count": len(demand),
+            "step_count": len(steps),
+            "longest_chain": plan.longest_chain,
+            "total_weight": int(demand.weight.sum()),
+            "narrow": narrow,
+            "use_words": problem.network.slots >> narrow,
+        }
+        self.node_count = len(nodes)
+        self.block = Block(TABLES, {name: len(array) for name, array in arrays.items()})
+        self.memory = self.block.allocate()
+        for name, array in arrays.items():
+            self.block.array(self.memory, name)[:] = array
+        self.memory[: TABLES.dtype.itemsize] = self.header(self.memory.ctypes.data)
+
+    def header(self, address: int) -> Array:
+        return self.block.header(address, **self.scalars)
+
+
+def padded(flights: int) -> int:
+    return (flights // BLOCK + 1) * BLOCK
+
+
+def _shift(cost: int, longest_m: int, span: int) -> int:
+    """The finest scale on which nearly every cheapest itinerary stays under BOUND_CAP; past it a search cannot prune."""
+    dearest = {LENGTH: 2 * longest_m, DURATION: span, SEATS: SEAT_SCALE}[cost]
+    return (dearest // STEP_CAP).bit_length()
+
+
+def _nodes(problem: Problem, start: int) -> tuple[Array, Array]:
+    flights, network = problem.day.flights, problem.network
+    edges = np.searchsorted(problem.origin_city, np.arange(len(problem.day.cities.name) + 1))
+    low, high = edges[:-1], edges[1:]
+    blocks = np.where(high > low, (high - 1) // BLOCK - low // BLOCK + 1, 0)
+    word_start = np.cumsum(blocks) - blocks
+    city_words = np.zeros(blocks.sum(), dtype=np.uint32)
+    flight, city = np.arange(len(flights)), problem.origin_city
+    word = word_start[city] + flight // BLOCK - low[city] // BLOCK
+    np.add.at(city_words, word, np.uint32(1) << (flight % BLOCK).astype(np.uint32))
+    parts = [
+        NODE.rows(
+            len(flights),
+            word_start=network.word_start[:-1],
+            first_block=network.first_block,
+            blocks=np.diff(network.word_start),
+            destination=problem.destination_city,
+            carrier=flights.carrier,
+            departure=flights.departure - start,
+            arrival=flights.arrival - start,
+            length=flights.length_m,
+        ),
+        NODE.rows(padded(len(flights)) - len(flights), destination=-1),
+        NODE.rows(
+            len(low),
+            word_start=word_start + len(network.words),
+            first_block=low // BLOCK,
+            blocks=blocks,
+            destination=-1,
+        ),
+    ]
+    return np.concatenate(parts, dtype=NODE.dtype), np.concatenate([network.words, city_words])
+
+
+def _pairs(problem: Problem, cost: int) -> tuple[Array, Array]:
+    demand = problem.demand
+    pairs = PAIR.rows(len(demand), origin=demand.origin, destination=demand.destination)
+    if cost != SEATS:
+        return pairs, np.zeros(0, dtype=np.int32)
+    route = problem.origin_city.astype(np.int64) << 16 | problem.destination_city
+    nonstops = np.argsort(route, kind="stable")
+    wanted = demand.origin.astype(np.int64) << 16 | demand.destination
+    pairs["start"] = np.searchsorted(route[nonstops], wanted)
+    count = np.searchsorted(route[nonstops], wanted, side="right") - pairs["start"]
+    pairs["ties"] = np.where(count < DROPPED, count, 0)  # A pair without a list is searched each time.
+    return pairs, nonstops
