@@ -1,6 +1,7 @@
 """Writing a file so that it is either whole or untouched, whatever stops the process."""
 
 import contextlib
+import glob
 import os
 import secrets
 import tempfile
@@ -47,6 +48,13 @@ def replacing(path: StrPath) -> Iterator[Path]:
             draft.unlink()
     with contextlib.suppress(OSError):  # Some file systems cannot sync a folder.
         _sync(target.parent)
+
+
+def remove_drafts(target: Path) -> None:
+    """Remove what killed writers of `target` left. Only for a caller that knows that none is alive."""
+    for draft in target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 8}.tmp"):
+        with contextlib.suppress(OSError):
+            draft.unlink()
 
 
 def _sync(path: Path) -> None:

@@ -1,0 +1,52 @@
+"""Run ensembles on a day or a study, and write a results file.
+
+Without a day, the built-in synthetic one is used.
+"""
+
+import argparse
+from importlib.util import find_spec
+
+from gpumcp._cli.study_options import add_backend_option, add_study_options, source_of, study_keywords
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_options(parser)
+    machine = parser.add_argument_group("machine")
+    add_backend_option(machine)
+    machine.add_argument("--jobs", type=int, metavar="N", help="CPU threads (default: the cores given to the job)")
+    machine.add_argument("--devices", type=_devices, metavar="0,1", help="the GPUs to use")
+    machine.add_argument(
+        "--shard", metavar="K/N", help="run slice K of N, counting from 0; auto takes both from a job array"
+    )
+    output = parser.add_argument_group("output")
+    output.add_argument(
+        "-o", "--output", metavar="FILE", help="default results.h5, or part-{shard}.h5 for a shard; {shard} becomes K"
+    )
+    output.add_argument("--force", action="store_true", help="replace an existing output")
+    output.add_argument("--resume", action="store_true", help="go on from the output, or extend it to a larger -n")
+    output.add_argument(
+        "--checkpoint",
+        type=float,
+        default=10.0,
+        metavar="SECONDS",
+        help="least time between saves (default 10); 0 saves after every realization",
+    )
+    output.add_argument("--no-progress", action="store_true", help="show no progress")
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    from gpumcp._results.run import run
+
+    names = ("backend", "jobs", "devices", "shard", "output", "force", "resume", "checkpoint")
+    options = {name: getattr(arguments, name) for name in names}
+    results = run(source_of(arguments), progress=not arguments.no_progress, **options, **study_keywords(arguments))
+    if results.scenarios and find_spec("gpumcp._cli.summary"):
+        from gpumcp._cli.summary import print_summary
+
+        print_summary(results)
+
+
+def _devices(text: str) -> list[int]:
+    if not all(part.strip().isdecimal() for part in text.split(",")):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of GPU numbers, such as 0,1")
+    return [int(part) for part in text.split(",")]

@@ -1,0 +1,75 @@
+"""A study: the plan of a run, as a frozen value. Threads, GPUs and array tasks only take slices of it."""
+
+import numbers
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gpumcp import _limits
+from gpumcp._day.day import Day
+from gpumcp._ensemble.sweeps import require_few_scenarios
+from gpumcp._errors import GpumcpError
+from gpumcp._output import StrPath
+from gpumcp._scenario.settings import Scenario
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """Every scenario on every day, `realizations` times.
+
+    A day is a `Day`, a day file, or a results file, which stands for the days inside it. Without any, the built-in
+    synthetic day is used, at `size`. Without a seed, each run draws a fresh one.
+    """
+
+    name: str = ""
+    days: Sequence[Day | StrPath] = ()
+    size: float | None = None
+    scenarios: Sequence[Scenario] = (Scenario(),)
+    realizations: int = 8
+    seed: int | None = None
+    itineraries: bool = False
+
+    def __post_init__(self) -> None:
+        days = _several("days", self.days, (Day, str, os.PathLike), "day files")
+        self._set("days", tuple(day if isinstance(day, Day) else Path(day) for day in days))
+        self._set("scenarios", tuple(dict.fromkeys(_several("scenarios", self.scenarios, (Scenario,), "scenarios"))))
+        self._set("realizations", whole_number("realizations (-n)", self.realizations, 1, _limits.REALIZATIONS))
+        if self.seed is not None:
+            self._set("seed", whole_number("seed", self.seed, 0, 2**64 - 1))
+        if not isinstance(self.name, str):
+            raise GpumcpError(f"name must be text, not {self.name!r}.")
+        if not isinstance(self.itineraries, bool):
+            raise GpumcpError(f"itineraries must be true or false, not {self.itineraries!r}.")
+        if self.size is not None:
+            if isinstance(self.size, bool) or not isinstance(self.size, numbers.Real):
+                raise GpumcpError(f"size must be a number, not {self.size!r}.")
+            if self.days:
+                raise GpumcpError("size is that of the built-in synthetic day. Leave it out when a day is given.")
+            self._set("size", float(self.size))
+        if not self.scenarios:
+            raise GpumcpError("A study needs at least one scenario.")
+        require_few_scenarios(max(len(self.days), 1) * len(self.scenarios))
+
+    def to_toml(self) -> str:
+        """The text of a study file that gives this study."""
+        from gpumcp._ensemble.study_file import study_text
+
+        return study_text(self)
+
+    def _set(self, name: str, value: Any) -> None:
+        object.__setattr__(self, name, value)
+
+
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
+        raise GpumcpError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}.")
+    return int(value)
+
+
+def _several(name: str, value: Any, kinds: tuple[type, ...], what: str) -> Sequence[Any]:
+    values = (value,) if isinstance(value, kinds) else value
+    if not isinstance(values, Sequence) or not all(isinstance(each, kinds) for each in values):
+        raise GpumcpError(f"{name} must be a list of {what}, not {value!r}.")
+    return values

@@ -1,0 +1,103 @@
+"""Running the realizations that a file lacks, and saving between them."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpumcp._arrays import Int64s
+from gpumcp._engines.contract import Engine, Job, Outcome
+from gpumcp._ensemble.progress import Progress
+from gpumcp._ensemble.record import Maker
+from gpumcp._ensemble.stopping import StopRequest
+from gpumcp._ensemble.tally import Tally, record_of
+from gpumcp._results.header import Header
+from gpumcp._results.plan import Plan
+from gpumcp._results.store import ResultsFile
+from gpumcp._results.writer import Writer
+from gpumcp._scenario.problem import Problem, pose
+from gpumcp._version import __version__
+
+_WORK_PER_CHECKPOINT = 20  # Checkpoints take at most one part in this many of the time.
+
+
+def lacking(header: Header, file: ResultsFile | None, case: int) -> Int64s:
+    """The realizations of the header's shard that the file does not hold."""
+    wanted = np.arange(header.shard.number, header.realizations, header.shard.of)
+    return wanted if file is None else np.setdiff1d(wanted, file.realizations(case), assume_unique=True)
+
+
+class Execution:
+    """A scenario is in memory only from its first outcome to its last."""
+
+    def __init__(self, plan: Plan, header: Header, earlier: ResultsFile | None, writer: Writer, every_s: float) -> None:
+        self._plan, self._header, self._earlier, self._writer, self._every_s = plan, header, earlier, writer, every_s
+        self.left = [len(lacking(header, earlier, case)) for case in range(len(header.cases))]
+        self.total = sum(self.left)
+        self.done = self.saved = 0
+        self._case_of: dict[Problem, int] = {}
+        self._tallies: dict[int, Tally] = {}
+        self._changed: set[int] = set()
+        self._whole = True  # False while the tallies and the draft may disagree
+
+    def run(self, engine: Engine, stop: StopRequest, progress: Progress) -> None:
+        """Whatever ends it, what has finished is saved."""
+        maker = Maker(engine.name, engine.device, __version__)
+        self._due = time.monotonic() + self._every_s
+
+        def tick(under_way: float) -> None:
+            stop.check()
+            if self.done > self.saved and self.done < self.total and time.monotonic() >= self._due:
+                self._save()
+            progress(min(self.done + under_way, self.total), self.total)
+
+        with contextlib.closing(engine.run(self._jobs(), tick)) as outcomes:
+            try:
+                for outcome in outcomes:
+                    self._fold(outcome, maker)
+                    del outcome  # It holds its problem, and perhaps every itinerary.
+                    tick(0.0)
+            finally:
+                if self._whole and self.done > self.saved:
+                    self._save()
+
+    def _jobs(self) -> Iterator[Job]:
+        for number, case in enumerate(self._header.cases):
+            if self.left[number]:
+                problem = pose(self._plan.day(case.day), case.scenario)
+                self._case_of[problem] = number
+                for realization in lacking(self._header, self._earlier, number):
+                    yield Job(problem, self._header.seed, int(realization), self._header.itineraries)
+                del problem
+
+    def _fold(self, outcome: Outcome, maker: Maker) -> None:
+        case = self._case_of[outcome.job.problem]
+        self._whole = False
+        if case not in self._tallies:
+            self._tallies[case] = Tally()
+            if self._earlier and case in self._earlier.held:
+                self._tallies[case].add(self._earlier.record(case))
+        self._tallies[case].add(record_of(outcome, maker))
+        self._changed.add(case)
+        if outcome.itineraries is not None:
+            self._writer.put_itineraries(case, outcome.job.realization, outcome.itineraries)
+        self.left[case] -= 1
+        self.done += 1
+        if not self.left[case]:
+            del self._case_of[outcome.job.problem]
+            self._changed.remove(case)
+            self._writer.put(case, self._tallies.pop(case).record())
+        self._whole = True
+
+    def _save(self) -> None:
+        self._whole = False
+        began = time.monotonic()
+        while self._changed:
+            case = self._changed.pop()
+            self._writer.put(case, self._tallies[case].record())
+        cost = time.monotonic() - began
+        self._writer.save()
+        self.saved, self._whole = self.done, True
+        pause = _WORK_PER_CHECKPOINT * (cost + self._writer.overhead_s) if self._every_s else 0
+        self._due = time.monotonic() + max(self._every_s, pause)

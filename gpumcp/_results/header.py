@@ -1,0 +1,80 @@
+"""What a results file is a run of, and how two runs differ."""
+
+import json
+from dataclasses import asdict, dataclass
+from typing import NamedTuple
+
+from gpumcp._ensemble.shard import Shard
+from gpumcp._ensemble.sweeps import SETTINGS, spelt
+from gpumcp._scenario.settings import Scenario
+
+
+class DayOrigin(NamedTuple):
+    name: str
+    fingerprint: str
+    path: str | None  # of the day file, if there was one
+    size: float | None  # if it is the built-in day
+
+
+class Case(NamedTuple):
+    """A resolved scenario on one day."""
+
+    day: int
+    scenario: Scenario
+    demand: int
+
+
+@dataclass(frozen=True)
+class Header:
+    name: str
+    seed: int
+    realizations: int  # of each scenario, in the whole study
+    itineraries: bool
+    shard: Shard
+    days: tuple[DayOrigin, ...]
+    demands: tuple[str, ...]  # SHA-256 of each distinct demand
+    cases: tuple[Case, ...]
+
+    def to_json(self) -> str:
+        cases = [case._asdict() | {"scenario": asdict(case.scenario)} for case in self.cases]
+        return json.dumps(vars(self) | {"days": [day._asdict() for day in self.days], "cases": cases})
+
+    @classmethod
+    def from_json(cls, text: str) -> "Header":
+        plan = json.loads(text)
+        try:
+            plan["shard"], plan["demands"] = Shard(*plan["shard"]), tuple(plan["demands"])
+            plan["days"] = tuple(DayOrigin(**day) for day in plan["days"])
+            plan["cases"] = tuple(Case(**case | {"scenario": Scenario(**case["scenario"])}) for case in plan["cases"])
+            return cls(**plan)
+        except TypeError:
+            raise ValueError("its plan cannot be read") from None
+
+
+def differences(first: Header, second: Header) -> list[str]:
+    """Why realizations of the two cannot be pooled, as "what (first against second)". Empty if they can."""
+    found = []
+    if [day.fingerprint for day in first.days] != [day.fingerprint for day in second.days]:
+        days = (", ".join(f"{day.name} [{day.fingerprint[:8]}]" for day in each.days) for each in (first, second))
+        found.append(_against("day", *days))
+    for name in ("seed", "itineraries"):
+        if getattr(first, name) != getattr(second, name):
+            found.append(_against(name, getattr(first, name), getattr(second, name)))
+    for name in SETTINGS:
+        ours, theirs = (
+            ",".join(dict.fromkeys(spelt(getattr(case.scenario, name)) for case in each.cases))
+            for each in (first, second)
+        )
+        if ours != theirs:
+            found.append(_against(name, ours, theirs))
+    if not found and [case[:2] for case in first.cases] != [case[:2] for case in second.cases]:
+        found.append(
+            _against("combinations of settings", *(f"{len(each.cases)} scenarios" for each in (first, second)))
+        )
+    if not found and (first.demands, first.cases) != (second.demands, second.cases):
+        found.append("gravity weights (two machines rounded them differently)")
+    return found
+
+
+def _against(what: str, first: object, second: object) -> str:
+    return f"{what} ({first} against {second})"

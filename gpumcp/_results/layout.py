@@ -1,0 +1,145 @@
+"""The groups of a results file (docs/results-file.md), written and read.
+
+Each group has its own dimension scales and refers to nothing outside, so that it can be replaced whole.
+"""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import h5py
+import numpy as np
+
+from gpumcp import _bins
+from gpumcp._arrays import Array
+from gpumcp._day.day import Day, Demand
+from gpumcp._engines.contract import Itineraries
+from gpumcp._ensemble.intervals import estimate
+from gpumcp._ensemble.record import LAYOUT, Maker, Record
+from gpumcp._ensemble.sweeps import SETTINGS, spelt
+from gpumcp._results.header import Case
+from gpumcp._results.spans import spans
+
+FORMAT_VERSION = 1
+
+_STATISTICS = {
+    "mean": "mean",
+    "sem": "standard error of the mean",
+    "low": "lower end of the 95% interval of the mean",
+    "high": "upper end of the 95% interval of the mean",
+}
+
+
+def write_record(group: h5py.Group, record: Record, case: Case, day: Day) -> None:
+    for name in SETTINGS:
+        value = getattr(case.scenario, name)
+        group.attrs[name] = spelt(value) if value is None or isinstance(value, tuple) else value
+    group.attrs.update(
+        day_group=f"/days/{case.day}",
+        demand_group=f"/demands/{case.demand}",
+        realizations=len(record),
+        digest=record.scenario_digest,
+        made_by=_makers_as_json(record),
+    )
+    _write_scales(group, record, day)
+    for name, about in LAYOUT.items():
+        if name != "realization":
+            _dataset(group, name, getattr(record, name), **about)
+    wholes = {"served": _bins.T_GRID, "seats_left": record.seats[:, None], "flights_left": record.flights[:, None]}
+    for name, whole in wholes.items():
+        counts = getattr(record, name)
+        _write_statistics(group, name, counts, LAYOUT[name]["units"])
+        _write_statistics(group, f"{name}_fraction", counts / np.maximum(whole, 1), "1")
+
+
+def read_record(group: h5py.Group) -> Record:
+    arrays = {name: group[name][()] for name in LAYOUT}
+    maker_of = {realization: maker for maker, runs in read_makers(group).items() for run in runs for realization in run}
+    record = Record(made_by=tuple(maker_of[index] for index in arrays["realization"].tolist()), **arrays)
+    if record.scenario_digest != group.attrs["digest"]:
+        raise ValueError(f"{group.name} was changed after it was written")
+    return record
+
+
+def read_makers(group: h5py.Group) -> dict[Maker, list[range]]:
+    return {
+        Maker(*(entry[name] for name in Maker._fields)): [range(*run) for run in entry["realizations"]]
+        for entry in json.loads(group.attrs["made_by"])
+    }
+
+
+def write_demand(group: h5py.Group, demand: Demand) -> None:
+    _scale(group, "pair", np.arange(len(demand), dtype=np.int32), "1", "demanded pair of cities")
+    _dataset(group, "origin", demand.origin, ("pair",), "1", "index of the origin city")
+    _dataset(group, "destination", demand.destination, ("pair",), "1", "index of the destination city")
+    _dataset(group, "weight", demand.weight, ("pair",), "1", "weight of the pair")
+
+
+def read_demand(group: h5py.Group) -> Demand:
+    return Demand(group["origin"][()], group["destination"][()], group["weight"][()])
+
+
+def write_itineraries(group: h5py.Group, itineraries: Itineraries) -> None:
+    _scale(group, "t", np.asarray(itineraries.t, np.int64), "agents", "t of each booking")
+    _dataset(group, "legs", np.asarray(itineraries.legs, np.int32), ("t",), "flights", "flights of each booking")
+    _scale(group, "flights", np.asarray(itineraries.flights, np.int32), "1", "the bookings' flights, one after another")
+
+
+def read_itineraries(group: h5py.Group) -> Itineraries:
+    return Itineraries(*(group[name][()] for name in Itineraries._fields))
+
+
+def _makers_as_json(record: Record) -> str:
+    made: dict[Maker, list[int]] = {}
+    for maker, realization in zip(record.made_by, record.realization.tolist(), strict=True):
+        made.setdefault(maker, []).append(realization)
+    return json.dumps(
+        [
+            maker._asdict() | {"realizations": [(run.start, run.stop, run.step) for run in spans(indices)]}
+            for maker, indices in made.items()
+        ]
+    )
+
+
+def _write_scales(group: h5py.Group, record: Record, day: Day) -> None:
+    codes = np.array(day.carriers, dtype=h5py.string_dtype())
+    kilometres = np.arange(_bins.LENGTH_BINS) * _bins.LENGTH_BIN_M // 1000
+    minutes = np.arange(_bins.DURATION_BINS) * _bins.DURATION_BIN_MIN
+    scales: Mapping[str, tuple[Array, str, str]] = {
+        "realization": (record.realization, "1", "index of the realization"),
+        "t": (_bins.T_GRID, "agents", "agents so far, served or not"),
+        "count": (np.arange(_bins.LEG_BINS), "1", "flights or carriers in an itinerary; the last bin has no top"),
+        "length_km": (kilometres, "km", "lower edge of the bin; the last bin has no top"),
+        "duration_min": (minutes, "min", "lower edge of the bin; the last bin has no top"),
+        "first_carrier": (codes, "1", "carrier of the first flight"),
+        "second_carrier": (codes, "1", "carrier of the second flight"),
+        "pair": (np.arange(len(record.pair_passengers), dtype=np.int32), "1", "index into the scenario's demand"),
+        "flight": (np.arange(len(day.flights), dtype=np.int32), "1", "index into the day's flights"),
+        "connection": (np.arange(len(record.connection_from), dtype=np.int32), "1", "a connection that was used"),
+    }
+    for name, scale in scales.items():
+        _scale(group, name, *scale)
+
+
+def _write_statistics(group: h5py.Group, name: str, rows: Array, units: str) -> None:
+    statistics = estimate(rows)
+    for part, text in _STATISTICS.items():
+        _dataset(group, f"{name}_{part}", getattr(statistics, part), ("t",), units, f"{name}: {text}")
+
+
+def _scale(group: h5py.Group, name: str, values: Array, units: str, long_name: str) -> None:
+    _dataset(group, name, values, (), units, long_name).make_scale(name)
+
+
+def _dataset(
+    group: h5py.Group, name: str, values: Array, dimensions: tuple[str, ...], units: str, long_name: str
+) -> h5py.Dataset:
+    packing: dict[str, Any] = {}
+    if values.size and values.dtype != object:
+        rows = max(1, min(len(values), (1 << 17) // values[0].size))
+        packing = {"chunks": (rows, *values.shape[1:]), "compression": 1, "shuffle": True, "fletcher32": True}
+    dataset = group.create_dataset(name, data=values, **packing)
+    dataset.attrs.update(units=units, long_name=long_name)
+    for axis, dimension in enumerate(dimensions):
+        dataset.dims[axis].attach_scale(group[dimension])
+    return dataset

@@ -1,0 +1,145 @@
+"""From what a user gives to a plan: days loaded and every scenario resolved, before any work."""
+
+import hashlib
+import logging
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpumcp._day.day import Day, Demand
+from gpumcp._day.store import fingerprint, load_day
+from gpumcp._ensemble.effects import GRAVITY_SETTINGS, idle_settings
+from gpumcp._ensemble.shard import Shard
+from gpumcp._ensemble.study import Study
+from gpumcp._ensemble.sweeps import require_few_scenarios, sweep
+from gpumcp._errors import GpumcpError
+from gpumcp._hdf5 import kind_of
+from gpumcp._output import StrPath
+from gpumcp._results.header import Case, DayOrigin, Header
+from gpumcp._results.store import ResultsFile
+from gpumcp._scenario.problem import demand_of, resolve
+from gpumcp._scenario.settings import COOPERATIONS, Scenario
+
+log = logging.getLogger("gpumcp")
+
+Source = Study | Day | StrPath | None
+
+
+def as_study(source: Source, sweeps: Mapping[str, Any], **options: Any) -> Study:
+    """The source's study, in which each sweep and option that is not None takes the place of the study's own."""
+    if source is None:
+        study = Study(name="synthetic day", scenarios=sweep([Scenario()], {"cooperation": COOPERATIONS}))
+    elif isinstance(source, Study):
+        study = source
+    elif isinstance(source, Day):
+        study = Study(days=[source])
+    elif not isinstance(source, str | os.PathLike):
+        raise GpumcpError(f"Give a day, a study or the path of either, not {source!r}.")
+    elif is_study_file(source):
+        from gpumcp._ensemble.study_file import load_study
+
+        study = load_study(source)
+    elif kind_of(source) == "results":
+        raise GpumcpError(
+            f"{source} is a results file, not a day file. Give a file made by `gpumcp prepare`, "
+            "or run the study that made it with --study-of."
+        )
+    else:
+        study = Study(days=[source])
+    given = {name: value for name, value in options.items() if value is not None}
+    return replace(study, scenarios=sweep(study.scenarios, sweeps), **given)
+
+
+def is_study_file(path: StrPath) -> bool:
+    return Path(path).suffix.lower() == ".toml"
+
+
+class Plan:
+    """The `Inputs` of a study's results file."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        loaded = {origin.fingerprint: (origin, day) for origin, day in load_days(study)}
+        self._origins, self._days = zip(*loaded.values(), strict=True)
+        require_few_scenarios(len(self._days) * len(study.scenarios))
+        self._demand_of_settings: dict[tuple[Any, ...], int] = {}
+        self._demand_of_digest: dict[str, int] = {}
+        self._first_users: list[tuple[Day, Scenario]] = []
+        self.cases: list[Case] = []
+        for number, day in enumerate(self._days):
+            about = f"Day {day.name}: " if len(self._days) > 1 else ""
+            try:
+                scenarios = list(dict.fromkeys(resolve(day, scenario) for scenario in study.scenarios))
+                self.cases += [Case(number, each, self._demand_number(number, each)) for each in scenarios]
+                require_summable(day, study.realizations)
+            except GpumcpError as error:
+                raise GpumcpError(f"{about}{error}") from None
+            for note in idle_settings(day, scenarios):
+                log.warning("%s%s", about, note)
+
+    def header(self, seed: int, shard: Shard) -> Header:
+        return Header(
+            name=self.study.name or ", ".join(day.name for day in self._days),
+            seed=seed,
+            realizations=self.study.realizations,
+            itineraries=self.study.itineraries,
+            shard=shard,
+            days=self._origins,
+            demands=tuple(self._demand_of_digest),
+            cases=tuple(self.cases),
+        )
+
+    def day(self, number: int) -> Day:
+        return self._days[number]
+
+    def demand(self, number: int) -> Demand:
+        """Made anew each time, since a sweep of gravity settings may have thousands."""
+        return demand_of(*self._first_users[number])
+
+    def _demand_number(self, day: int, scenario: Scenario) -> int:
+        shape = [getattr(scenario, name) for name in GRAVITY_SETTINGS] if scenario.demand == "gravity" else []
+        settings = (day, scenario.demand, *shape)
+        if settings not in self._demand_of_settings:
+            demand = demand_of(self._days[day], scenario)
+            columns = np.stack([demand.origin, demand.destination, demand.weight]).astype("<i8")
+            digest = hashlib.sha256(columns.tobytes()).hexdigest()
+            if digest not in self._demand_of_digest:
+                self._demand_of_digest[digest] = len(self._first_users)
+                self._first_users.append((self._days[day], scenario))
+            self._demand_of_settings[settings] = self._demand_of_digest[digest]
+        return self._demand_of_settings[settings]
+
+
+def load_days(study: Study) -> Iterator[tuple[DayOrigin, Day]]:
+    if not study.days:
+        from gpumcp._day.synthetic import synthetic_day
+
+        size = 1.0 if study.size is None else study.size
+        yield _with_origin(synthetic_day(size=size), None, size)
+    for source in study.days:
+        if isinstance(source, Day):
+            yield _with_origin(source, None, None)
+        elif kind_of(source) == "day":
+            yield _with_origin(load_day(source), os.path.abspath(source), None)
+        else:
+            file = ResultsFile(source)
+            yield from ((origin, file.day(number)) for number, origin in enumerate(file.header.days))
+
+
+def require_summable(day: Day, realizations: int) -> None:
+    """No count of a realization exceeds the day's seats, so this keeps every sum of squares within 63 bits."""
+    seats = int(day.flights.seats.sum(dtype=np.int64))
+    most = (2**63 - 1) // max(seats, 1) ** 2
+    if realizations > most:
+        raise GpumcpError(
+            f"{realizations:,} realizations of a day with {seats:,} seats is past the limit of {most:,}, "
+            "up to which the tallies are exact. Lower -n."
+        )
+
+
+def _with_origin(day: Day, path: str | None, size: float | None) -> tuple[DayOrigin, Day]:
+    return DayOrigin(day.name, fingerprint(day), path, size), day

@@ -1,0 +1,185 @@
+"""From a study to a results file."""
+
+import logging
+import numbers
+import os
+import secrets
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Unpack
+
+from gpumcp import _bins
+from gpumcp._day.day import Day
+from gpumcp._engines.backends import open_engine
+from gpumcp._ensemble.progress import Progress, duration, showing
+from gpumcp._ensemble.shard import Shard, parse_shard
+from gpumcp._ensemble.stopping import stopping_on_signals
+from gpumcp._ensemble.study import Study, whole_number
+from gpumcp._ensemble.sweeps import Sweeps
+from gpumcp._errors import GpumcpError
+from gpumcp._memory import require_memory
+from gpumcp._output import StrPath
+from gpumcp._results.claim import claiming
+from gpumcp._results.execution import Execution
+from gpumcp._results.header import Header, differences
+from gpumcp._results.plan import Plan, Source, as_study, is_study_file
+from gpumcp._results.results import Results
+from gpumcp._results.store import ResultsFile
+from gpumcp._results.writer import Writer
+
+log = logging.getLogger("gpumcp")
+
+_BYTES_PER_REALIZATION = 8 * len(_bins.T_GRID) * 7  # three curves, and the copies made in writing them
+
+
+def run(
+    source: Study | Day | StrPath | None = None,
+    *,
+    size: float | None = None,
+    realizations: int | None = None,
+    seed: int | None = None,
+    itineraries: bool | None = None,
+    backend: str = "auto",
+    jobs: int | None = None,
+    devices: Sequence[int] | None = None,
+    output: StrPath | None = None,
+    force: bool = False,
+    shard: str | tuple[int, int] | None = None,
+    resume: bool = False,
+    checkpoint: float = 10.0,
+    progress: bool | Progress = True,
+    **sweeps: Unpack[Sweeps],
+) -> Results:
+    """Run an ensemble of each scenario, and write them all to `output` (by default results.h5).
+
+    `source` is a day, a study or the path of either; without one, the built-in synthetic day is run at the three
+    levels of cooperation. Each field of `Scenario` is a keyword, and a list of values is a sweep. A keyword that is
+    given takes the place of the study's value.
+
+    `shard` is (K, N), "K/N" or "auto", and K replaces `{shard}` in `output`. `resume` goes on from `output` if it
+    exists. `checkpoint` is the least number of seconds between saves. `progress` may be a function of the
+    realizations done and their total. Ctrl-C or a scheduler's signal saves what has finished, and then raises
+    KeyboardInterrupt or SystemExit.
+    """
+    study = as_study(source, sweeps, size=size, realizations=realizations, seed=seed, itineraries=itineraries)
+    part = Shard() if shard is None else parse_shard(shard)
+    target = _output_path(output, None if shard is None else part)
+    if jobs is not None:
+        whole_number("jobs", jobs, 1, 1 << 16)
+    if not isinstance(checkpoint, numbers.Real) or not checkpoint >= 0:
+        raise GpumcpError(f"checkpoint must be a number of seconds, 0 or more, not {checkpoint!r}.")
+    if shard is not None and study.seed is None:
+        raise GpumcpError("A sharded run needs a fixed seed, the same in every shard. Give --seed.")
+
+    with claiming(target):
+        writer = Writer(target)
+        earlier = _earlier_file(target, source, study, force=force, resume=resume)
+        if earlier and realizations is None and not _is_study(source):
+            study = replace(study, realizations=earlier.header.realizations)
+        require_room(len(part.realizations(study.realizations)))
+        plan = Plan(study)
+        header = plan.header(_seed(study, earlier), part)
+        if earlier:
+            require_resumable(earlier, header)
+        writer.begin(header, plan, earlier)
+        execution = Execution(plan, header, earlier, writer, checkpoint)
+        try:
+            if execution.total:
+                _announce(plan, header, execution, earlier)
+                _execute(execution, target, backend, jobs, devices, progress)
+            else:
+                log.info("Nothing is left to run for %s.", target)
+                if not earlier or earlier.header.realizations != header.realizations:
+                    writer.save()
+        finally:
+            writer.discard()
+        return Results(target)
+
+
+def require_room(realizations: int) -> None:
+    what = f"the curves of {realizations:,} realizations"
+    require_memory(realizations * _BYTES_PER_REALIZATION, what, "Lower -n.")
+
+
+def require_resumable(earlier: ResultsFile, header: Header) -> None:
+    found = differences(earlier.header, header)
+    if earlier.header.shard != header.shard:
+        found.append(f"shard ({earlier.header.shard} against {header.shard})")
+    if found:
+        raise GpumcpError(
+            f"Cannot resume {earlier.path}: it differs from this run in {'; '.join(found)}. "
+            "Give its own settings, or choose another output."
+        )
+    if any(held[-1] >= header.realizations for held in earlier.held.values()):
+        raise GpumcpError(
+            f"Cannot resume {earlier.path}: it is a run of {earlier.header.realizations:,} realizations, and cannot "
+            f"shrink to {header.realizations:,}. Raise -n, or choose another output."
+        )
+
+
+def _is_study(source: Source) -> bool:
+    return isinstance(source, Study) or (isinstance(source, str | os.PathLike) and is_study_file(source))
+
+
+def _output_path(output: StrPath | None, shard: Shard | None) -> Path:
+    if output is None:
+        return Path("results.h5" if shard is None else f"part-{shard.number}.h5")
+    return Path(output if shard is None else os.fspath(output).replace("{shard}", str(shard.number)))
+
+
+def _earlier_file(target: Path, source: Source, study: Study, *, force: bool, resume: bool) -> ResultsFile | None:
+    if not target.exists():
+        return None
+    if resume:
+        return ResultsFile(target)
+    for given in (source, *study.days):
+        if isinstance(given, str | os.PathLike) and os.path.exists(given) and target.samefile(given):
+            raise GpumcpError(f"{target} is an input of this run. Choose another output.")
+    if not force:
+        raise GpumcpError(f"{target} exists. Choose another name, go on with --resume, or replace it with --force.")
+    return None
+
+
+def _seed(study: Study, earlier: ResultsFile | None) -> int:
+    if study.seed is not None:
+        return study.seed
+    if earlier:
+        return earlier.header.seed
+    seed = secrets.randbits(48)  # Short enough to pass through any reader of JSON unrounded.
+    log.info("Seed %d, freshly drawn. Give --seed %d to repeat this run.", seed, seed)
+    return seed
+
+
+def _announce(plan: Plan, header: Header, execution: Execution, earlier: ResultsFile | None) -> None:
+    for day in map(plan.day, range(len(header.days))):
+        synthetic = " (synthetic)" if day.synthetic and "synthetic" not in day.name.lower() else ""
+        log.info("Day: %s%s, %s flights", day.name, synthetic, f"{len(day.flights):,}")
+    line = f"Scenarios: {len(header.cases):,}; realizations of each: {header.realizations:,}"
+    if header.shard != Shard():
+        line += f"; in shard {header.shard}: {len(header.shard.realizations(header.realizations)):,}"
+    log.info("%s", line)
+    if earlier:
+        log.info("Resuming %s: %s done, %s to go", earlier.path, f"{earlier.count:,}", f"{execution.total:,}")
+
+
+def _execute(
+    execution: Execution,
+    target: Path,
+    backend: str,
+    jobs: int | None,
+    devices: Sequence[int] | None,
+    progress: bool | Progress,
+) -> None:
+    began = time.monotonic()
+    engine = open_engine(backend, jobs=jobs, devices=devices, realizations=max(execution.left))
+    with stopping_on_signals() as stop, showing(progress) as show:
+        try:
+            execution.run(engine, stop, show)
+        finally:
+            if execution.saved == execution.total:
+                log.info("Wrote %s in %s", target, duration(time.monotonic() - began))
+            elif execution.saved:
+                saved = f"{execution.saved:,} of {execution.total:,}"
+                log.warning("Stopped with %s realizations saved in %s. Go on with --resume.", saved, target)

@@ -1,0 +1,86 @@
+"""Reading a results file: its plan at once, and everything large only when asked."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from gpumcp._arrays import Int64s
+from gpumcp._day.day import Day, Demand
+from gpumcp._day.store import read_day
+from gpumcp._engines.contract import Itineraries
+from gpumcp._ensemble.record import Maker, Record
+from gpumcp._errors import GpumcpError
+from gpumcp._hdf5 import open_file
+from gpumcp._output import StrPath
+from gpumcp._results import layout
+from gpumcp._results.header import Header, differences
+
+
+class ResultsFile:
+    """A case is a number into `header.cases`. `held` lists the cases that have realizations, in order.
+
+    The file is open only during a call: HDF5 would refuse a user's own h5py or xarray a file that is open here.
+    """
+
+    def __init__(self, path: StrPath) -> None:
+        self.path = Path(path)
+        self.location = self.path.absolute()
+        self._days: dict[int, Day] = {}
+        with open_file(path, "results", layout.FORMAT_VERSION) as file:
+            self._plan = str(file.attrs["plan"])
+            self.header = Header.from_json(self._plan)
+            self.format_version = int(file.attrs["format_version"])
+            self.version = str(file.attrs["gpumcp_version"])
+            self.written = str(file.attrs["written"])  # ISO 8601, UTC
+            groups = sorted((int(name), group) for name, group in file["scenarios"].items())
+            self.held: dict[int, Int64s] = {case: group["realization"][()] for case, group in groups}
+            self.makers: set[Maker] = {maker for _, group in groups for maker in layout.read_makers(group)}
+
+    @property
+    def count(self) -> int:
+        """Realizations in the file, over all scenarios."""
+        return sum(map(len, self.held.values()))
+
+    @property
+    def planned(self) -> int:
+        """Realizations in the whole study, over all scenarios and shards."""
+        return self.header.realizations * len(self.header.cases)
+
+    def realizations(self, case: int) -> Int64s:
+        return self.held.get(case, np.zeros(0, np.int64))
+
+    def record(self, case: int) -> Record:
+        """Read anew at each call."""
+        with self._open() as file:
+            return layout.read_record(file[f"scenarios/{case}"])
+
+    def day(self, number: int) -> Day:
+        """By its number, as in `Case.day`."""
+        if number not in self._days:
+            with self._open() as file:
+                self._days[number] = read_day(file[f"days/{number}"])
+        return self._days[number]
+
+    def demand(self, number: int) -> Demand:
+        """By its number, as in `Case.demand`."""
+        with self._open() as file:
+            return layout.read_demand(file[f"demands/{number}"])
+
+    def itineraries(self, case: int, realization: int) -> Itineraries:
+        if not self.header.itineraries:
+            raise GpumcpError(f"{self.path} holds no itineraries. Run again with --itineraries.")
+        if realization not in self.realizations(case):
+            raise GpumcpError(f"{self.path} has no realization {realization} of that scenario. They count from 0.")
+        with self._open() as file:
+            return layout.read_itineraries(file[f"itineraries/{case}/{realization}"])
+
+    @contextlib.contextmanager
+    def _open(self) -> Iterator[h5py.File]:
+        with open_file(self.location, "results", layout.FORMAT_VERSION) as file:
+            plan = file.attrs["plan"]
+            if plan != self._plan and differences(self.header, Header.from_json(plan)):
+                raise GpumcpError(f"{self.path} was replaced by another run after it was loaded. Load it again.")
+            yield file

@@ -1,0 +1,194 @@
+"""Writing a results file. The output is never changed in place: each save is a new file that takes its name."""
+
+import contextlib
+import io
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, Protocol
+
+import h5py
+import numpy as np
+
+from gpumcp._day.day import Day, Demand
+from gpumcp._day.store import write_day
+from gpumcp._engines.contract import Itineraries
+from gpumcp._ensemble.record import Record
+from gpumcp._errors import GpumcpError
+from gpumcp._output import replacing
+from gpumcp._results import layout
+from gpumcp._results.header import Header
+from gpumcp._results.store import ResultsFile
+from gpumcp._version import __version__
+
+
+class Inputs(Protocol):
+    """The days and demands of a header, by their numbers."""
+
+    def day(self, number: int) -> Day: ...
+
+    def demand(self, number: int) -> Demand: ...
+
+
+class Writer:
+    """Puts go to a hidden draft, which starts as a copy of the last save. Make it before reading the output."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.overhead_s = 0.0  # the last save's copying and syncing
+        self._ours = _identity(path)
+        self._draft: contextlib.ExitStack | None = None
+
+    def begin(self, header: Header, inputs: Inputs, earlier: ResultsFile | None = None) -> None:
+        """Start afresh, or go on from the earlier file at this path."""
+        self._header, self._inputs = header, inputs
+        self._continues = earlier is not None
+        self._counts = {case: len(held) for case, held in earlier.held.items()} if earlier else {}
+        self._makers = set(earlier.makers) if earlier else set()
+
+    def put(self, number: int, record: Record) -> None:
+        case = self._header.cases[number]
+        with self._writing() as file:
+            file.pop(f"scenarios/{number}", None)
+            layout.write_record(file.create_group(f"scenarios/{number}"), record, case, self._inputs.day(case.day))
+        self._counts[number] = len(record)
+        self._makers.update(record.made_by)
+
+    def put_itineraries(self, number: int, realization: int, itineraries: Itineraries) -> None:
+        with self._writing() as file:
+            layout.write_itineraries(file.create_group(f"itineraries/{number}/{realization}"), itineraries)
+
+    def save(self) -> None:
+        with self._writing() as file:
+            began = time.monotonic()
+            self._describe(file)
+            file.close()
+            self._stream.check()
+            self._stream.close()
+            self._require_ours(_identity(self.path))
+            written = _identity(self._stream.name)
+            assert self._draft
+            self._draft.close()
+        self._draft, self._ours, self._continues = None, written, True
+        self.overhead_s += time.monotonic() - began
+
+    def discard(self) -> None:
+        """Drop whatever was put since the last save."""
+        with contextlib.suppress(_Unsaved):
+            self._unwind(_Unsaved())
+
+    @contextlib.contextmanager
+    def _writing(self) -> Iterator[h5py.File]:
+        try:
+            if self._draft is None:
+                self._draft = contextlib.ExitStack()
+                self._start(self._draft)
+            yield self._file
+            self._stream.check()
+        except BaseException as error:
+            self._unwind(error)
+            raise
+
+    def _unwind(self, error: BaseException) -> None:
+        draft, self._draft = self._draft, None
+        if draft is not None:
+            draft.__exit__(type(error), error, error.__traceback__)
+
+    def _start(self, draft: contextlib.ExitStack) -> None:
+        began = time.monotonic()
+        name = draft.enter_context(replacing(self.path))
+        if self._continues:
+            self._require_ours(_identity(self.path))
+            shutil.copyfile(self.path, name)
+            self._require_ours(_identity(self.path))
+        self._stream = draft.enter_context(_Stream(name, "r+" if self._continues else "w+"))
+        draft.callback(self._stream.check)  # A failed write is the cause of whatever HDF5 raises after it.
+        mode = "r+" if self._continues else "w"
+        self._file = draft.enter_context(h5py.File(self._stream, mode, libver=("v108", "v108"), rdcc_nbytes=0))
+        _cap_metadata_cache(self._file)
+        if not self._continues:
+            self._file.create_group("scenarios")
+            for number in range(len(self._header.days)):
+                write_day(self._file.create_group(f"days/{number}"), self._inputs.day(number))
+            for number in range(len(self._header.demands)):
+                layout.write_demand(self._file.create_group(f"demands/{number}"), self._inputs.demand(number))
+        self.overhead_s = time.monotonic() - began
+
+    def _describe(self, file: h5py.File) -> None:
+        header = self._header
+        plan = header.to_json()
+        if file.attrs.get("plan") != plan:
+            file.attrs["plan"] = plan
+        file.attrs.update(
+            format="gpumcp-results",
+            format_version=layout.FORMAT_VERSION,
+            gpumcp_version=__version__,
+            written=datetime.now(UTC).isoformat(timespec="seconds"),
+            name=header.name,
+            seed=np.uint64(header.seed),
+            realizations=header.realizations,
+            shard=str(header.shard),
+            complete=np.int8(sum(self._counts.values()) == header.realizations * len(header.cases)),
+            backend="; ".join(sorted({maker.backend for maker in self._makers})),
+            device="; ".join(sorted({maker.device for maker in self._makers})),
+        )
+
+    def _require_ours(self, found: tuple[int, ...] | None) -> None:
+        if found != self._ours and (found is not None or self._continues):
+            raise GpumcpError(
+                f"{self.path} was replaced or removed during this run, which stops so that two runs cannot mix. "
+                "Give each run an output of its own."
+            )
+
+
+class _Unsaved(Exception):
+    """Makes `replacing` drop its draft."""
+
+
+class _Stream(io.FileIO):
+    """Keeps a failed write for `check`. Raised inside HDF5, it could be lost, or leave a file that cannot be closed."""
+
+    _failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = memoryview(data).cast("B")
+        size = len(rest)
+        with self._noting_failure():
+            while rest:
+                rest = rest[super().write(rest) :]
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        with self._noting_failure():
+            return super().truncate(size)
+        return size or 0
+
+    def check(self) -> None:
+        if self._failure:
+            raise self._failure
+
+    @contextlib.contextmanager
+    def _noting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self._failure = self._failure or error.with_traceback(None)
+
+
+def _cap_metadata_cache(file: h5py.File) -> None:
+    """HDF5 otherwise keeps what it knows of every finished scenario in memory."""
+    config = file.id.get_mdc_config()
+    config.set_initial_size = True
+    config.min_size = config.initial_size = config.max_size = 1 << 18
+    file.id.set_mdc_config(config)
+
+
+def _identity(path: Any) -> tuple[int, ...] | None:
+    try:
+        status = os.stat(path)
+    except FileNotFoundError:
+        return None
+    return status.st_ino, status.st_size
