@@ -7,7 +7,7 @@ import numpy as np
 from gpumcp import _limits
 from gpumcp._arrays import Array, Floats
 from gpumcp._day.day import Cities, Day, Demand
-from gpumcp._day.geodesy import distance_m
+from gpumcp._day.geodesy import all_distances_m
 from gpumcp._day.weights import scaled_weights
 from gpumcp._errors import GpumcpError
 from gpumcp._memory import require_memory
@@ -63,12 +63,6 @@ def _coarse(weights: Floats) -> Floats:
 
 
 def _distances(cities: Cities) -> Array:
-    """Whole metres between all cities."""
     if cities not in _DISTANCES:
-        count = len(cities.name)
-        metres = np.zeros((count, count), dtype=np.int32)
-        for city in range(1, count):
-            row = distance_m(cities.latitude, cities.longitude, np.full(city, city), np.arange(city))
-            metres[city, :city] = np.rint(row)
-        _DISTANCES[cities] = metres + metres.T
+        _DISTANCES[cities] = all_distances_m(cities.latitude, cities.longitude)
     return _DISTANCES[cities]

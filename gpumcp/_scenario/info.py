@@ -14,7 +14,7 @@ from gpumcp._scenario.settings import COOPERATIONS, Scenario
 def info(day: Day | StrPath) -> dict[str, Any]:
     """Describe a day or a day file, as `gpumcp info --json` does. Connections are counted at the default gaps.
 
-    `partnerships` is None when the day knows nothing of them; partial cooperation then counts as none and cannot be run.
+    `partnerships` is None when the day knows of none; partial cooperation then counts as none and cannot be run.
     """
     if not isinstance(day, Day):
         day = load_day(day)
