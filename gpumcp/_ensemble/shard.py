@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from gpumcp._errors import GpumcpError
 
+NEEDS_SEED = "A sharded run needs a fixed seed, the same in every shard. Give --seed, or seed in the study file."
+
 _RANGE = r"(\d{1,18})-(\d{1,18})(?::(\d{1,18}))?"
 _TASK_VARIABLES = ("SLURM_ARRAY_TASK_ID", "SGE_TASK_ID", "LSB_JOBINDEX", "PBS_ARRAY_INDEX", "PBS_ARRAYID")
 _GIVE_RANGE = "Give the array's range, as in --shard auto:1-100 (or auto:1-100:2 with a step)."

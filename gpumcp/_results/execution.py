@@ -4,14 +4,12 @@ import contextlib
 import time
 from collections.abc import Iterator
 
-import numpy as np
-
 from gpumcp._arrays import Int64s
 from gpumcp._engines.contract import Engine, Job, Outcome
 from gpumcp._ensemble.progress import Progress
 from gpumcp._ensemble.record import Maker
 from gpumcp._ensemble.stopping import StopRequest
-from gpumcp._ensemble.tally import Tally, record_of
+from gpumcp._ensemble.tally import Tally
 from gpumcp._results.header import Header
 from gpumcp._results.plan import Plan
 from gpumcp._results.store import ResultsFile
@@ -22,18 +20,12 @@ from gpumcp._version import __version__
 _WORK_PER_CHECKPOINT = 20  # Checkpoints take at most one part in this many of the time.
 
 
-def lacking(header: Header, file: ResultsFile | None, case: int) -> Int64s:
-    """The realizations of the header's shard that the file does not hold."""
-    wanted = np.arange(header.shard.number, header.realizations, header.shard.of)
-    return wanted if file is None else np.setdiff1d(wanted, file.realizations(case), assume_unique=True)
-
-
 class Execution:
     """A scenario is in memory only from its first outcome to its last."""
 
     def __init__(self, plan: Plan, header: Header, earlier: ResultsFile | None, writer: Writer, every_s: float) -> None:
         self._plan, self._header, self._earlier, self._writer, self._every_s = plan, header, earlier, writer, every_s
-        self.left = [len(lacking(header, earlier, case)) for case in range(len(header.cases))]
+        self.left = [len(self._lacking(case)) for case in range(len(header.cases))]
         self.total = sum(self.left)
         self.done = self.saved = 0
         self._case_of: dict[Problem, int] = {}
@@ -62,12 +54,18 @@ class Execution:
                 if self._whole and self.done > self.saved:
                     self._save()
 
+    def _lacking(self, case: int) -> Int64s | range:
+        if self._earlier:
+            return self._earlier.lacking(self._header, case)
+        return self._header.shard.realizations(self._header.realizations)
+
     def _jobs(self) -> Iterator[Job]:
+        """An engine may advance this on any of its threads."""
         for number, case in enumerate(self._header.cases):
             if self.left[number]:
                 problem = pose(self._plan.day(case.day), case.scenario)
                 self._case_of[problem] = number
-                for realization in lacking(self._header, self._earlier, number):
+                for realization in self._lacking(number):
                     yield Job(problem, self._header.seed, int(realization), self._header.itineraries)
                 del problem
 
@@ -77,8 +75,8 @@ class Execution:
         if case not in self._tallies:
             self._tallies[case] = Tally()
             if self._earlier and case in self._earlier.held:
-                self._tallies[case].add(self._earlier.record(case))
-        self._tallies[case].add(record_of(outcome, maker))
+                self._tallies[case].add_record(self._earlier.record(case))
+        self._tallies[case].add_outcome(outcome, maker)
         self._changed.add(case)
         if outcome.itineraries is not None:
             self._writer.put_itineraries(case, outcome.job.realization, outcome.itineraries)

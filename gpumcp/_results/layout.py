@@ -69,7 +69,7 @@ def read_makers(group: h5py.Group) -> dict[Maker, list[range]]:
 
 
 def write_demand(group: h5py.Group, demand: Demand) -> None:
-    _scale(group, "pair", np.arange(len(demand), dtype=np.int32), "1", "demanded pair of cities")
+    _bare_scale(group, "pair", len(demand), "demanded pair of cities")
     _dataset(group, "origin", demand.origin, ("pair",), "1", "index of the origin city")
     _dataset(group, "destination", demand.destination, ("pair",), "1", "index of the destination city")
     _dataset(group, "weight", demand.weight, ("pair",), "1", "weight of the pair")
@@ -113,12 +113,12 @@ def _write_scales(group: h5py.Group, record: Record, day: Day) -> None:
         "duration_min": (minutes, "min", "lower edge of the bin; the last bin has no top"),
         "first_carrier": (codes, "1", "carrier of the first flight"),
         "second_carrier": (codes, "1", "carrier of the second flight"),
-        "pair": (np.arange(len(record.pair_passengers), dtype=np.int32), "1", "index into the scenario's demand"),
-        "flight": (np.arange(len(day.flights), dtype=np.int32), "1", "index into the day's flights"),
-        "connection": (np.arange(len(record.connection_from), dtype=np.int32), "1", "a connection that was used"),
     }
     for name, scale in scales.items():
         _scale(group, name, *scale)
+    _bare_scale(group, "pair", len(record.pair_passengers), "position in the scenario's demand")
+    _bare_scale(group, "flight", len(day.flights), "position in the day's flights")
+    _bare_scale(group, "connection", len(record.connection_from), "a connection that was used")
 
 
 def _write_statistics(group: h5py.Group, name: str, rows: Array, units: str) -> None:
@@ -129,6 +129,13 @@ def _write_statistics(group: h5py.Group, name: str, rows: Array, units: str) -> 
 
 def _scale(group: h5py.Group, name: str, values: Array, units: str, long_name: str) -> None:
     _dataset(group, name, values, (), units, long_name).make_scale(name)
+
+
+def _bare_scale(group: h5py.Group, name: str, size: int, long_name: str) -> None:
+    """A dimension whose labels are just the positions takes no space. This name is how netCDF marks one."""
+    scale = group.create_dataset(name, (size,), np.int8)
+    scale.attrs.update(units="1", long_name=long_name)
+    scale.make_scale(f"This is a netCDF dimension but not a netCDF variable.{size:10}")
 
 
 def _dataset(

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from gpumcp import _bins
 from gpumcp._day.day import Day, Demand
 from gpumcp._day.store import fingerprint, load_day
 from gpumcp._ensemble.effects import GRAVITY_SETTINGS, idle_settings
@@ -18,6 +19,7 @@ from gpumcp._ensemble.study import Study
 from gpumcp._ensemble.sweeps import require_few_scenarios, sweep
 from gpumcp._errors import GpumcpError
 from gpumcp._hdf5 import kind_of
+from gpumcp._memory import require_memory
 from gpumcp._output import StrPath
 from gpumcp._results.header import Case, DayOrigin, Header
 from gpumcp._results.store import ResultsFile
@@ -27,6 +29,8 @@ from gpumcp._scenario.settings import COOPERATIONS, Scenario
 log = logging.getLogger("gpumcp")
 
 Source = Study | Day | StrPath | None
+
+_BYTES_PER_REALIZATION = 8 * len(_bins.T_GRID) * 7  # three curves, and the copies made in writing them
 
 
 def as_study(source: Source, sweeps: Mapping[str, Any], **options: Any) -> Study:
@@ -52,6 +56,12 @@ def as_study(source: Source, sweeps: Mapping[str, Any], **options: Any) -> Study
         study = Study(days=[source])
     given = {name: value for name, value in options.items() if value is not None}
     return replace(study, scenarios=sweep(study.scenarios, sweeps), **given)
+
+
+def refuse_input_as_output(target: Path, source: Source, study: Study) -> None:
+    for given in (source, *study.days):
+        if isinstance(given, str | os.PathLike) and os.path.exists(given) and target.samefile(given):
+            raise GpumcpError(f"{target} is an input of this run. Choose another output.")
 
 
 def is_study_file(path: StrPath) -> bool:
@@ -128,6 +138,11 @@ def load_days(study: Study) -> Iterator[tuple[DayOrigin, Day]]:
         else:
             file = ResultsFile(source)
             yield from ((origin, file.day(number)) for number, origin in enumerate(file.header.days))
+
+
+def require_room(realizations: int) -> None:
+    what = f"the curves of {realizations:,} realizations"
+    require_memory(realizations * _BYTES_PER_REALIZATION, what, "Lower -n.")
 
 
 def require_summable(day: Day, realizations: int) -> None:

@@ -10,28 +10,24 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from gpumcp import _bins
 from gpumcp._day.day import Day
 from gpumcp._engines.backends import open_engine
 from gpumcp._ensemble.progress import Progress, duration, showing
-from gpumcp._ensemble.shard import Shard, parse_shard
+from gpumcp._ensemble.shard import NEEDS_SEED, Shard, parse_shard
 from gpumcp._ensemble.stopping import stopping_on_signals
 from gpumcp._ensemble.study import Study, whole_number
 from gpumcp._ensemble.sweeps import Sweeps
 from gpumcp._errors import GpumcpError
-from gpumcp._memory import require_memory
 from gpumcp._output import StrPath
 from gpumcp._results.claim import claiming
 from gpumcp._results.execution import Execution
-from gpumcp._results.header import Header, differences
-from gpumcp._results.plan import Plan, Source, as_study, is_study_file
+from gpumcp._results.header import Header
+from gpumcp._results.plan import Plan, Source, as_study, is_study_file, refuse_input_as_output, require_room
 from gpumcp._results.results import Results
 from gpumcp._results.store import ResultsFile
 from gpumcp._results.writer import Writer
 
 log = logging.getLogger("gpumcp")
-
-_BYTES_PER_REALIZATION = 8 * len(_bins.T_GRID) * 7  # three curves, and the copies made in writing them
 
 
 def run(
@@ -71,7 +67,7 @@ def run(
     if not isinstance(checkpoint, numbers.Real) or not checkpoint >= 0:
         raise GpumcpError(f"checkpoint must be a number of seconds, 0 or more, not {checkpoint!r}.")
     if shard is not None and study.seed is None:
-        raise GpumcpError("A sharded run needs a fixed seed, the same in every shard. Give --seed.")
+        raise GpumcpError(NEEDS_SEED)
 
     with claiming(target):
         writer = Writer(target)
@@ -82,7 +78,7 @@ def run(
         plan = Plan(study)
         header = plan.header(_seed(study, earlier), part)
         if earlier:
-            require_resumable(earlier, header)
+            earlier.require_resumable(header)
         writer.begin(header, plan, earlier)
         execution = Execution(plan, header, earlier, writer, checkpoint)
         try:
@@ -96,27 +92,6 @@ def run(
         finally:
             writer.discard()
         return Results(target)
-
-
-def require_room(realizations: int) -> None:
-    what = f"the curves of {realizations:,} realizations"
-    require_memory(realizations * _BYTES_PER_REALIZATION, what, "Lower -n.")
-
-
-def require_resumable(earlier: ResultsFile, header: Header) -> None:
-    found = differences(earlier.header, header)
-    if earlier.header.shard != header.shard:
-        found.append(f"shard ({earlier.header.shard} against {header.shard})")
-    if found:
-        raise GpumcpError(
-            f"Cannot resume {earlier.path}: it differs from this run in {'; '.join(found)}. "
-            "Give its own settings, or choose another output."
-        )
-    if any(held[-1] >= header.realizations for held in earlier.held.values()):
-        raise GpumcpError(
-            f"Cannot resume {earlier.path}: it is a run of {earlier.header.realizations:,} realizations, and cannot "
-            f"shrink to {header.realizations:,}. Raise -n, or choose another output."
-        )
 
 
 def _is_study(source: Source) -> bool:
@@ -134,9 +109,7 @@ def _earlier_file(target: Path, source: Source, study: Study, *, force: bool, re
         return None
     if resume:
         return ResultsFile(target)
-    for given in (source, *study.days):
-        if isinstance(given, str | os.PathLike) and os.path.exists(given) and target.samefile(given):
-            raise GpumcpError(f"{target} is an input of this run. Choose another output.")
+    refuse_input_as_output(target, source, study)
     if not force:
         raise GpumcpError(f"{target} exists. Choose another name, go on with --resume, or replace it with --force.")
     return None

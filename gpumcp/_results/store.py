@@ -30,8 +30,8 @@ class ResultsFile:
         self.location = self.path.absolute()
         self._days: dict[int, Day] = {}
         with open_file(path, "results", layout.FORMAT_VERSION) as file:
-            self._plan = str(file.attrs["plan"])
-            self.header = Header.from_json(self._plan)
+            plan = str(file.attrs["plan"])
+            self.header, self._plan_hash = Header.from_json(plan), hash(plan)
             self.format_version = int(file.attrs["format_version"])
             self.version = str(file.attrs["gpumcp_version"])
             self.written = str(file.attrs["written"])  # ISO 8601, UTC
@@ -51,6 +51,11 @@ class ResultsFile:
 
     def realizations(self, case: int) -> Int64s:
         return self.held.get(case, np.zeros(0, np.int64))
+
+    def lacking(self, header: Header, case: int) -> Int64s:
+        """The realizations of that header's shard which this file does not hold."""
+        wanted = np.arange(header.shard.number, header.realizations, header.shard.of)
+        return np.setdiff1d(wanted, self.realizations(case), assume_unique=True)
 
     def record(self, case: int) -> Record:
         """Read anew at each call."""
@@ -77,10 +82,25 @@ class ResultsFile:
         with self._open() as file:
             return layout.read_itineraries(file[f"itineraries/{case}/{realization}"])
 
+    def require_resumable(self, header: Header) -> None:
+        found = differences(self.header, header)
+        if self.header.shard != header.shard:
+            found.append(f"shard ({self.header.shard} against {header.shard})")
+        if found:
+            raise GpumcpError(
+                f"Cannot resume {self.path}: it differs from this run in {'; '.join(found)}. "
+                "Give its own settings, or choose another output."
+            )
+        if any(held[-1] >= header.realizations for held in self.held.values()):
+            raise GpumcpError(
+                f"Cannot resume {self.path}: it is a run of {self.header.realizations:,} realizations, and cannot "
+                f"shrink to {header.realizations:,}. Raise -n, or choose another output."
+            )
+
     @contextlib.contextmanager
     def _open(self) -> Iterator[h5py.File]:
         with open_file(self.location, "results", layout.FORMAT_VERSION) as file:
-            plan = file.attrs["plan"]
-            if plan != self._plan and differences(self.header, Header.from_json(plan)):
+            plan = str(file.attrs["plan"])
+            if hash(plan) != self._plan_hash and differences(self.header, Header.from_json(plan)):
                 raise GpumcpError(f"{self.path} was replaced by another run after it was loaded. Load it again.")
             yield file

@@ -1,0 +1,196 @@
+"""A study as a Slurm job array, followed by a job that merges its parts."""
+
+import contextlib
+import logging
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
+
+from gpumcp._cluster.folder import Folder
+from gpumcp._cluster.resources import Resources, minutes_of
+from gpumcp._day.day import Day
+from gpumcp._ensemble.shard import NEEDS_SEED, Shard
+from gpumcp._ensemble.study import Study, whole_number
+from gpumcp._ensemble.sweeps import Sweeps
+from gpumcp._errors import GpumcpError
+from gpumcp._output import StrPath, check_output
+from gpumcp._results.claim import claiming
+from gpumcp._results.header import Header, differences
+from gpumcp._results.plan import Plan, as_study, refuse_input_as_output
+from gpumcp._results.spans import in_words
+from gpumcp._results.store import ResultsFile
+
+if TYPE_CHECKING:
+    from gpumcp._cluster.slurm import Queue
+
+log = logging.getLogger("gpumcp")
+
+_USUAL_TASKS = 100  # Many clusters cap an array near 1,000.
+_MOST_TASKS = 10_000
+_REALIZATIONS_PER_GPU = 500  # A GPU is only busy with hundreds at once.
+
+
+@dataclass(frozen=True)
+class Submission:
+    """The shards that were sent, the ids of their jobs and of the merge, and the job scripts. A dry run has no ids."""
+
+    shards: tuple[int, ...] = ()
+    jobs: tuple[str, ...] = ()
+    merge_job: str | None = None
+    scripts: tuple[str, ...] = ()
+
+
+def submit(
+    source: Study | Day | StrPath | None = None,
+    *,
+    size: float | None = None,
+    realizations: int | None = None,
+    seed: int | None = None,
+    itineraries: bool | None = None,
+    output: StrPath = "results.h5",
+    force: bool = False,
+    tasks: int | None = None,
+    partition: str | None = None,
+    time: int | str = 60,
+    cores: int = 1,
+    gpus: int = 0,
+    sbatch: Mapping[str, str] | None = None,
+    backend: str = "auto",
+    dry_run: bool = False,
+    **sweeps: Unpack[Sweeps],
+) -> Submission:
+    """Queue whatever is missing of a study on Slurm, and then the merge into `output`. It does not wait for them.
+
+    The study is given as for `run`. `time` (minutes, or as Slurm writes it), `cores` and `gpus` are for each task, and
+    `sbatch` holds further options, such as {"account": "lab", "mem": "4G"}.
+    """
+    if not find_spec("submitit"):
+        raise GpumcpError("Submitting needs submitit. Install it with: pip install 'gpumcp[slurm]'")
+    from gpumcp._cluster import slurm
+
+    more = {key.lstrip("-").replace("_", "-"): str(value) for key, value in (sbatch or {}).items()}
+    resources = Resources(partition, minutes_of(time), cores, gpus, more)
+    study = as_study(source, sweeps, size=size, realizations=realizations, seed=seed, itineraries=itineraries)
+    if study.seed is None:
+        raise GpumcpError(NEEDS_SEED)
+    if not dry_run and not slurm.is_present():
+        raise GpumcpError("Slurm's sbatch, srun and squeue are not on the PATH. Use a login node, or --dry-run.")
+    target = check_output(output, force=True).resolve()
+    folder = Folder(target)
+    queue = slurm.Queue(folder.logs)
+    with contextlib.nullcontext() if dry_run else claiming(folder.path.with_suffix(".submit")):
+        states = queue.states()  # Before the parts are read, so that a task that ends in between is not missed.
+        plan, frozen = Plan(study), folder.frozen()
+        header = plan.header(study.seed, Shard(0, _task_count(tasks, study, resources, frozen)))
+        if _is_merged(target, header):
+            log.info("%s already holds the whole study. Nothing was submitted.", output)
+            return Submission()
+        if target.exists() and not _is_part_of(target, header):
+            refuse_input_as_output(target, source, study)
+            check_output(output, force=force)
+        afresh = _must_start_afresh(folder, frozen, header, force=force, busy=bool(states))
+        if not dry_run and (afresh or frozen != header):
+            folder.freeze(plan, header, afresh=afresh)
+        backend = "cuda" if gpus and backend == "auto" else backend
+        return _queue(header, folder, queue, states, resources, backend, target, afresh=afresh, dry_run=dry_run)
+
+
+def _task_count(tasks: int | None, study: Study, resources: Resources, frozen: Header | None) -> int:
+    if tasks is not None:
+        return min(whole_number("tasks", tasks, 1, _MOST_TASKS), study.realizations)
+    if frozen:
+        return min(frozen.shard.of, study.realizations)
+    return min(
+        math.ceil(study.realizations / (resources.gpus * _REALIZATIONS_PER_GPU or resources.cores)), _USUAL_TASKS
+    )
+
+
+def _same_study(target: Path, header: Header) -> ResultsFile | None:
+    with contextlib.suppress(GpumcpError):
+        file = ResultsFile(target)
+        return None if differences(file.header, header) else file
+    return None
+
+
+def _is_merged(target: Path, header: Header) -> bool:
+    file = _same_study(target, header)
+    return file is not None and file.count == file.planned and file.header.realizations == header.realizations
+
+
+def _is_part_of(target: Path, header: Header) -> bool:
+    """Whether the merge will hold all that the present output does, so that replacing it loses nothing."""
+    file = _same_study(target, header)
+    return file is not None and file.header.realizations <= header.realizations
+
+
+def _must_start_afresh(folder: Folder, frozen: Header | None, header: Header, *, force: bool, busy: bool) -> bool:
+    if frozen is None:
+        return False
+    found = differences(frozen, header)
+    if frozen.realizations > header.realizations:
+        found.append(f"realizations ({frozen.realizations} against {header.realizations})")
+    if frozen.shard != header.shard:
+        found.append(f"tasks ({frozen.shard.of} against {header.shard.of})")
+    if found and (busy or not force):
+        remedy = "cancel its jobs and then " * busy + "discard its parts with --force"
+        raise GpumcpError(
+            f"{folder.path} holds a submission that differs from this one in {'; '.join(found)}. "
+            f"Choose another output, or {remedy}."
+        )
+    return bool(found)
+
+
+def _queue(
+    header: Header,
+    folder: Folder,
+    queue: "Queue",
+    states: Mapping[str, str],
+    resources: Resources,
+    backend: str,
+    target: Path,
+    *,
+    afresh: bool,
+    dry_run: bool,
+) -> Submission:
+    from gpumcp._cluster.tasks import MergeParts, RunShard
+
+    ledger = folder.read_ledger()
+    shards = [Shard(number, header.shard.of) for number in range(header.shard.of)]
+    sending, under_way, in_the_way = [], [], []
+    for shard in shards:
+        if afresh or not folder.is_finished(header, shard):
+            job, runs_to = ledger.shards.get(str(shard), ("", 0))
+            if job in states and states[job] != "COMPLETING" and runs_to == header.realizations:
+                under_way.append(job)
+            else:
+                sending.append(shard)
+                in_the_way += [job] * (job in states)  # It may still hold the shard's file.
+    finished = len(shards) - len(sending) - len(under_way)
+    log.info("Shards: %d finished, %d in the queue, %d to submit", finished, len(under_way), len(sending))
+    if not sending and states.get(ledger.merge or "", "COMPLETING") != "COMPLETING":
+        log.info("The merge is in the queue too, as job %s. Nothing was submitted.", ledger.merge)
+        return Submission()
+
+    numbers = tuple(shard.number for shard in sending)
+    scripts = [queue.script(len(sending), resources, in_the_way)] if sending else []
+    if dry_run:
+        log.info("Dry run. Shards to run: %s. Then the merge into %s.", in_words(numbers) or "none", target)
+        scripts.append(queue.script(1, resources.for_merging(), [*under_way, *["ARRAY"] * bool(sending)]))
+        return Submission(numbers, scripts=tuple(scripts))
+
+    runs = [RunShard(folder.study, header.realizations, shard, backend, folder.part(shard)) for shard in sending]
+    jobs = queue.submit(runs, resources, in_the_way) if runs else []
+    ledger.shards |= {str(shard): (job, header.realizations) for shard, job in zip(sending, jobs, strict=True)}
+    folder.write_ledger(ledger)
+    if ledger.merge in states:
+        queue.cancel(str(ledger.merge))
+    arrays = [job.partition("_")[0] for job in (*under_way, *jobs)]
+    merging = MergeParts([folder.part(shard) for shard in shards], target, force=target.exists())
+    (ledger.merge,) = queue.submit([merging], resources.for_merging(), arrays)
+    folder.write_ledger(ledger)
+    log.info("Logs go to %s. If a task fails or is cancelled, submit again.", folder.logs)
+    scripts.append(queue.script(1, resources.for_merging(), arrays))
+    return Submission(numbers, tuple(jobs), ledger.merge, tuple(scripts))

@@ -1,0 +1,66 @@
+"""What a set of parts lacks, and the commands that make it."""
+
+import re
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from gpumcp._ensemble.shard import Shard
+from gpumcp._output import StrPath
+from gpumcp._results.header import Header
+from gpumcp._results.spans import in_words
+from gpumcp._results.store import ResultsFile
+
+_MOST_COMMANDS = 20
+
+
+def describe_missing(files: Sequence[ResultsFile], header: Header, output: StrPath) -> str:
+    lacking = np.zeros(header.realizations, dtype=bool)  # in at least one scenario
+    for case in range(len(header.cases)):
+        held = np.concatenate([file.realizations(case) for file in files])
+        lacking |= np.bincount(held, minlength=header.realizations) == 0
+    indices = np.flatnonzero(lacking)
+    count, planned = sum(file.count for file in files), header.realizations * len(header.cases)
+    lines = [
+        f"The parts hold {count:,} of the study's {planned:,} realizations. "
+        f"Missing from some or all scenarios: {in_words(indices.tolist())}."
+    ]
+    holders = {file.header.shard: file.path for file in files}
+    if len(holders) < len(files) or len({shard.of for shard in holders}) > 1:
+        lines += [
+            "The parts were cut in different ways. Merge them with --partial, and then fill the gaps with:",
+            f"  {resume_command(output, output, header.realizations)}",
+        ]
+        return "\n".join(lines)
+
+    total = files[0].header.shard.of
+    numbers = np.unique(indices % total).tolist()
+    lines.append(f"Missing or unfinished shards, of {total}: {in_words(numbers)}. Make them with:")
+    for shard in (Shard(number, total) for number in numbers[:_MOST_COMMANDS]):
+        path = holders.get(shard) or _sibling(files, shard)
+        unlisted = "  # exists, but was not given" if shard not in holders and path.exists() else ""
+        lines.append(f"  {resume_command(files[0].path, path, header.realizations, shard)}{unlisted}")
+    if len(numbers) > _MOST_COMMANDS:
+        lines.append(f"  and likewise for the other {len(numbers) - _MOST_COMMANDS:,}")
+    lines.append("Then merge again" + (", or merge what there is with --partial." if count else "."))
+    return "\n".join(lines)
+
+
+def resume_command(study_of: StrPath, output: StrPath, realizations: int, shard: Shard | None = None) -> str:
+    part = ["--shard", str(shard)] if shard and shard.of > 1 else []
+    words = ["--study-of", str(study_of), "-n", str(realizations), *part, "--resume", "-o", str(output)]
+    return shlex.join(["gpumcp", "run", *words])
+
+
+def _sibling(files: Sequence[ResultsFile], shard: Shard) -> Path:
+    """A name for a shard's file, after the pattern of another's where that shows its number."""
+    model = files[0]
+    for digits in reversed(list(re.finditer(r"\d+", model.path.stem))):
+        if int(digits[0]) == model.header.shard.number:
+            number = str(shard.number).zfill(len(digits[0]) if digits[0].startswith("0") else 1)
+            path = model.path.with_stem(digits.string[: digits.start()] + number + digits.string[digits.end() :])
+            if all(path != file.path for file in files):
+                return path
+    return model.path.with_name(f"part-{shard.number}-of-{shard.of}.h5")
