@@ -1,0 +1,1 @@
+"""Statistics of a results file: numbers and tables, without pictures."""
