@@ -26,7 +26,7 @@ def canonical(flights: Flights, airports: Airports) -> tuple[Flights, Int64s]:
 
 def require_short_chains(flights: Flights) -> None:
     """Refuse a schedule in which some gap rule could chain more flights than an engine can follow."""
-    if min(len(flights), np.ptp(flights.departure) + 1) <= _limits.CHAIN:
+    if min(len(flights), int(np.ptp(flights.departure)) + 1) <= _limits.CHAIN:
         return
     longest_to = [0] * (int(max(flights.origin.max(), flights.destination.max())) + 1)
     chain = [0] * len(flights)

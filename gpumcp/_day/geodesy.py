@@ -13,10 +13,9 @@ _NEARLY_OPPOSITE = 0.97  # the haversine of 160 degrees, past which the series l
 
 def distance_m(latitude: Floats, longitude: Floats, first: Array, second: Array) -> Floats:
     """WGS84 geodesics between the places that `first` and `second` index."""
-    ends = (longitude[first], latitude[first], longitude[second], latitude[second])
     if len(first) == 1:  # pyproj takes an array of one element for a scalar.
-        return np.array([_WGS84.inv(*(end.item() for end in ends))[2]])
-    return np.asarray(_WGS84.inv(*ends)[2])
+        return distance_m(latitude, longitude, first.repeat(2), second.repeat(2))[:1]
+    return np.asarray(_WGS84.inv(longitude[first], latitude[first], longitude[second], latitude[second])[2])
 
 
 def route_length_m(latitude: Floats, longitude: Floats, first: Array, second: Array) -> Floats:

@@ -69,7 +69,8 @@ def read_day(group: h5py.Group) -> Day:
             sold=_bundle(SoldItineraries, group["sold"]) if "sold" in group else None,
             edges=_bundle(EdgeList, group["edges"]) if "edges" in group else None,
             gravity_recipe=str(group.attrs["gravity_recipe"]),
-            **about | {"notes": tuple(about["notes"])},
+            notes=tuple(about.pop("notes")),
+            **about,
         )
     except TypeError:
         raise ValueError("a dataset of the day is missing") from None
@@ -87,7 +88,7 @@ def fingerprint(day: Day) -> str:
             digest.update(json.dumps([name, values]).encode())
         else:
             digest.update(json.dumps([name, values.dtype.name, values.shape]).encode())
-            digest.update(np.ascontiguousarray(values, values.dtype.newbyteorder("<")))
+            digest.update(np.ascontiguousarray(values, values.dtype.newbyteorder("<")).tobytes())
     return digest.hexdigest()
 
 

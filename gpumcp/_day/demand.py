@@ -1,0 +1,65 @@
+"""Demand between cities, from rows that name airports."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from gpumcp._arrays import Array, Bools
+from gpumcp._day.day import Day, Demand
+from gpumcp._day.weights import summed_demand
+from gpumcp._errors import GpumcpError
+from gpumcp._readers.account import Account, some
+from gpumcp._readers.airports import AirportTable
+from gpumcp._readers.known_airports import OTHER_CODE
+from gpumcp._readers.rows import look_up
+
+_TABLE = "rows of the demand table"
+_LARGE_SHARE = 0.25  # of the weight; about a tenth is usual, at airports outside the contiguous US
+
+
+def city_finder(day: Day) -> Callable[[str], int]:
+    """The city of an airport's code, old or new; -1 if the day has no such airport."""
+    city = dict(zip(day.airports.code, day.airports.city.tolist(), strict=True))
+    return lambda code: city.get(code, city.get(OTHER_CODE.get(code, code), -1))
+
+
+def demanded(origin: Array, destination: Array, weight: Array, count: Array, what: str, account: Account) -> Bools:
+    """Which rows are demand; the others are counted by reason. Each row stands for `count` of the file's."""
+    keep = np.ones(len(weight), dtype=bool)
+    account.read(what, count.sum())
+    for reason, lost in (
+        ("an end outside the schedule", (origin < 0) | (destination < 0)),
+        ("inside one city", origin == destination),
+        ("zero weight", weight == 0),
+    ):
+        account.drop(what, reason, count[keep & lost].sum())
+        keep &= ~lost
+    return keep
+
+
+def require_demand(what: str, share_kept: float, account: Account) -> None:
+    counts = account.rows().get(what, {"read": 0, "kept": 0})
+    if not counts["kept"]:
+        reasons = "".join(f"; {reason}: {count:,}" for reason, count in account.dropped(what).items())
+        raise GpumcpError(
+            f"There is no demand in the {what} (read: {counts['read']:,}{reasons}). "
+            "Give positive weights between airports of the schedule that lie in different cities."
+        )
+    if share_kept < 1 - _LARGE_SHARE:
+        account.warn(f"{1 - share_kept:.0%} of the demand in the {what} is outside the schedule or inside one city.")
+
+
+def warn_of_unknown(codes: set[str], what: str, airports: AirportTable, account: Account) -> None:
+    if unknown := sorted(code for code in codes if airports.get(code) is None):
+        account.warn(f"The {what} at unknown airports are dropped: {some(unknown)}. Check these codes.")
+
+
+def table_demand(day: Day, rows: pd.DataFrame, airports: AirportTable, account: Account) -> Demand:
+    origin, destination = (look_up(rows[end], city_finder(day), np.int32) for end in ("origin", "destination"))
+    weight = rows["weight"].to_numpy()
+    keep = demanded(origin, destination, weight, np.ones(len(rows), dtype=np.int64), _TABLE, account)
+    warn_of_unknown({*rows["origin"].cat.categories, *rows["destination"].cat.categories}, _TABLE, airports, account)
+    share = np.average(keep, weights=weight / weight.max()) if keep.any() else 0
+    require_demand(_TABLE, share, account)
+    return summed_demand(origin[keep], destination[keep], weight[keep])

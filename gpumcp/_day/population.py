@@ -1,0 +1,76 @@
+"""The population of each city."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from gpumcp._arrays import Array, Floats
+from gpumcp._day.day import Day
+from gpumcp._day.geodesy import on_sphere
+from gpumcp._errors import GpumcpError
+from gpumcp._readers.account import Account, some
+from gpumcp._readers.population import Population
+from gpumcp._readers.region import CONTIGUOUS_US, EVERYWHERE, Region
+from gpumcp._readers.zones import countries_at
+
+_PLACES = "places with people"
+_FAR_KM = 500
+
+
+def city_population(day: Day, population: Population, region: Region | None, recipe: str, account: Account) -> Floats:
+    """Each place in the region goes to its nearest airport, and so to a city. Without a region, one is chosen.
+
+    The published recipe sums densities at the nearest city in plain degrees, and gives empty cities the median.
+    """
+    region = region or _home_region(day, population)
+    airports, cities, published = day.airports, day.cities, recipe == "published"
+    by_airport = KDTree(on_sphere(airports.latitude, airports.longitude))
+    by_city = KDTree(np.column_stack([cities.latitude, cities.longitude]))
+    total, people, far = np.zeros(len(cities.name)), 0.0, 0.0
+    for batch in population.batches(region):
+        account.read(_PLACES, len(batch.count))
+        if batch.city is not None and sorted(batch.city) == sorted(cities.name):  # as `gpumcp export` writes it
+            return batch.count[np.argsort(np.array(batch.city, dtype=object))]
+        inside = region.contains(batch.latitude, batch.longitude)
+        account.drop(_PLACES, f"outside {region.name}", int((~inside).sum()))
+        latitude, longitude, count = batch.latitude[inside], batch.longitude[inside], batch.count[inside]
+        km, airport = by_airport.query(on_sphere(latitude, longitude))
+        people, far = people + count.sum(), far + count[km > _FAR_KM].sum()
+        if published:
+            values = count if batch.density is None else batch.density[inside]
+            total += _sums(by_city.query(np.column_stack([latitude, longitude]))[1], values, len(total))
+        else:
+            total += _sums(airports.city[airport], count, len(total))
+    if not total.any():
+        raise GpumcpError(f"--population has no people in {region.name}. Check its positions, or give --region.")
+    account.note(f"Population: {people:,.0f} people in {region.name}{_caveat(population, published)}.")
+    if far > 0.05 * people:
+        account.warn(f"{far / people:.0%} of them live over {_FAR_KM} km from any airport of the day. See --region.")
+    if empty := [name for name, count in zip(cities.name, total, strict=True) if not count]:
+        outcome = "are given the median" if published else "have no gravity demand"
+        account.warn(f"These cities are nearest to no people, and {outcome}: {some(empty)}.")
+    return np.where(total > 0, total, np.median(total[total > 0])) if published else total
+
+
+def _caveat(population: Population, published: bool) -> str:
+    if published:
+        return ", weighed by the published program's recipe"
+    if any(kind == "density" for _, kind in population.grids):
+        return ", as density times cell area. That overcounts coasts; a grid of counts does not"
+    return ""
+
+
+def _home_region(day: Day, population: Population) -> Region:
+    """A grid covers the world, and must not send all of it to the airports of one country."""
+    latitude, longitude = day.airports.latitude, day.airports.longitude
+    if CONTIGUOUS_US.contains(latitude, longitude).all():
+        return CONTIGUOUS_US
+    countries = set(countries_at(latitude, longitude).tolist()) - {""}
+    if population.grids and countries:
+        return Region("the airports' countries", countries=countries)
+    return EVERYWHERE
+
+
+def _sums(city: Array, values: Floats, cities: int) -> Floats:
+    """Added in rising order, so that the order of rows cannot change the last bit."""
+    order = np.argsort(values)
+    return np.bincount(city[order], values[order], cities).astype(np.float64)

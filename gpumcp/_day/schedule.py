@@ -1,0 +1,114 @@
+"""From the rows of a schedule to a day without demand: the region, seats, cities and lengths."""
+
+import numpy as np
+import pandas as pd
+
+from gpumcp._arrays import Array, Bools
+from gpumcp._day.cities import group_into_cities
+from gpumcp._day.day import Day, Flights
+from gpumcp._day.flights import canonical, require_short_chains, whole_metres
+from gpumcp._day.geodesy import route_length_m
+from gpumcp._errors import GpumcpError
+from gpumcp._readers.account import Account, some
+from gpumcp._readers.airports import AirportTable
+from gpumcp._readers.dates import day_text
+from gpumcp._readers.known_airports import RENAMED, Airport
+from gpumcp._readers.region import Region
+from gpumcp._readers.rows import look_up
+from gpumcp._readers.seats import tail_key
+from gpumcp._readers.selection import SCHEDULE
+
+LARGE_SHARE = 0.1  # of flights, lost for want of data
+
+
+def within_region(flights: pd.DataFrame, region: Region, table: AirportTable, account: Account) -> pd.DataFrame:
+    codes = _codes(flights, "origin", "destination")
+    inside = dict(zip(codes, airports_within(region, _places(codes, table)).tolist(), strict=True))
+    keep = look_up(flights["origin"], inside.get, bool) & look_up(flights["destination"], inside.get, bool)
+    reason = f"outside {region.name}"
+    account.drop(SCHEDULE, reason, int((~keep).sum()))
+    _warn_of_losses(flights, keep, reason, "Choose another with --region.", account)
+    return flights[keep]
+
+
+def airports_within(region: Region, places: list[Airport]) -> Bools:
+    latitude, longitude = np.array([place[:2] for place in places], dtype=float).reshape(-1, 2).T
+    return region.contains(latitude, longitude, np.array([place.country for place in places], dtype=str))
+
+
+def with_seats(
+    flights: pd.DataFrame, by_tail: dict[str, float], fill: int | str | None, account: Account
+) -> pd.DataFrame:
+    """A flight's own seats, or else its tail's, or else the fill. Flights with none of these are dropped."""
+    listed = look_up(flights["tail"], lambda tail: by_tail.get(tail_key(tail), np.nan), float)
+    seats = flights["seats"].where(flights["seats"].notna(), listed)
+    if fill is not None and (lacking := seats.isna()).any():
+        median = np.floor(seats.groupby(flights["carrier"], observed=True).transform("median") + 0.5)
+        seats = seats.fillna(median if fill == "median" else fill)
+        given = "their carrier's median seats" if fill == "median" else f"{fill} seats"
+        account.note(f"{(lacking & seats.notna()).sum():,} flights without a seat count are given {given}.")
+    keep = seats.notna().to_numpy()
+    no_tail = (flights["tail"] == "").to_numpy() & bool(by_tail)
+    account.drop(SCHEDULE, "no tail number", int((~keep & no_tail).sum()))
+    account.drop(SCHEDULE, "no seat count", int((~keep & ~no_tail).sum()))
+    remedy = "Give --seats of the schedule's year, or --fill-seats."
+    _warn_of_losses(flights, keep, "without a seat count", remedy, account)
+    return flights.assign(seats=seats)[keep]
+
+
+def require_flights(flights: pd.DataFrame, source: str, account: Account) -> None:
+    if flights.empty:
+        reasons = "; ".join(f"{reason}: {count:,}" for reason, count in account.dropped(SCHEDULE).items())
+        raise GpumcpError(
+            f"No flights of {source} remain ({reasons}). Check --date, --region, --airports and --seats against it."
+        )
+
+
+def build_day(flights: pd.DataFrame, table: AirportTable, city_radius: float) -> Day:
+    codes = _codes(flights, "origin", "destination")
+    same = {new: old for old, new in RENAMED.items() if {old, new} <= {*codes} and table.get(old) == table.get(new)}
+    codes = tuple(code for code in codes if code not in same)
+    latitude, longitude = np.array([place[:2] for place in _places(codes, table)], dtype=float).T.copy()
+    airports, cities = group_into_cities(codes, latitude, longitude, tuple(map(table.zone, codes)), city_radius)
+    carriers, tails = _codes(flights, "carrier"), _codes(flights, "tail")
+
+    def numbered(column: str, known: tuple[str, ...]) -> Array:
+        number = {code: at for at, code in enumerate(known)}
+        return look_up(flights[column], lambda code: number.get(code, number.get(same.get(code, ""), -1)), np.int64)
+
+    origin, destination = numbered("origin", codes), numbered("destination", codes)
+    metres = 1000 * flights["km"].to_numpy()
+    metres = np.where(np.isnan(metres), route_length_m(latitude, longitude, origin, destination), metres)
+    unsorted = Flights(
+        carrier=numbered("carrier", carriers),
+        aircraft=numbered("tail", tails),
+        origin=origin,
+        destination=destination,
+        length_m=whole_metres(metres),
+        **{column: flights[column].to_numpy(np.int64) for column in ("departure", "arrival", "seats")},
+    )
+    ordered = canonical(unsorted, airports)[0]
+    require_short_chains(ordered)
+    name = " to ".join(dict.fromkeys(map(day_text, (flights["date"].min(), flights["date"].max()))))
+    return Day(name, False, airports, cities, carriers, tails, ordered, None, {})
+
+
+def _codes(flights: pd.DataFrame, *columns: str) -> tuple[str, ...]:
+    return tuple(sorted({code for column in columns for code in flights[column].unique()} - {""}))
+
+
+def _places(codes: tuple[str, ...], table: AirportTable) -> list[Airport]:
+    """The readers have refused or dropped the flights of unknown airports."""
+    return [place for place in map(table.get, codes) if place is not None]
+
+
+def _warn_of_losses(flights: pd.DataFrame, keep: Bools, why: str, remedy: str, account: Account) -> None:
+    if keep.all() or not keep.any():
+        return
+    if (~keep).mean() > LARGE_SHARE:
+        account.warn(f"{(~keep).mean():.0%} of the flights ({(~keep).sum():,}) are {why}, and are dropped. {remedy}")
+    kept = pd.Series(keep).groupby(flights["carrier"].to_numpy()).agg(["sum", "size"])
+    for share, lost in (("All", kept["sum"] == 0), ("Most", (kept["sum"] > 0) & (2 * kept["sum"] < kept["size"]))):
+        if lost.any():
+            counts = some(f"{code} ({size - left:,} of {size:,})" for code, left, size in kept[lost].itertuples())
+            account.warn(f"{share} flights of {counts} are {why}, and are dropped. {remedy}")

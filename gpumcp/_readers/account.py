@@ -1,0 +1,49 @@
+"""The account of one preparation: the files read, the rows dropped and why, and what was assumed."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+_LOG = logging.getLogger("gpumcp")
+
+
+@dataclass
+class Account:
+    checksums: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    _read: dict[str, int] = field(default_factory=dict)
+    _dropped: dict[str, dict[str, int]] = field(default_factory=dict)
+
+    def read(self, what: str, count: int) -> None:
+        self._read[what] = self._read.get(what, 0) + int(count)
+
+    def drop(self, what: str, reason: str, count: int) -> None:
+        if count:
+            reasons = self._dropped.setdefault(what, {})
+            reasons[reason] = reasons.get(reason, 0) + int(count)
+
+    def dropped(self, what: str) -> dict[str, int]:
+        return dict(self._dropped.get(what, {}))
+
+    def rows(self) -> dict[str, dict[str, int]]:
+        return {
+            what: {"read": read, **self.dropped(what), "kept": read - sum(self.dropped(what).values())}
+            for what, read in self._read.items()
+        }
+
+    def note(self, text: str) -> None:
+        self._say(logging.INFO, f"Note: {text}")
+
+    def warn(self, text: str) -> None:
+        self._say(logging.WARNING, f"Warning: {text}")
+
+    def _say(self, level: int, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+            _LOG.log(level, "%s", text)
+
+
+def some(names: Iterable[str], most: int = 8) -> str:
+    """A list that stays short."""
+    listed = list(names)
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")

@@ -1,0 +1,75 @@
+"""Airport tables, plain or OpenFlights', over the built-in one."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gpumcp._readers.account import Account
+from gpumcp._readers.known_airports import OTHER_CODE, Airport, known_airports
+from gpumcp._readers.rows import Rows
+from gpumcp._readers.table import Layout, Sources, open_tables
+from gpumcp._readers.zones import zone_at, zone_names
+
+POSITION = {"latitude": ("latitude", "lat", "latitude_deg"), "longitude": ("longitude", "lon", "lng", "longitude_deg")}
+
+_OPENFLIGHTS_TITLES = (
+    *("id", "name", "city", "country", "OpenFlights IATA", "ICAO", "latitude", "longitude"),
+    *("altitude", "hours", "summer", "timezone", "type", "source"),
+)
+_ZONE = {"timezone": ("timezone", "tz")}
+_PLAIN = Layout("a table of airports", {"code": ("code", "iata", "iata_code", "airport"), **POSITION}, _ZONE)
+_OPENFLIGHTS = Layout(
+    "OpenFlights' airports.dat",
+    {"code": ("OpenFlights IATA",), **POSITION},
+    _ZONE,
+    headless=lambda cells: _OPENFLIGHTS_TITLES if len(cells) >= 12 and cells[0].isdigit() else None,
+)
+
+
+@dataclass(frozen=True)
+class AirportTable:
+    own: dict[str, Airport] = field(default_factory=dict)
+
+    def get(self, code: str) -> Airport | None:
+        """The user's tables come first. An airport that was renamed is found under either code."""
+        other = OTHER_CODE.get(code, code)
+        found = self.own.get(code) or self.own.get(other) or known_airports().get(code) or known_airports().get(other)
+        return found or (known_airports("ICAO").get(code) if len(code) == 4 else None)
+
+    def zone(self, code: str) -> str:
+        """Empty for an unknown airport. A table's missing zone is that of the position."""
+        airport = self.get(code)
+        if airport is None:
+            return ""
+        return zone_names().get(airport.timezone.lower()) or zone_at(airport.latitude, airport.longitude)
+
+
+def read_airports(sources: Sources | None, account: Account) -> AirportTable:
+    """Where tables disagree, the first counts."""
+    own: dict[str, Airport] = {}
+    for table in open_tables(sources, "--airports", (_PLAIN, _OPENFLIGHTS), account) if sources is not None else ():
+        own = _airports(table.read(), strict=table.layout is _PLAIN) | own
+    return AirportTable(own)
+
+
+def positions(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+    """Degrees; longitudes may also be written from 0 to 360."""
+    longitude = rows.numbers("longitude", -180, 360)
+    return rows.numbers("latitude", -90, 90), np.where(longitude > 180, longitude - 360, longitude)
+
+
+def _airports(rows: Rows, *, strict: bool) -> dict[str, Airport]:
+    rows = rows.where(~rows.codes("code", optional=True).isin(["", "\\N"]))
+    codes, zones = rows.codes("code"), rows.codes("timezone", optional=True, spell=str.lower)
+    if strict:
+        rows.refuse(
+            ~zones.isin(["", "\\n", *zone_names()]),
+            "timezone",
+            "is not an IANA time zone such as Europe/Paris. Correct it, or leave it empty to go by the position.",
+        )
+    airports: dict[str, Airport] = {}
+    for row, (code, latitude, longitude, zone) in enumerate(zip(codes, *positions(rows), zones, strict=True)):
+        airport = Airport(float(latitude), float(longitude), zone)
+        if airports.setdefault(code, airport) != airport and strict:
+            rows.fail(row, "code", "is listed before with another position or zone. Delete one of the rows.")
+    return airports

@@ -1,0 +1,137 @@
+"""Dates and times as people and programs spell them."""
+
+import datetime as dt
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from gpumcp._arrays import Bools, Floats
+from gpumcp._errors import GpumcpError
+from gpumcp._readers.rows import Rows
+
+DATE_ORDERS = ("mdy", "dmy")
+EPOCH = dt.datetime(1970, 1, 1)
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_CLOCK = r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?\s*(?:(?P<half>[ap])\.?m\.?)?"
+_ZONE = r"(?P<zone>z|utc|gmt)?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
+_MOMENT = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?"
+    r"(?P<a>\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?(?P<mark>[-/. ])\s*(?P<b>\d\d?|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]\s*"
+    rf"(?P<c>\d{{1,4}})(?:(?:t|,?\s+){_CLOCK})?\s*{_ZONE}"
+)
+_CLOCK_ALONE = re.compile(_CLOCK)
+_SPAN = re.compile(r"(\d{4}-\d\d?-\d\d?)(?:\s*(?:\.\.+|/|:|to)\s*(\d{4}-\d\d?-\d\d?))?")
+
+
+class Moments(NamedTuple):
+    clock: Floats  # minutes since 1970 on the clock as written
+    offset: Floats  # minutes that the clock is ahead of UTC; NaN where the text does not say
+    timed: Bools  # whether the text has a time of day
+
+
+def date_span(date: object) -> tuple[dt.date, dt.date]:
+    """The first and last day of `2023-04-18`, `2023-04-18..2023-04-24`, a date, or a pair of either."""
+    ends = date if isinstance(date, tuple | list) else [date]
+    text = "..".join(f"{end:%Y-%m-%d}" if isinstance(end, dt.date) else str(end).strip() for end in ends)
+    try:
+        if not (match := _SPAN.fullmatch(text)):
+            raise ValueError("write 2023-04-18, or 2023-04-18..2023-04-24 for a range")
+        first, last = (dt.date(*map(int, end.split("-"))) for end in (match[1], match[2] or match[1]))
+    except ValueError as error:
+        raise GpumcpError(f"{text!r} is not a date: {error}.") from None
+    if last < first:
+        raise GpumcpError(f"The dates {text} run backwards. Put the earlier one first.")
+    return first, last
+
+
+def day_number(date: dt.date) -> int:
+    return date.toordinal() - EPOCH.toordinal()
+
+
+def day_text(number: float) -> str:
+    return str(np.datetime64(int(number), "D"))
+
+
+def date_order(rows: Rows, columns: list[str]) -> str | None:
+    """The order of day and month that the dates prove, if they prove one."""
+    for column in columns:
+        for text in rows.distinct(column)[0]:
+            if not text[:4].isdigit():
+                possible = [order for order in DATE_ORDERS if _moment(text, order)]
+                if len(possible) == 1:
+                    return possible[0]
+    return None
+
+
+def read_moments(rows: Rows, column: str, order: str | None) -> Moments:
+    """Without `order`, a date such as 01/02/2024 is refused."""
+    texts, index = rows.distinct(column)
+    moments = []
+    for number, text in enumerate(texts):
+        readings = {_iso(text)} - {None} or {_moment(text, one) for one in ([order] if order else DATE_ORDERS)}
+        if len(readings) > 1 or None in readings:
+            why = "is not a date or time. Write it as in 2023-04-18T06:30, with Z or an offset unless it is local."
+            if None not in readings:
+                why = "is ambiguous: the day or the month may come first. Give --date-order mdy or dmy."
+            rows.fail(int((index == number).argmax()), column, why)
+        moments.append(readings.pop())
+    clock, offset, timed = np.array(moments, dtype=float).reshape(-1, 3).T
+    return Moments(clock[index], offset[index], timed[index] > 0)
+
+
+def clock_minutes(text: str) -> float:
+    """Minutes since midnight of a time such as 6:05 or 6:05 PM; NaN if it is none."""
+    match = _CLOCK_ALONE.fullmatch(text.lower())
+    return _time_of_day(match) if match else np.nan
+
+
+_Moment = tuple[float, float | None, bool]
+
+
+def _iso(text: str) -> _Moment | None:
+    try:
+        moment = dt.datetime.fromisoformat(text)
+    except ValueError:
+        return None
+    if not 1900 <= moment.year <= 2200 or (text.isdigit() and len(text) != 8):
+        return None
+    offset = moment.utcoffset()
+    clock = (moment.replace(tzinfo=None) - EPOCH).total_seconds() / 60
+    return clock, None if offset is None else offset.total_seconds() / 60, len(text) > 10
+
+
+def _moment(text: str, order: str) -> _Moment | None:
+    match = _MOMENT.fullmatch(text.lower())
+    if not match:
+        return None
+    a, b, c = match["a"], match["b"], match["c"]
+    if a.isdigit() and len(a) == 4:
+        year, month, day = a, b, c
+    elif a.isalpha() or (b.isdigit() and order == "mdy" and match["mark"] != "."):
+        month, day, year = a, b, c
+    else:
+        day, month, year = a, b, c
+    try:
+        number = int(year) + ((1900 if int(year) >= 69 else 2000) if len(year) == 2 else 0)
+        date = dt.date(number, _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month), int(day))
+    except ValueError:
+        return None
+    minutes = _time_of_day(match) if match["hour"] else 0
+    offset = 0 if match["zone"] else None
+    if match["sign"]:
+        offset = int(f"{match['sign']}1") * (60 * int(match["hours"]) + int(match["minutes"] or 0))
+    if np.isnan(minutes) or not 1900 <= number <= 2200 or abs(offset or 0) >= 1440:
+        return None
+    return 1440 * day_number(date) + minutes, offset, bool(match["hour"])
+
+
+def _time_of_day(match: re.Match[str]) -> float:
+    hour, minute, second = int(match["hour"]), int(match["minute"]), float((match["second"] or "0").replace(",", "."))
+    if minute > 59 or second >= 60 or (match["half"] and hour > 12):
+        return np.nan
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"] == "p")
+    minutes = 60 * hour + minute + second / 60
+    return minutes if minutes <= 1440 else np.nan

@@ -1,0 +1,166 @@
+"""The bytes of users' files: plain, compressed, in a zip or a folder, or from a pipe. The content tells which."""
+
+import bz2
+import codecs
+import contextlib
+import gzip
+import hashlib
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from gpumcp._errors import GpumcpError
+from gpumcp._output import StrPath
+from gpumcp._readers.account import Account
+
+CHUNK_BYTES = 8 << 20
+
+_DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_DATA = (".html", ".htm", ".pdf", ".md", ".xml", ".prj", ".tfw", ".ovr", ".doc", ".docx", ".png", ".jpg")
+_ABOUT_DATA = ("readme", "license", "documentation", "term.csv", "terms.csv", ".", "~$")
+
+
+@dataclass(frozen=True)
+class File:
+    """One file, or one member of a zip. `path` is set if its bytes lie on disk as they are."""
+
+    name: str
+    _open: Callable[[], IO[bytes]]
+    path: Path | None = None
+
+    @property
+    def stem(self) -> str:
+        return self.name.replace("\\", "/").rpartition("/")[2].partition(".")[0]
+
+    @contextlib.contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        with _reporting(self.name), self._open() as stream:
+            decompress = _decompressor(stream.read(8))
+            stream.seek(0)
+            yield decompress(stream) if decompress else stream
+
+    def read(self, size: int = -1) -> bytes:
+        with self.open() as stream:
+            return stream.read(size)
+
+    def chunks(self, *, quoted: bool = False) -> Iterator[bytes]:
+        """Text in whole lines, without a byte-order mark. UTF-16 and UTF-32 become UTF-8; other bytes are unchanged."""
+        rest = b""
+        for block in self._blocks():
+            if b"\0" in block:
+                raise GpumcpError(f"{self.name} is not a text file, or it is damaged. Give a CSV or Parquet table.")
+            text = rest + block
+            end = _last_line_end(text, quoted)
+            if not end and len(text) > 2 * CHUNK_BYTES:
+                raise GpumcpError(f"{self.name} has a line of more than {len(text) >> 20} MB. Give a CSV table.")
+            if end:
+                yield text[:end]
+            rest = text[end:]
+        if rest:
+            yield rest
+
+    def _blocks(self) -> Iterator[bytes]:
+        with self.open() as stream:
+            block = stream.read(1 << 16).removeprefix(codecs.BOM_UTF8)
+            encoding = _wide_encoding(block)
+            decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
+            old_mac = b"\r" in block and b"\n" not in block
+            while block:
+                following = stream.read(CHUNK_BYTES)
+                block = decoder.decode(block, not following).encode() if decoder else block
+                block = block if following else block.rstrip(b"\x1a")  # DOS ends a text with Ctrl-Z.
+                yield block.replace(b"\r", b"\n") if old_mac else block
+                block = following
+
+
+def find_files(source: StrPath, account: Account, wanted: Callable[[str], bool] = lambda name: True) -> list[File]:
+    """The data files at a path. Of a zip or a folder: those with a `wanted` name, or else all but readmes."""
+    path = Path(source).expanduser()
+    with _reporting(str(source)):
+        if path.is_dir():
+            names = _data_names([entry.name for entry in path.iterdir() if entry.is_file()], wanted, source)
+            return [file for name in names for file in find_files(path / name, account, wanted)]
+        opener: Callable[[], Any] = partial(path.open, "rb")
+        if not path.is_file():
+            opener = partial(io.BytesIO, path.read_bytes())  # A pipe can be read only once.
+        with opener() as stream:
+            start = stream.read(8)
+            stream.seek(0)
+            digest = hashlib.file_digest(stream, "sha256").hexdigest()
+            account.checksums[path.name if account.checksums.get(path.name, digest) == digest else str(path)] = digest
+            members = zipfile.ZipFile(stream).namelist() if start.startswith((b"PK\x03\x04", b"PK\x05\x06")) else None
+    if start.startswith(b"\xd0\xcf\x11\xe0") or {"xl/workbook.xml", "content.xml"} & set(members or ()):
+        raise GpumcpError(f"{source} is a spreadsheet. Save the sheet as CSV, and give that file.")
+    if members is None:
+        return [File(str(source), opener, path if path.is_file() and not _decompressor(start) else None)]
+    names = _data_names([name for name in members if not name.endswith("/")], wanted, source)
+    return [File(f"{source}/{name}", partial(_open_member, opener, name)) for name in names]
+
+
+def _data_names(names: list[str], wanted: Callable[[str], bool], source: StrPath) -> list[str]:
+    base = {name: PurePosixPath(name).name.lower() for name in sorted(names)}
+    data = [name for name in base if not base[name].endswith(_NOT_DATA) and not base[name].startswith(_ABOUT_DATA)]
+    data = [name for name in data if "readme" not in base[name]]
+    if not data:
+        raise GpumcpError(f"{source} holds no data file. Give the file as it was downloaded, or a CSV table.")
+    return [name for name in data if wanted(base[name])] or data
+
+
+def _open_member(opener: Callable[[], IO[bytes]], name: str) -> IO[bytes]:
+    # Given a path, a ZipFile keeps its file open until the member is closed.
+    with opener() as stream:
+        whole = io.BytesIO(stream.getvalue()) if isinstance(stream, io.BytesIO) else stream.name
+    with zipfile.ZipFile(whole) as archive:
+        return archive.open(name)
+
+
+def _decompressor(start: bytes) -> Callable[..., Any] | None:
+    return next((opener for mark, opener in _DECOMPRESSORS.items() if start.startswith(mark)), None)
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    for zeros, letters, encoding in ((start[1:64:2], start[:64:2], "le"), (start[:64:2], start[1:64:2], "be")):
+        if zeros.count(0) > len(zeros) / 2 and 0 not in letters:
+            return f"utf-16-{encoding}"
+    return None
+
+
+def _last_line_end(text: bytes, quoted: bool) -> int:
+    """Past the last line break, or a slightly earlier one if that lies inside a quoted cell."""
+    last = end = text.rfind(b"\n") + 1
+    inside = quoted and b'"' in text and text.count(b'"', 0, end) % 2
+    for _ in range(100):
+        if not inside:
+            return end
+        start = text.rfind(b"\n", 0, max(end - 1, 0)) + 1
+        inside, end = not text.count(b'"', start, end) % 2, start
+    return last
+
+
+@contextlib.contextmanager
+def _reporting(name: str) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError:
+        raise GpumcpError(f"{name} does not exist. Check the name and the folder.") from None
+    except (NotImplementedError, RuntimeError) as error:  # zipfile's, for Deflate64 and passwords
+        raise GpumcpError(f"Cannot unpack {name}: {error}. Unpack it yourself, and give the file inside.") from None
+    except (OSError, EOFError, UnicodeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError) as error:
+        if isinstance(error, OSError) and error.strerror:
+            raise GpumcpError(f"Cannot read {name}: {error.strerror}. Give a readable file.") from None
+        raise GpumcpError(f"{name} is damaged or cut short ({error}). Download or copy it again.") from None

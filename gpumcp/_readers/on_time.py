@@ -1,0 +1,167 @@
+"""BTS On-Time Performance files in all their dialects. The schedule is what is modelled, so cancelled flights count."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from gpumcp._arrays import Array, Floats
+from gpumcp._errors import GpumcpError
+from gpumcp._readers.account import some
+from gpumcp._readers.airports import AirportTable
+from gpumcp._readers.dates import clock_minutes, date_order, read_moments
+from gpumcp._readers.numbers import read_number
+from gpumcp._readers.rows import MISSING, Rows, look_up
+from gpumcp._readers.selection import SCHEDULE, Selection, tails
+from gpumcp._readers.table import Layout, Table
+from gpumcp._readers.zones import to_utc
+
+LAYOUTS = (
+    Layout(
+        "a BTS On-Time schedule",
+        {
+            "carrier": (
+                *("Operating_Airline", "OP_UNIQUE_CARRIER", "Reporting_Airline", "UniqueCarrier", "OP_CARRIER"),
+                *("IATA_Code_Operating_Airline", "IATA_CODE_Reporting_Airline", "AIRLINE_CODE", "AIRLINE", "CARRIER"),
+            ),
+            "origin": ("ORIGIN", "ORIGIN_AIRPORT"),
+            "destination": ("DEST", "DESTINATION_AIRPORT"),
+            "departure": ("CRS_DEP_TIME", "SCHEDULED_DEPARTURE", "sched_dep_time"),
+        },
+        {
+            "date": ("FL_DATE", "FlightDate"),
+            "year": ("YEAR",),
+            "month": ("MONTH",),
+            "day": ("DAY_OF_MONTH", "DAY"),
+            "arrival": ("CRS_ARR_TIME", "SCHEDULED_ARRIVAL", "sched_arr_time"),
+            "elapsed": ("CRS_ELAPSED_TIME", "SCHEDULED_TIME"),
+            "tail": ("TAIL_NUM", "Tail_Number"),
+            "marketing": ("Marketing_Airline_Network", "MKT_UNIQUE_CARRIER", "MKT_CARRIER"),
+            "duplicate": ("Duplicate", "DUP"),
+        },
+    ),
+)
+
+_BTS_DATE = re.compile(r"[1-9]\d?/[1-9]\d?/\d{4} (12:00:00 AM|0:00)")  # month first, as BTS writes them
+
+
+def require_columns(table: Table) -> None:
+    if "arrival" not in table and "elapsed" not in table:
+        raise GpumcpError(
+            f"{table.name} has no scheduled arrival or elapsed time, so its flights cannot be timed. "
+            "Download it again with CRS_ARR_TIME or CRS_ELAPSED_TIME."
+        )
+    if "date" not in table and not all(part in table for part in ("year", "month", "day")):
+        raise GpumcpError(f"{table.name} has no date. Download it again with FL_DATE.")
+
+
+def read(table: Table, selection: Selection, airports: AirportTable) -> Iterator[pd.DataFrame]:
+    """Batches of the columns of `Schedule.flights`."""
+    order = selection.date_order or _date_order(table)
+    unknown: dict[str, int] = {}
+    for rows in table.batches():
+        dates = _dates(rows, order)
+        keep = selection.choose(dates, rows.account)
+        yield _flights(rows.where(keep), dates[keep], airports, unknown)
+    if unknown:
+        listed = some(f"{code or 'empty'} ({count:,})" for code, count in sorted(unknown.items()))
+        table.account.warn(
+            f"Flights at unknown airports are dropped: {listed}. "
+            "Add them with --airports (code, latitude, longitude, timezone)."
+        )
+
+
+def _date_order(table: Table) -> str | None:
+    """Which of day and month comes first. Only a file that was saved again needs more than its first batch."""
+    as_bts = True
+    for rows in table.batches() if "date" in table else ():
+        texts = rows.distinct("date")[0]
+        if order := date_order(rows, ["date"]):
+            return order
+        if texts and all(text[:4].isdigit() for text in texts):
+            return None
+        if "month" in rows:
+            month = rows.numbers("month", 1, 12, whole=True)
+            fitting = [order for order in ("mdy", "dmy") if (_month(_dates(rows, order)) == month).all()]
+            if len(fitting) == 1:
+                return fitting[0]
+        as_bts = as_bts and all(map(_BTS_DATE.fullmatch, texts))
+    return "mdy" if as_bts else None
+
+
+def _month(days: Floats) -> Array:
+    return days.astype(np.int64).astype("M8[D]").astype("M8[M]").astype(np.int64) % 12 + 1
+
+
+def _dates(rows: Rows, order: str | None) -> Floats:
+    if "date" in rows:
+        return read_moments(rows, "date", order).clock // 1440
+    year, month = rows.numbers("year", 1900, 2200, whole=True), rows.numbers("month", 1, 12, whole=True)
+    first = (12 * (year - 1970) + month - 1).astype(np.int64).astype("M8[M]").astype("M8[D]").astype(np.int64)
+    days = first + rows.numbers("day", 1, 31, whole=True) - 1
+    rows.refuse(_month(days) != month, "day", "is past the end of its month. Correct it, or delete the row.")
+    return days
+
+
+def _flights(rows: Rows, dates: Floats, airports: AirportTable, unknown: dict[str, int]) -> pd.DataFrame:
+    origin, destination = rows.codes("origin"), rows.codes("destination")
+    from_zone, to_zone = look_up(origin, airports.zone, object), look_up(destination, airports.zone, object)
+    located = (from_zone != "") & (to_zone != "")
+    for code in (*origin[from_zone == ""], *destination[to_zone == ""]):
+        unknown[code] = unknown.get(code, 0) + 1
+    departure, arrival = np.full((2, len(rows)), np.nan)
+    departure[located], arrival[located] = _times(
+        rows.where(located), dates[located], from_zone[located], to_zone[located]
+    )
+    keep = np.ones(len(rows), dtype=bool)
+    for reason, lost in (
+        ("flagged as a duplicate", rows.codes("duplicate", optional=True).isin(["Y", "YES", "TRUE", "1"])),
+        ("unknown airport", ~located),
+        ("no scheduled times", np.isnan(arrival)),
+    ):
+        rows.account.drop(SCHEDULE, reason, int((keep & lost).sum()))
+        keep &= ~lost
+    codes = {"carrier": rows.codes("carrier"), "marketing": rows.codes("marketing", optional=True), "tail": tails(rows)}
+    times = {"departure": departure, "arrival": arrival, "date": dates, "seats": np.nan, "km": np.nan}
+    return pd.DataFrame({**codes, "origin": origin, "destination": destination, **times})[keep]
+
+
+def _times(rows: Rows, dates: Floats, from_zone: Array, to_zone: Array) -> tuple[Floats, Floats]:
+    """UTC minutes; the arrival is NaN where the row does not give both times."""
+    early, late = to_utc(1440 * dates + _clock(rows, "departure"), from_zone)
+    elapsed = rows.numbers("elapsed", -10_000, 10_000, whole=True, optional=True)
+    elapsed[elapsed <= 0] = np.nan
+    departure, arrival = early.copy(), early + elapsed
+    unsure = np.isnan(elapsed) | (np.abs(early - late) > 0)
+    if "arrival" in rows and unsure.any():
+        # Arrivals have no date. Each reading of the clock, on each day near the departure, is a candidate.
+        clock = 1440 * dates[unsure] + _clock(rows.where(unsure), "arrival")
+        landings = np.array([utc for days in (-1, 0, 1, 2) for utc in to_utc(clock + 1440 * days, to_zone[unsure])])
+        fits_early, fits_late = ((landings == (leaves + elapsed)[unsure]).any(axis=0) for leaves in (early, late))
+        departure[unsure] = np.where(fits_late & ~fits_early, late[unsure], early[unsure])
+        soonest = np.fmin.reduce(np.where(landings > departure[unsure], landings, np.nan))
+        arrival[unsure] = np.where(np.isnan(elapsed[unsure]), soonest, (departure + elapsed)[unsure])
+    if (np.abs(early - late) > 0).any():
+        rows.account.note(
+            "Some departures fall in the hour of a clock change. Each is read so as to fit its scheduled arrival "
+            "and elapsed time, or else by the clock before the change."
+        )
+    return departure, arrival
+
+
+def _clock(rows: Rows, column: str) -> Floats:
+    """Minutes since midnight, of times written hhmm: 5 is 00:05, and 2400 ends the day."""
+    texts, index = rows.distinct(column)
+    minutes = np.array([_hhmm(text) for text in texts], dtype=float)
+    wrong = np.isnan(minutes) & np.array([text.upper() not in MISSING for text in texts], dtype=bool)
+    rows.refuse(wrong[index], column, "is not a time from 0000 to 2400. Correct it, or delete the row.")
+    return minutes[index]
+
+
+def _hhmm(text: str) -> float:
+    for decimal in ".,":
+        number = read_number(text, decimal)
+        if 0 <= number <= 2400 and number % 100 < 60 and number.is_integer():
+            return 60 * (number // 100) + number % 100
+    return float(np.floor(clock_minutes(text)))

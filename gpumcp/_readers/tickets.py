@@ -1,0 +1,132 @@
+"""Tickets (DB1B Coupon, DB1B Market and DB1C) as directional markets and their legs."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gpumcp._arrays import Array, Floats, Int32s, Int64s
+from gpumcp._errors import GpumcpError
+from gpumcp._readers.account import Account
+from gpumcp._readers.rows import Rows, look_up
+from gpumcp._readers.table import Layout, Sources, Table, open_tables
+
+SURFACE = "--"  # the carrier of a leg that is not flown
+
+_ENDS = {"origin": ("Origin",), "destination": ("Dest", "Destination"), "passengers": ("Passengers",)}
+_COUPON = Layout(
+    "DB1B Coupon tickets",
+    {"market": ("MktID",), "sequence": ("SeqNum",), **_ENDS},
+    {"carrier": ("OpCarrier", "OPERATING_CARRIER")},
+)
+_MARKET = Layout(
+    "DB1B Market or DB1C tickets",
+    {"airports": ("AirportGroup",), "passengers": ("Passengers",)},
+    {"carriers": ("OpCarrierGroup",)},
+)
+_MARKET_ENDS = Layout(
+    "DB1B Market or DB1C tickets", _ENDS, {"coupon": ("SeqNum", "CouponType", "TRIP_BREAK", "Break", "Coupons")}
+)
+_MOST_PASSENGERS = 10**9  # on one row
+_MOST_COUPONS = 255
+_AT_ONCE = 1 << 19  # markets
+
+
+@dataclass(frozen=True, eq=False)
+class Markets:
+    """Market m has the legs from `start[m]` up to `start[m + 1]`, in order. Legs index into `codes`."""
+
+    codes: list[str]  # of airports and carriers; the carrier is empty where the file does not give the legs
+    start: Int64s
+    origin: Int32s
+    destination: Int32s
+    carrier: Int32s
+    passengers: Floats
+    count: Int64s  # how many of the file's markets each stands for
+
+
+def read_tickets(sources: Sources, account: Account) -> Iterator[Markets]:
+    """Recognize the files now, and read them in batches as the result is iterated."""
+    tables = open_tables(sources, "--tickets", (_COUPON, _MARKET, _MARKET_ENDS), account)
+    for table in tables:
+        if "coupon" in table:
+            raise GpumcpError(
+                f"{table.name} holds coupons, but lacks the column MktID or SeqNum that joins them into markets. "
+                "Download it again with MKT_ID and SEQ_NUM."
+            )
+    return (markets for table in tables for markets in (_coupons if table.layout is _COUPON else _markets)(table))
+
+
+class _Numbering(dict[str, int]):
+    def __missing__(self, code: str) -> int:
+        self[code] = len(self)
+        return self[code]
+
+
+def _passengers(rows: Rows) -> Floats:
+    return rows.numbers("passengers", 0, _MOST_PASSENGERS)
+
+
+def _coupons(table: Table) -> Iterator[Markets]:
+    """A market's coupons lie anywhere in the file, so all are held at once, in 28 bytes each."""
+    logging.getLogger("gpumcp").info("Reading the coupons of %s", table.name)
+    numbers = _Numbering()
+    parts: dict[str, list[Array]] = {name: [] for name in ("key", "origin", "destination", "carrier", "passengers")}
+    for rows in table.batches():
+        market = rows.numbers("market", 0, 2**53, whole=True).astype(np.int64)
+        sequence = rows.numbers("sequence", 0, _MOST_COUPONS, whole=True).astype(np.int64)
+        parts["key"].append(market * (_MOST_COUPONS + 1) + sequence)
+        parts["passengers"].append(_passengers(rows))
+        for name in ("origin", "destination", "carrier"):
+            parts[name].append(look_up(rows.codes(name, optional=name == "carrier"), numbers.__getitem__, np.int32))
+    columns = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
+    order = np.argsort(columns["key"])
+    for name in columns:
+        columns[name] = columns[name][order]
+    key = columns["key"]
+    if (repeated := key[1:] == key[:-1]).any():
+        market_id, coupon = divmod(int(key[repeated.argmax()]), _MOST_COUPONS + 1)
+        raise GpumcpError(
+            f"{table.name} has coupon {coupon} of market {market_id} twice. A spreadsheet may have rounded the "
+            "market ids, or rows are repeated: use the file as it was downloaded."
+        )
+    start = np.append(np.flatnonzero(np.diff(key // (_MOST_COUPONS + 1), prepend=-1)), len(key))
+    for at in range(0, len(start) - 1, _AT_ONCE):
+        some = start[at : at + _AT_ONCE + 1]
+        legs = {name: columns[name][some[0] : some[-1]] for name in ("origin", "destination", "carrier")}
+        passengers = columns["passengers"][some[:-1]]
+        yield Markets(list(numbers), some - some[0], **legs, passengers=passengers, count=np.ones_like(some[1:]))
+
+
+def _markets(table: Table) -> Iterator[Markets]:
+    """Millions of rows name far fewer itineraries, so rows are summed before their text is split."""
+    logging.getLogger("gpumcp").info("Reading the markets of %s", table.name)
+    grouped = "airports" in table
+    texts = _Numbering()
+    sums = []
+    for rows in table.batches():
+        first, second = ("airports", "carriers") if grouped else ("origin", "destination")
+        if grouped:
+            wrong = look_up(rows.codes(first), lambda text: ":" not in text, bool)
+            rows.refuse(wrong, first, "is not a list of airports such as ATL:MCO. Correct it, or delete the row.")
+        one = look_up(rows.codes(first), texts.__getitem__, np.int64)
+        other = look_up(rows.codes(second, optional=grouped), texts.__getitem__, np.int64)
+        frame = pd.DataFrame({"key": (one << 32) + other, "passengers": _passengers(rows), "count": 1})
+        sums.append(frame.groupby("key").sum())
+    total = pd.concat(sums).groupby(level=0).sum()
+    spelt, numbers = list(texts), _Numbering()
+    legs: list[int] = []
+    start = [0]
+    for key in total.index.tolist():
+        left, right = spelt[key >> 32], spelt[key & 0xFFFFFFFF]
+        airports, carriers = (left.split(":"), right.split(":")) if grouped else ([left, right], [""])
+        if len(carriers) != len(airports) - 1:
+            carriers = [""] * (len(airports) - 1)
+        for leg in zip(airports, airports[1:], carriers, strict=False):
+            legs += (numbers[code.strip()] for code in leg)
+        start.append(len(legs) // 3)
+    origin, destination, carrier = np.array(legs, dtype=np.int32).reshape(-1, 3).T
+    passengers, count = total["passengers"].to_numpy(), total["count"].to_numpy()
+    yield Markets(list(numbers), np.array(start), origin, destination, carrier, passengers, count)
