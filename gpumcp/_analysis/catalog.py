@@ -1,0 +1,32 @@
+"""The names of the tables. The command line lists them without loading pandas."""
+
+OF_A_DAY = {
+    "flights": "the flights, as `prepare` reads them",
+    "airports": "the airports, with their cities",
+    "partners": "the partnerships",
+    "demand_table": "the demand between cities",
+    "cities": "the cities, with their populations if known",
+    "gaps": "the number of connections against delta and epsilon",
+}
+OF_RESULTS = {
+    "summary": "each measure's mean, spread and 95% interval",
+    "realizations": "the measures of each realization",
+    "differences": "each measure's change from a baseline scenario, paired by realization",
+    "curves": "the fractions served, of seats left and of flights left, against t",
+    "transition": "the transition point and the variance peak",
+    "distributions": "itineraries by legs, carriers, length and duration",
+    "shares": "the market-share matrix",
+    "carrier_pairs": "two-flight itineraries by their first and second carrier",
+    "poisson": "the Poisson test of supply against demand",
+    "pairs": "the passengers of each demanded pair, beside its fair share",
+    "underserved": "the 100 pairs furthest short of their fair share",
+    "city_supply": "the passengers from each city, beside its fair share",
+    "loads": "the load factor of each flight",
+    "carrier_loads": "the load factor of each carrier",
+    "utilization": "how alike a scenario and its baseline use pairs and connections",
+    "connections": "the passengers of each used connection (large)",
+    "connection_changes": "the same, beside those of a baseline scenario (large)",
+    "itineraries": "every booking, if the run had --itineraries (large)",
+}
+TABLES = OF_A_DAY | OF_RESULTS
+LARGE = ("connections", "connection_changes", "itineraries")

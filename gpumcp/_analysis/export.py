@@ -1,0 +1,90 @@
+"""Tables as CSV files, and a day in the published program's files."""
+
+import logging
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from gpumcp._analysis import use
+from gpumcp._analysis.catalog import LARGE, OF_A_DAY, OF_RESULTS
+from gpumcp._analysis.contrasts import contrasts
+from gpumcp._analysis.ensembles import DISRUPTIONS, Choice, ensembles_of
+from gpumcp._analysis.outputs import check_outputs, make_folder
+from gpumcp._analysis.sources import DEMAND_KEYS, NETWORK_KEYS, day_and_scenario, open_source
+from gpumcp._analysis.tables import known_name, table_of
+from gpumcp._csv import write_csv
+from gpumcp._day.day import Day
+from gpumcp._day.export import CLASSIC_FILES, write_classic
+from gpumcp._errors import GpumcpError
+from gpumcp._output import StrPath
+from gpumcp._results.results import Results
+from gpumcp._results.store import ResultsFile
+from gpumcp._scenario.problem import pose
+
+log = logging.getLogger("gpumcp")
+
+
+def export(
+    source: Results | Day | StrPath,
+    tables: Mapping[str, StrPath] | None = None,
+    *,
+    folder: StrPath | None = None,
+    classic: StrPath | None = None,
+    where: int | str | Mapping[str, Any] | None = None,
+    baseline: int | str | Mapping[str, Any] | None = None,
+    realization: int | None = None,
+    force: bool = False,
+) -> list[Path]:
+    """Write tables of results or of a day as CSV, and give the paths written.
+
+    `tables` maps a table's name to its file, as in `{"curves": "curves.csv"}`; a name ending in .gz is compressed.
+    `folder` receives every table that applies, but for the three large ones. `classic` is a folder for the published
+    program's three input files. The other options are those of `table`.
+    """
+    opened = open_source(source)
+    files = [(known_name(name), Path(path)) for name, path in (tables or {}).items()]
+    if not files and folder is None and classic is None:
+        example = "--flights flights.csv" if isinstance(opened, Day) else "--curves curves.csv"
+        raise GpumcpError(f"Say what to export, as in {example}, or write every table with --all FOLDER.")
+    if realization is not None and "itineraries" not in dict(files):
+        raise GpumcpError("--realization chooses among itineraries only. Add --itineraries FILE, or leave it out.")
+    if folder is not None:
+        files += [(name, Path(folder, f"{name}.csv")) for name in _applicable(opened, where, baseline)]
+    problem = None
+    if classic is not None:
+        day, scenario = day_and_scenario(opened, where, (*DEMAND_KEYS, *NETWORK_KEYS, *DISRUPTIONS))
+        if any(getattr(scenario, key) for key in DISRUPTIONS):
+            raise GpumcpError("The classic files describe an undisturbed day. Choose a scenario without a disruption.")
+        problem = pose(day, scenario)
+    for each in (folder, classic):
+        make_folder(each)
+    written = [path for _, path in files] + [Path(classic, name) for name in CLASSIC_FILES if classic is not None]
+    check_outputs(written, _location(source), force=force)
+    # Every table is made before any is written, so that a refusal leaves nothing half done.
+    frames = [table_of(opened, name, where, baseline, realization) for name, _ in files]
+    for frame, (_, path) in zip(frames, files, strict=True):
+        write_csv(frame, path)
+        log.info("Wrote %s (%s rows)", path, f"{len(frame):,}")
+    if classic is not None and problem is not None:
+        write_classic(problem.day, problem.demand, *problem.network.edges(), classic, force=force)
+        log.info("Wrote %s in %s (cooperation %s)", ", ".join(CLASSIC_FILES), classic, problem.scenario.cooperation)
+    if isinstance(opened, Day) and opened.synthetic:
+        log.info("Note: this day is synthetic.")
+    return written
+
+
+def _applicable(source: ResultsFile | Day, where: Choice, baseline: Choice) -> Sequence[str]:
+    if isinstance(source, Day):
+        absent = {"partners": source.partners is None, "gaps": source.edges is not None}
+        absent["demand_table"] = not source.demand_kinds
+        return [name for name in OF_A_DAY if not absent.get(name)]
+    met = contrasts(ensembles_of(source, where), baseline)
+    absent = {"differences": not met, "utilization": not use.on_one_day(met)}
+    return [name for name in OF_RESULTS if name not in LARGE and not absent.get(name)]
+
+
+def _location(source: Results | Day | StrPath) -> StrPath | None:
+    if isinstance(source, Results):
+        return source._file.location
+    return source if isinstance(source, str | os.PathLike) else None

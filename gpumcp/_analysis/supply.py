@@ -1,0 +1,64 @@
+"""Supply against demand, by pair of cities and by city."""
+
+import numpy as np
+import pandas as pd
+
+from gpumcp._analysis.ensembles import Ensemble
+from gpumcp._analysis.measures import mean_of, measures, ratio
+from gpumcp._arrays import Floats
+
+MOST_UNDERSERVED = 100
+
+
+def pairs(ensemble: Ensemble) -> pd.DataFrame:
+    record, demand, cities = ensemble.record(), ensemble.demand(), pd.Index(ensemble.day.cities.name)
+    share = demand.weight / int(demand.weight.sum())
+    passengers, expected = record.pair_passengers / len(record), share * record.total_served.mean()
+    return pd.DataFrame(
+        {
+            "origin": pd.Categorical.from_codes(demand.origin, cities),
+            "destination": pd.Categorical.from_codes(demand.destination, cities),
+            "demand_share": share,
+            "passengers": passengers,
+            "expected": expected,
+            "shortfall": expected - passengers,
+            "supply_ratio": ratio(passengers, expected),
+        }
+    )
+
+
+def pairs_with_range(ensemble: Ensemble) -> pd.DataFrame:
+    rows = pairs(ensemble)
+    expected, place = np.unique(rows["expected"], return_inverse=True)
+    return rows.assign(
+        poisson_low=poisson_quantile(0.025, expected)[place], poisson_high=poisson_quantile(0.975, expected)[place]
+    )
+
+
+def poisson_quantile(level: float, means: Floats) -> Floats:
+    from scipy.stats import poisson  # slow to import
+
+    return poisson.ppf(level, means)
+
+
+def poisson_test(ensemble: Ensemble) -> pd.DataFrame:
+    record = ensemble.record()
+    v = mean_of(measures(ensemble, record)["v"])
+    row = {"realizations": len(record), "pairs": len(record.pair_passengers), "served": record.total_served.mean()}
+    return pd.DataFrame([row | {"v": v.mean, "v_sd": v.sd, "v_low": v.low, "v_high": v.high}])
+
+
+def underserved(ensemble: Ensemble) -> pd.DataFrame:
+    rows = pairs(ensemble)
+    rows = rows[rows["shortfall"] > 0].nlargest(MOST_UNDERSERVED, "shortfall")
+    rows.insert(0, "rank", 1 + np.arange(len(rows)))
+    return rows
+
+
+def city_supply(ensemble: Ensemble) -> pd.DataFrame:
+    """A trip counts for the city where it starts."""
+    cities = ensemble.day.cities
+    sums = pairs(ensemble).groupby("origin", observed=False)[["demand_share", "passengers", "expected"]].sum()
+    places = pd.DataFrame({"city": cities.name, "latitude": cities.latitude, "longitude": cities.longitude})
+    rows = places.join(sums.reset_index(drop=True))
+    return rows.assign(supply_ratio=ratio(rows["passengers"].to_numpy(), rows["expected"].to_numpy()))

@@ -1,0 +1,131 @@
+"""How flights and their connections were used."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from gpumcp._analysis.contrasts import Contrast
+from gpumcp._analysis.ensembles import Ensemble
+from gpumcp._analysis.measures import ratio
+from gpumcp._arrays import Array, Floats, Int64s
+from gpumcp._day.day import Day
+from gpumcp._day.export import day_table
+from gpumcp._errors import GpumcpError
+from gpumcp._memory import require_memory
+from gpumcp._scenario.disruptions import always_removed, randomly_removed
+
+_ABOUT_A_FLIGHT = ["carrier", "origin", "destination", "departure", "arrival"]
+_BYTES_PER_ROW = 250  # in a table that is being joined and written as CSV
+
+
+def loads(ensemble: Ensemble) -> pd.DataFrame:
+    """`seats` is the mean offered, so a flight counts only in the realizations that have it."""
+    record, day, scenario = ensemble.record(), ensemble.day, ensemble.scenario
+    flown = np.full(len(day.flights), len(record))
+    if scenario.remove_aircraft or scenario.remove_flights:
+        for realization in record.realization.tolist():
+            flown -= randomly_removed(day, scenario, ensemble.file.header.seed, realization)
+    seats = np.where(always_removed(day, scenario), 0, flown * day.flights.seats)
+    return _flights(day, np.arange(len(seats))).assign(
+        seats=seats / len(record),
+        passengers=record.flight_passengers / len(record),
+        load_factor=ratio(record.flight_passengers, seats),
+    )
+
+
+def carrier_loads(ensemble: Ensemble) -> pd.DataFrame:
+    rows = loads(ensemble).groupby("carrier", observed=True)[["seats", "passengers"]].sum().reset_index()
+    return rows.assign(load_factor=ratio(rows["passengers"].to_numpy(), rows["seats"].to_numpy()))
+
+
+def connections(ensemble: Ensemble) -> pd.DataFrame:
+    keys, passengers = _connection_use(ensemble)
+    return _connections(ensemble.day, keys).assign(passengers=passengers)
+
+
+def connection_changes(contrasts: Sequence[Contrast]) -> Iterator[pd.DataFrame]:
+    for contrast in contrasts:
+        keys, ours, theirs = side_by_side(contrast, "connections")
+        yield _connections(contrast.ensemble.day, keys).assign(passengers=ours, baseline_passengers=theirs)
+
+
+def utilization(contrasts: Sequence[Contrast]) -> Iterator[pd.DataFrame]:
+    for contrast in contrasts:
+        yield pd.DataFrame({"of": of} | overlap(*side_by_side(contrast, of)[1:]) for of in ("pairs", "connections"))
+
+
+def overlap(ours: Floats, theirs: Floats) -> dict[str, float]:
+    """Over what either scenario uses."""
+    spread = len(ours) > 1 and np.ptp(ours) > 0 and np.ptp(theirs) > 0
+    return {
+        "used": int(np.count_nonzero(ours)),
+        "baseline_used": int(np.count_nonzero(theirs)),
+        "used_in_both": int(np.count_nonzero(ours * theirs)),
+        "new_share": float(ratio(ours[theirs == 0].sum(), ours.sum())),
+        "correlation": float(np.corrcoef(ours, theirs)[0, 1]) if spread else np.nan,
+    }
+
+
+def side_by_side(contrast: Contrast, of: str) -> tuple[Int64s, Floats, Floats]:
+    """The pairs or connections that either scenario uses, and the mean passengers of each in both."""
+    read = _pair_use if of == "pairs" else _connection_use
+    (our_keys, ours), (their_keys, theirs) = map(read, contrast)
+    keys = np.sort(np.concatenate([our_keys, their_keys]), kind="stable")
+    keys = keys[np.diff(keys, prepend=-1) > 0]
+    both = np.zeros((2, len(keys)))
+    both[0, np.searchsorted(keys, our_keys)], both[1, np.searchsorted(keys, their_keys)] = ours, theirs
+    return keys, both[0], both[1]
+
+
+def on_one_day(contrasts: Sequence[Contrast]) -> list[Contrast]:
+    """Flights and cities are numbered within their day."""
+    return [contrast for contrast in contrasts if contrast.ensemble.day_number == contrast.baseline.day_number]
+
+
+def itineraries(ensemble: Ensemble, realization: int | None = None) -> pd.DataFrame:
+    """A row for each flight of each booking. A booking is known by its realization and t."""
+    file, record = ensemble.file, ensemble.record()
+    if not file.header.itineraries:
+        raise GpumcpError(f"{file.path} holds no itineraries. Run again with --itineraries.")
+    chosen = np.full(len(record), True) if realization is None else record.realization == realization
+    require_room(int(record.total_legs[chosen].sum()))
+    parts = []
+    for index in record.realization.tolist() if realization is None else [realization]:
+        t, legs, flights = file.itineraries(ensemble.number, index)
+        leg = 1 + np.arange(len(flights)) - np.repeat(np.cumsum(legs) - legs, legs)
+        parts.append(pd.DataFrame({"realization": index, "t": np.repeat(t, legs), "leg": leg, "flight": flights}))
+    rows = pd.concat(parts, ignore_index=True)
+    return rows.join(_flights(ensemble.day, rows.pop("flight").to_numpy()))
+
+
+def require_room(rows: int) -> None:
+    remedy = "Choose fewer scenarios with --where and, for itineraries, one --realization."
+    require_memory(rows * _BYTES_PER_ROW, f"a table of {rows:,} rows", remedy)
+
+
+def _pair_use(ensemble: Ensemble) -> tuple[Int64s, Floats]:
+    demand, passengers = ensemble.demand(), ensemble.record().pair_passengers
+    used = passengers > 0
+    return _keys(demand.origin[used], demand.destination[used]), passengers[used] / ensemble.size
+
+
+def _connection_use(ensemble: Ensemble) -> tuple[Int64s, Floats]:
+    record = ensemble.record()
+    return _keys(record.connection_from, record.connection_to), record.connection_passengers / len(record)
+
+
+def _keys(first: Array, second: Array) -> Int64s:
+    return first.astype(np.int64) << 32 | second
+
+
+def _connections(day: Day, keys: Int64s) -> pd.DataFrame:
+    first = _flights(day, keys >> 32).drop(columns="departure").rename(columns={"destination": "airport"})
+    second = _flights(day, keys & 0xFFFFFFFF).drop(columns=["origin", "arrival"])
+    return first.join(second, lsuffix="_from", rsuffix="_to")
+
+
+def _flights(day: Day, numbers: Array) -> pd.DataFrame:
+    """`flight` is the row of the day's flights table, from 0."""
+    about = day_table(day, "flights")[_ABOUT_A_FLIGHT].astype("category")
+    return about.iloc[numbers].reset_index(names="flight")
