@@ -31,6 +31,9 @@ class Folder:
     def part(self, shard: Shard) -> Path:
         return self.path / f"part-{shard.number}.h5"
 
+    def parts(self) -> list[Path]:
+        return list(self.path.glob("part-*.h5"))
+
     def frozen(self) -> Header | None:
         return ResultsFile(self.study).header if self.study.exists() else None
 
@@ -38,7 +41,7 @@ class Folder:
         """Tasks read this copy, so editing the study or its days cannot reach those that wait in the queue."""
         try:
             self.logs.mkdir(parents=True, exist_ok=True)
-            for part in self.path.glob("part-*.h5") if afresh else ():
+            for part in self.parts() if afresh else ():
                 part.unlink()
         except OSError as error:
             raise GpumcpError(f"Cannot write {self.path}: {error.strerror}. Choose another output.") from None

@@ -134,7 +134,7 @@ def _must_start_afresh(folder: Folder, frozen: Header | None, header: Header, *,
         found.append(f"realizations ({frozen.realizations} against {header.realizations})")
     if frozen.shard != header.shard:
         found.append(f"tasks ({frozen.shard.of} against {header.shard.of})")
-    if found and (busy or not force):
+    if found and (busy or (folder.parts() and not force)):
         remedy = "cancel its jobs and then " * busy + "discard its parts with --force"
         raise GpumcpError(
             f"{folder.path} holds a submission that differs from this one in {'; '.join(found)}. "

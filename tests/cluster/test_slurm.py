@@ -1,0 +1,72 @@
+"""End to end, on a real Slurm."""
+
+import os
+import sys
+from pathlib import Path
+
+import gpumcp
+from tests.results.files import assert_same, contents
+
+
+def single_run(study, **options):
+    return contents(gpumcp.run(study, backend="reference", output="single.h5", force=True, **options).path)
+
+
+def test_submit_cancel_submit_again_and_merge(slurm, study, cli):
+    slurm.hold(True)
+    first = gpumcp.submit(study, tasks=3, backend="reference", partition="main", time="10:00")
+    assert first.shards == (0, 1, 2)
+    assert gpumcp.submit(study, backend="reference").jobs == ()
+    assert "cancel its jobs" in cli("submit", study, "--seed", 2, "--force")[2]
+    slurm("scancel", first.jobs[1])
+    slurm.hold(False)
+    slurm.drain()
+    assert not Path("results.h5").exists()
+    assert "missing: part-1.h5" in Path(f"results.parts/logs/{first.merge_job}_0_log.out").read_text()
+
+    finished = Path("results.parts/part-0.h5").stat()
+    status, out, _ = cli("submit", study, "--backend", "reference")
+    assert status == 0
+    assert [line.partition(":")[0] for line in out.splitlines()] == ["shard 1", "merge"]
+    slurm.drain()
+    assert os.path.samestat(finished, Path("results.parts/part-0.h5").stat())
+    assert_same("results.h5", single_run(study))
+    assert "Nothing was submitted" in cli("submit", study)[2]
+
+
+def test_a_running_task_saves_when_warned_and_when_cancelled(slurm, study):
+    submission = gpumcp.submit(study, realizations=20_000, tasks=1, backend="reference")
+    (job,) = submission.jobs
+    slurm("scancel", submission.merge_job)
+    log, part = Path(f"results.parts/logs/{job}_0_log.out"), Path("results.parts/part-0.h5")
+
+    def wait_for_progress():
+        def running():
+            return log.exists() and "%)" in log.read_text().rpartition("Stopped with")[2]
+
+        slurm.wait(running, "progress")
+
+    wait_for_progress()
+    slurm("scancel", "--signal=USR2", job)
+    slurm.wait(lambda: slurm("squeue", "-h", "-j", job, "-o", "%T").strip() == "PENDING", "the task to be requeued")
+    warned = gpumcp.load_results(part)._file.count
+    slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
+    wait_for_progress()
+    slurm("scancel", job)
+    slurm.drain()
+    assert log.read_text().count("Stopped with") == 2
+    assert 0 < warned < gpumcp.load_results(part)._file.count
+
+
+def test_the_plain_sbatch_script(slurm, study, monkeypatch):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    script = Path(__file__).parents[2] / "experiments" / "array.sbatch"
+    slurm("sbatch", "--array=4-7:3", "--cpus-per-task=1", script, study, "the 'parts'", "--backend", "reference")
+    slurm.drain()
+    assert_same(gpumcp.merge(Path("the 'parts'").iterdir()).path, single_run(study))
+
+
+def test_slurms_refusal_is_passed_on(slurm, study, cli):
+    status, _, error = cli("submit", study, "--partition", "nowhere")
+    assert status == 2
+    assert "invalid partition" in error.lower()
