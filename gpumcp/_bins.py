@@ -17,3 +17,5 @@ _DECADE = (
     *(315, 335, 355, 375, 400, 425, 450, 475, 500, 530, 560, 600, 630, 670, 710, 750, 800, 850, 900, 950),
 )
 T_GRID = np.array(sorted({n * 10**power // 100 for power in range(18) for n in _DECADE} | {10**18}), dtype=np.int64)
+GRID_POINTS = len(T_GRID)
+LAST_T = int(T_GRID[-1])

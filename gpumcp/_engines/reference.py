@@ -114,7 +114,7 @@ def bookings(job: Job, market: Market) -> Iterator[Booking | None]:
             pair = pairs[bisect.bisect_right(cumulative, pair_word * epoch_weight >> 64)]
             if pair in dropped:
                 continue
-            if t > _bins.T_GRID[-1]:
+            if t > _bins.LAST_T:
                 raise rules.t_overflow()
             after = market.relax(int(demand.destination[pair]))
             ties = market.first_flights(int(demand.origin[pair]), after)

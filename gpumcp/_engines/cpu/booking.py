@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from gpumcp._bins import DURATION_BIN_MIN, DURATION_BINS, LEG_BINS, LENGTH_BIN_M, LENGTH_BINS, T_GRID
+from gpumcp._bins import DURATION_BIN_MIN, DURATION_BINS, GRID_POINTS, LEG_BINS, LENGTH_BIN_M, LENGTH_BINS
 from gpumcp._engines.cpu.compiler import compiled, inlined
+from gpumcp._engines.cpu.pointers import advanced, prefetch
 from gpumcp._engines.layout.tables import LENGTH, SEATS, STEP_CAP, UNREACHABLE
 from gpumcp._engines.rules import DIGEST_MULTIPLIER, SEAT_SCALE
 from gpumcp._scenario.network import BLOCK
 
-GRID_POINTS = len(T_GRID)
 _MULTIPLIER = np.uint64(DIGEST_MULTIPLIER)
 
 
@@ -38,6 +38,7 @@ def price(tables: Any, state: Any, flight: int) -> None:
         state.cost[tables.first_leg + flight] = tables.span - tables.nodes[flight].departure
         state.step[tables.first_leg + flight] = step_of(tables, state, flight, tables.first_leg)
     state.step[flight] = step_of(tables, state, flight, 0)
+    state.has_seat[flight] = state.seats[flight] > 0
 
 
 @inlined
@@ -71,18 +72,26 @@ def tally(state: Any, legs: int, carriers: int, length: int, duration: int, pass
 
 
 @inlined
+def slot_of(tables: Any, flight: int, successor: int) -> int:
+    node = tables.nodes[flight]
+    return BLOCK * (np.int64(node.word_start) - node.first_block) + successor
+
+
+@inlined
 def tally_connecting(tables: Any, state: Any, path: Any, legs: int) -> None:
     nodes = tables.nodes
     first = nodes[path[0]]
     length, carriers = np.int64(first.length), 1
+    state.unaccounted[path[0]] -= 1
     for leg in range(1, legs):
-        before, flight = nodes[path[leg - 1]], nodes[path[leg]]
+        flight = nodes[path[leg]]
         length += flight.length
+        state.unaccounted[path[leg]] -= 1
         new = True
         for earlier in range(leg):
             new &= nodes[path[earlier]].carrier != flight.carrier
         carriers += new
-        slot = BLOCK * (np.int64(before.word_start) - before.first_block) + path[leg]
+        slot = slot_of(tables, path[leg - 1], path[leg])
         state.use[slot >> tables.narrow] += 1 << 16 * (slot & tables.narrow)
     last = nodes[path[legs - 1]]
     state.carrier_pairs[first.carrier * tables.carriers + last.carrier] += legs == 2
@@ -91,29 +100,44 @@ def tally_connecting(tables: Any, state: Any, path: Any, legs: int) -> None:
 
 @compiled
 def tally_nonstops(tables: Any, state: Any) -> None:
-    """Most bookings are nonstop. They are only counted for their flight, and enter the distributions at the end."""
+    """Most bookings are nonstop. They are the seats taken that no connecting booking accounts for."""
     for flight in range(tables.flights):
         node = tables.nodes[flight]
-        tally(state, 1, 1, node.length, node.arrival - node.departure, np.int64(state.nonstop_passengers[flight]))
+        tally(state, 1, 1, node.length, node.arrival - node.departure, state.unaccounted[flight] - state.seats[flight])
+
+
+@compiled
+def tally_batch(tables: Any, state: Any) -> None:
+    """Connecting bookings wait in a queue until their batch is over, so that their cache misses overlap."""
+    queue, at = state.queue, 0
+    while at < state.queue_used:
+        prefetch(state.use, slot_of(tables, queue[at + 1], queue[at + 2]) >> tables.narrow)
+        at += 1 + queue[at]
+    at = 0
+    while at < state.queue_used:
+        tally_connecting(tables, state, advanced(queue, at + 1), queue[at])
+        at += 1 + queue[at]
+    state.queue_used = 0
 
 
 @inlined
 def book(tables: Any, state: Any, pair: Any, path: Any, width: int, t: int) -> None:
     """`path` holds up to `width` flights; a shorter itinerary is padded with the flight `nowhere`."""
-    hashed, legs = stir(np.uint64(0), t), 0
+    hashed, legs, queued = stir(np.uint64(0), t), 0, advanced(state.queue, state.queue_used)
     while legs < width and path[legs] != tables.flights:
-        hashed = stir(hashed, path[legs])
-        take_seat(tables, state, path[legs])
+        flight = path[legs]
+        hashed = stir(hashed, flight)
+        take_seat(tables, state, flight)
+        prefetch(tables.nodes, flight if width > 1 else 0)
         legs += 1
+        queued[legs] = flight
+    queued[0] = legs
+    state.queue_used += 1 + legs if legs > 1 else 0
     state.digest += stir(hashed, 0)
     state.served += 1
     state.seats_left -= legs
     state.last_t = t
     pair.passengers += 1
-    if legs == 1:
-        state.nonstop_passengers[path[0]] += 1
-    else:
-        tally_connecting(tables, state, path, legs)
     if state.log_size:
         state.log[state.log_used] = -t
         for leg in range(legs):

@@ -11,7 +11,7 @@ from gpumcp._engines.cores import available_cores, processor_name
 from gpumcp._engines.cpu.compiler import load
 from gpumcp._engines.cpu.plan import plan_sweep
 from gpumcp._engines.cpu.realization import advance
-from gpumcp._engines.layout.state import RUNNING, StateLayout, Tuning
+from gpumcp._engines.layout.state import RUNNING, StateLayout, Tuning, progress
 from gpumcp._engines.layout.tables import Tables
 from gpumcp._engines.workers import Post, run_workers
 from gpumcp._memory import require_memory
@@ -35,7 +35,7 @@ class CpuEngine:
     def _work(self, post: Post, shared: "_Shared") -> None:
         memory: Array | None = None
         while job := post.take():
-            go_on = load(advance, (numba.int64,) * 3, _NOTICE)
+            go_on = load(advance, (numba.int64, numba.int64), _NOTICE)
             with shared.lock:
                 tables = shared.tables(job.problem)
                 layout = StateLayout(tables, self._tuning, logged=job.itineraries)
@@ -44,14 +44,14 @@ class CpuEngine:
                     remedy = "Lower --jobs, set --max-layover, or use a smaller day."
                     require_memory(layout.block.size, "one more realization at a time", remedy)
                     memory = layout.block.allocate()
-                    memory[::4096] = 0  # Claim the pages now, so that the next thread's check sees them gone.
-            for offset, data in layout.start(memory.ctypes.data, job):
-                memory[offset : offset + len(data)] = data
+            header, seats = layout.start(memory.ctypes.data, tables.memory.ctypes.data, job)
+            memory[: len(header)] = header
+            layout.block.array(memory, "seats")[: len(seats)] = seats
             state, log = layout.block.scalars(memory), []
             while state["status"] <= RUNNING:
-                go_on(tables.memory.ctypes.data, memory.ctypes.data, self._tuning.work)
+                go_on(memory.ctypes.data, self._tuning.stretch)
                 log.append(layout.block.array(memory, "log")[: state["log_used"]].copy())
-                post.report(layout.progress(memory))
+                post.report(progress(state))
             outcome = layout.outcome(job, memory, log)
             post.report(0.0)
             post.deliver(outcome)

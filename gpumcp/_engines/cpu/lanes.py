@@ -31,7 +31,6 @@ class _LanesModel(models.PrimitiveModel):
 
 LANES = _Lanes()
 _BOUNDS = types.CPointer(types.uint16)
-_INTS = types.CPointer(types.int32)
 
 
 def _emit(signature: Any, build: Callable[..., Any]) -> Any:

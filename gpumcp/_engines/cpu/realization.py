@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from gpumcp._bins import DURATION_BINS, LEG_BINS, LENGTH_BINS, T_GRID
-from gpumcp._engines.cpu.booking import book, price, record_curves, tally_nonstops
+from gpumcp._bins import DURATION_BINS, LAST_T, LEG_BINS, LENGTH_BINS
+from gpumcp._engines.cpu.booking import book, price, record_curves, tally_batch, tally_nonstops
 from gpumcp._engines.cpu.compiler import compiled, inlined
 from gpumcp._engines.cpu.draws import draw_batch, start_epoch
 from gpumcp._engines.cpu.pointers import advanced, prefetch, state_at, tables_at
@@ -17,7 +17,6 @@ from gpumcp._engines.layout.tables import DROPPED, SEATS, UNREACHABLE
 from gpumcp._engines.rules import EPOCH_SHARE
 from gpumcp._scenario.network import BLOCK
 
-LAST_T = int(T_GRID[-1])
 _AHEAD = 6
 
 
@@ -36,16 +35,16 @@ def begin(tables: Any, state: Any) -> None:
     fill(state.duration, DURATION_BINS, 0)
     fill(state.carrier_pairs, tables.carriers * tables.carriers, 0)
     fill(state.use, tables.use_words, 0)
-    fill(state.nonstop_passengers, tables.padded, 0)
     fill(state.step, tables.rows + tables.first_leg, 0)
     fill(advanced(state.swept, BLOCK * tables.flights), BLOCK * (tables.padded - tables.flights), UNREACHABLE)
     fill(advanced(state.seats, tables.flights), tables.padded - tables.flights, 0)
     for flight in range(tables.padded):
         price(tables, state, flight)
         state.labels[flight].stamp = 0
+        state.unaccounted[flight] = state.seats[flight]
         state.seats_left += state.seats[flight]
         state.flights_left += state.seats[flight] > 0
-    state.seats[tables.flights] = 1  # Padding never strikes an itinerary out.
+    state.has_seat[tables.flights] = 1  # Padding never strikes an itinerary out.
     for group in range(tables.groups):
         sweep(tables, state, group)
     for index in range(tables.pair_count):
@@ -127,9 +126,10 @@ def serve_batch(tables: Any, state: Any) -> None:
             return
 
 
-def advance(tables_address: int, state_address: int, work: int) -> None:
+def advance(address: int, work: int) -> None:
     """Go on until the end, until about this much work is done, or until the log may not hold another batch."""
-    tables, state = tables_at(tables_address), state_at(state_address)
+    state = state_at(address)
+    tables = tables_at(state.tables)
     state.work = state.log_used = 0
     if state.status == NEW:
         begin(tables, state)
@@ -140,6 +140,7 @@ def advance(tables_address: int, state_address: int, work: int) -> None:
             state.status = FINISHED
             return
         serve_batch(tables, state)
+        tally_batch(tables, state)
         state.work += 4 * BATCH
         if state.work >= work or 0 < state.log_size < state.log_used + BATCH * (tables.longest_chain + 1):
             return

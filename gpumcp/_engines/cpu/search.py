@@ -12,12 +12,20 @@ from gpumcp._engines.cpu.compiler import compiled, inlined
 from gpumcp._engines.cpu.lanes import add, at_most, least, load, lowest_bit, minimum, splat, where
 from gpumcp._engines.cpu.pointers import advanced
 from gpumcp._engines.cpu.sweep import sweep
-from gpumcp._engines.layout.tables import ANY, BOUND_CAP, DURATION, SEATS, UNREACHABLE
+from gpumcp._engines.layout.tables import (
+    ANY,
+    BOUND_CAP,
+    DURATION,
+    LENGTH_SLACK,
+    SEATS,
+    SEATS_SLACK_SHIFT,
+    UNREACHABLE,
+    VISIT,
+)
 from gpumcp._engines.rules import MOST_TIES
 from gpumcp._scenario.network import BLOCK
 
 NO_COST = 2**63 - 1
-VISIT = 16  # the work of visiting a node, beside its blocks
 
 
 @inlined
@@ -70,7 +78,7 @@ def settle(tables: Any, state: Any, root: int, destination: int, budget: int) ->
                 break
             flight = BLOCK * block + lowest_bit(pending)
             if np.int64(step[flight]) + np.int64(bound[flight]) <= budget:
-                if nodes[flight].destination == destination:
+                if tables.lands_in[flight] == destination:
                     total, its_ways, its_legs = finish_cost(tables, flight), 1.0, 1
                 elif labels[flight].stamp == stamp:
                     total, its_ways, its_legs = labels[flight].cost, labels[flight].ways, labels[flight].legs + 1
@@ -131,9 +139,10 @@ def search(tables: Any, state: Any, origin: int, destination: int) -> bool:
         estimate = least_estimate(tables, state, root, bounds_to(tables, state, destination))
         if estimate == UNREACHABLE:
             break
-        # The slack covers what bounds lose by rounding and, under seats, by ageing.
-        slack = (0 if tables.cost == DURATION else 2) + (estimate >> 5 if tables.cost == SEATS else 0)
-        budget = max(estimate, budget + 1) + (slack + 1 << min(rounds, 16)) - 1
+        slack = 0 if tables.cost == DURATION else LENGTH_SLACK
+        if tables.cost == SEATS:
+            slack = 1 + (estimate >> SEATS_SLACK_SHIFT)
+        budget = max(estimate, budget + 1) + ((slack + 1) << min(rounds, 16)) - 1
         if budget >= BOUND_CAP:
             budget = ANY
         if settle(tables, state, root, destination, budget):

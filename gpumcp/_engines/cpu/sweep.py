@@ -20,16 +20,22 @@ def through(swept: Any, step: Any, row: int) -> Any:
 def sweep(tables: Any, state: Any, group: int) -> None:
     swept, step, steps, count = state.swept, state.step, tables.steps, tables.step_count
     for index in range(count):
-        prefetch(swept, BLOCK * steps[min(index + _AHEAD, count - 1)].row)
+        coming = steps[min(index + _AHEAD, count - 1)]
+        for row in (coming.row, coming.parent, coming.input0, coming.input1, coming.input2, coming.input3):
+            prefetch(swept, BLOCK * row)
+        prefetch(steps, index + 4 * _AHEAD)
         do = steps[index]
         first = minimum(through(swept, step, do.input0), through(swept, step, do.input1))
         second = minimum(through(swept, step, do.input2), through(swept, step, do.input3))
         after = minimum(capped(minimum(first, second), BOUND_CAP), load(swept, BLOCK * do.parent))
-        lands_here = (do.city // BLOCK == group) << do.city % BLOCK
+        lands_here = (do.city >> 5 == group) << (do.city & 31)
         store(swept, BLOCK * do.row, where(lands_here, splat(do.finish), after))
     padded = tables.padded
     bound = advanced(state.bound, BLOCK * group * padded)
     for flight in range(0, padded, BLOCK):
+        for row in range(BLOCK):
+            prefetch(swept, BLOCK * (flight + BLOCK + row))
+            prefetch(bound, row * padded + flight + BLOCK)
         transpose(advanced(swept, BLOCK * flight), advanced(bound, flight), padded)
     state.debt[group] = 0
     state.sweeps += 1

@@ -29,7 +29,7 @@ def next_tie(tables: Any, state: Any, node: int, destination: int, previous: int
         while pending:
             flight = BLOCK * block + lowest_bit(pending)
             needed = label.cost - state.cost[offset + flight]
-            if tables.nodes[flight].destination == destination:
+            if tables.lands_in[flight] == destination:
                 if finish_cost(tables, flight) == needed:
                     return flight
             elif state.labels[flight].stamp == state.stamp and state.labels[flight].cost == needed:
@@ -42,7 +42,7 @@ def next_tie(tables: Any, state: Any, node: int, destination: int, previous: int
 def choose(tables: Any, state: Any, origin: int, destination: int, draw: int, tie_unit: float) -> int:
     """Write the chosen itinerary of the last search to `state.path`, and return its number of flights."""
     node, legs, rank, ranked = tables.padded + origin, 0, 0.0, False
-    while tables.nodes[node].destination != destination:
+    while legs == 0 or tables.lands_in[node] != destination:
         label = state.labels[node]
         if not ranked:
             if legs:
@@ -50,7 +50,7 @@ def choose(tables: Any, state: Any, origin: int, destination: int, draw: int, ti
             rank, ranked = np.floor(tie_unit * label.ways), label.ways <= RANKED_TIES
         flight = np.int64(label.first_tie)
         while True:
-            ways = 1.0 if tables.nodes[flight].destination == destination else state.labels[flight].ways
+            ways = 1.0 if tables.lands_in[flight] == destination else state.labels[flight].ways
             if rank < ways:
                 break
             rank -= ways
@@ -86,7 +86,7 @@ def remember(tables: Any, state: Any, pair: Any) -> bool:
             while path[depth] == labels[path[depth - 1] if depth else root].last_tie:
                 depth -= 1
             path[depth] = next_tie(tables, state, path[depth - 1] if depth else root, destination, path[depth])
-        while tables.nodes[path[depth]].destination != destination:
+        while tables.lands_in[path[depth]] != destination:
             path[depth + 1] = labels[path[depth]].first_tie
             depth += 1
         for leg in range(width):
@@ -100,26 +100,26 @@ def forget_all(tables: Any, state: Any) -> None:
         pair = state.pairs[state.members[member]]
         pair.ties = DROPPED if pair.ties == DROPPED else 0
     state.pool_used = 0
+    state.forgotten += 1
 
 
 @inlined
 def strike_out(state: Any, pair: Any) -> int:
     """Remove the pair's remembered itineraries that have a full flight, and return how many are left."""
-    listed, seats, width = advanced(state.pool, pair.start), state.seats, np.int64(pair.width)
-    entries = np.int64(pair.ties) * width
-    fewest = 1
-    for entry in range(entries):
-        fewest = min(fewest, seats[listed[entry]])
-    if fewest:
+    listed, has_seat, width = advanced(state.pool, pair.start), state.has_seat, np.int64(pair.width)
+    intact = 1
+    for entry in range(np.int64(pair.ties) * width):
+        intact &= has_seat[listed[entry]]
+    if intact:
         return np.int64(pair.ties)
     kept = 0
     for tie in range(np.int64(pair.ties)):
-        fewest = 1
+        intact = 1
         for leg in range(width):
             flight = listed[tie * width + leg]
             listed[kept * width + leg] = flight
-            fewest = min(fewest, seats[flight])
-        kept += fewest
+            intact &= has_seat[flight]
+        kept += intact
     pair.ties = kept
     return kept
 
@@ -134,7 +134,7 @@ def choose_nonstop(tables: Any, state: Any, pair: Any, tie_unit: float) -> int:
         ties = 1 if free > most else ties + (free == most)
         chosen = entry if free > most else chosen
         most = max(most, free)
-    if most == 0 or state.cost[nonstops[chosen]] >> tables.shift >= pair.width:
+    if most == 0 or state.step[nonstops[chosen]] >= pair.width:
         return -1
     rank = int(tie_unit * ties)
     while rank:

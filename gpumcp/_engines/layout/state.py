@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -45,6 +46,7 @@ FRAME = Struct(
 STATE = Struct(
     "State",
     # Set by the host.
+    tables=np.int64,  # their address
     seed=np.uint64,
     realization=np.int64,
     first_seats=np.int64,
@@ -55,6 +57,7 @@ STATE = Struct(
     # Progress.
     status=np.int64,
     work=np.int64,  # in this call, in units of about one block scanned
+    prepared=np.int64,  # stages of the set-up that a kernel has done
     draw=np.int64,
     t=np.int64,
     epoch_weight=np.int64,
@@ -64,7 +67,9 @@ STATE = Struct(
     guide_shift=np.int64,
     stamp=np.int64,
     pool_used=np.int64,
+    forgotten=np.int64,  # how often the pool was full
     log_used=np.int64,
+    queue_used=np.int64,
     searches=np.int64,
     sweeps=np.int64,
     # Tallies.
@@ -87,7 +92,8 @@ STATE = Struct(
     seats=Pointer(np.int32),
     pairs=Pointer(PAIR),
     log=Pointer(np.int64),  # for each booking: -t, then its flights
-    nonstop_passengers=Pointer(np.uint32),
+    unaccounted=Pointer(np.int32),  # each flight's seats at the start, less its connecting passengers
+    has_seat=Pointer(np.uint8),  # small enough for the first-level cache
     cost=Pointer(np.int64),  # of taking each flight
     step=Pointer(np.uint16),  # its bound
     bound=Pointer(np.uint16),  # [destination, flight]: on the cost after the flight
@@ -96,6 +102,7 @@ STATE = Struct(
     labels=Pointer(LABEL),
     frames=Pointer(FRAME),
     path=Pointer(np.int32),
+    queue=Pointer(np.int32),  # bookings still to tally: the number of flights, then the flights
     pool=Pointer(np.int32),
     members=Pointer(np.int32),  # the pairs of this epoch
     cumulative=Pointer(np.int64),  # their weights, summed
@@ -112,9 +119,9 @@ class Tuning:
     """Settings that trade time for memory or latency, and never change a result."""
 
     pool_per_pair: float = 64  # room for remembered itineraries, in flights
-    longest_list: int = 256
+    longest_list: int = 1024
     debt_per_step: float = 1.0  # wasted work that triggers a sweep, for each step of the sweep
-    work: int = 4_000_000  # of one call or launch
+    stretch: int = 2_000_000  # between returns to Python: work on a CPU, clock cycles on a GPU
 
 
 class StateLayout:
@@ -145,10 +152,11 @@ class StateLayout:
             "debt": size["groups"],
             "labels": tables.node_count,
             "frames": depth,
-            "path": BLOCK * depth,
-            "pool": pool_size + BLOCK,  # Lists are read a vector at a time.
+            "queue": BATCH * depth,
+            "path": depth,
+            "pool": pool_size,
             "guide": max(2, 1 << (size["pair_count"] - 1).bit_length()),
-            **dict.fromkeys(("seats", "nonstop_passengers"), size["padded"]),
+            **dict.fromkeys(("seats", "has_seat", "unaccounted"), size["padded"]),
             **dict.fromkeys(("cost", "step"), size["rows"] + size["first_leg"]),
             **dict.fromkeys(("pairs", "members", "cumulative"), size["pair_count"]),
             **dict.fromkeys(("words", "waits", "tie_units", "drawn"), BATCH),
@@ -156,17 +164,11 @@ class StateLayout:
         self.block = Block(STATE, lengths)
         self.outcome_size = self.block.regions["pairs"].stop
 
-    def start(self, address: int, job: Job) -> list[tuple[int, Array]]:
-        """The bytes to write, and their offsets, to start a job in memory that may hold anything."""
+    def start(self, address: int, tables_address: int, job: Job) -> tuple[Array, Array]:
+        """The header and the seats, which are all that a job needs to start in memory that may hold anything."""
         seats = job.problem.seats(job.seed, job.realization)
         given = {"seed": job.seed, "realization": job.realization, "first_seats": seats.sum(dtype=np.int64)}
-        header = self.block.header(address, **given, **self._settings)
-        return [(0, header), (self.block.regions["seats"].start, seats.view(np.uint8))]
-
-    def progress(self, memory: Array) -> float:
-        """The share of the seats that is taken, from a running state's header."""
-        state = self.block.scalars(memory)
-        return float(1 - state["seats_left"] / max(state["first_seats"], 1))
+        return self.block.header(address, tables=tables_address, **given, **self._settings), seats
 
     def outcome(self, job: Job, memory: Array, log: Sequence[Array]) -> Outcome:
         """From the first `outcome_size` bytes of a state that has stopped."""
@@ -201,8 +203,13 @@ class StateLayout:
             flight_passengers=passengers,
             connection_slots=slots,
             connection_passengers=use[slots].astype(np.int64),
-            itineraries=_itineraries(np.concatenate(log)) if job.itineraries else None,
+            itineraries=_itineraries(np.concatenate([np.zeros(0, np.int64), *log])) if job.itineraries else None,
         )
+
+
+def progress(state: Any) -> float:
+    """The share of the seats that is taken."""
+    return float(1 - state["seats_left"] / max(state["first_seats"], 1)) if state["status"] != NEW else 0.0
 
 
 def _nonzero(counts: Array) -> Array:

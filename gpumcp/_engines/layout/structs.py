@@ -9,6 +9,7 @@ import numpy as np
 from gpumcp._arrays import Array
 
 ALIGNMENT = 128
+_HUGE_PAGE = 2 << 20
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,19 @@ class Block:
             if isinstance(kind, Pointer):
                 self._dtypes[name] = kind.dtype
                 self.regions[name] = slice(self.size, self.size + int(lengths[name]) * kind.dtype.itemsize)
-                self.size = _aligned(self.regions[name].stop)
+                self.size = _aligned(self.regions[name].stop + 1)
+
+    def gaps(self) -> list[tuple[int, int]]:
+        """The unused bytes after each array, as (start, stop); a sanitizer watches them."""
+        return [(region.stop, _aligned(region.stop + 1)) for region in self.regions.values()]
 
     def allocate(self) -> Array:
-        spare = np.zeros(self.size + ALIGNMENT, dtype=np.uint8)
-        return spare[-spare.ctypes.data % ALIGNMENT :][: self.size]
+        """NumPy asks for huge pages from 4 MB on, and only whole ones count; random access is much quicker with them."""
+        alignment = _HUGE_PAGE if self.size > _HUGE_PAGE // 2 else ALIGNMENT
+        spare = np.empty(self.size + 2 * alignment, dtype=np.uint8)
+        memory = spare[-spare.ctypes.data % alignment :][: self.size]
+        memory[:] = 0
+        return memory
 
     def header(self, address: int, **scalars: Any) -> Array:
         """The struct's bytes, for a block at this address."""

@@ -23,6 +23,11 @@ BOUND_CAP = ANY - STEP_CAP  # so that a step and a bound never add up to UNREACH
 DROPPED = 0xFFFF  # in Pair.ties
 STEP_INPUTS = 4
 
+# A search's first budget exceeds the least estimate by what bounds lose to rounding and, under seats, to ageing.
+LENGTH_SLACK = 2
+SEATS_SLACK_SHIFT = 7
+VISIT = 16  # the work of visiting a node, beside one for each block
+
 LENGTH, DURATION, SEATS = range(3)
 
 # A flight, or after the padded flights a city, whose successors are its departures. Times count from the first one.
@@ -31,8 +36,7 @@ NODE = Struct(
     word_start=np.uint32,
     first_block=np.int32,
     blocks=np.int32,
-    destination=np.int32,  # city
-    carrier=np.int32,
+    carrier=np.int64,
     departure=np.int32,
     arrival=np.int32,
     length=np.int32,
@@ -82,6 +86,7 @@ TABLES = Struct(
     narrow=np.int64,  # 1 when two counts of connection use share a word, else 0
     use_words=np.int64,
     nodes=Pointer(NODE),
+    lands_in=Pointer(np.uint16),  # each flight's city; apart from the nodes, since searches read it far more often
     words=Pointer(np.uint32),
     steps=Pointer(STEP),
     pairs=Pointer(PAIR),
@@ -108,10 +113,14 @@ class Tables:
         narrow = int(flights.seats.max() <= 0xFFFF)
         steps = plan.steps.copy()
         steps["finish"] = steps["finish"] >> shift if cost == DURATION else 0
+        column = _columns(problem)
+        steps["city"] = column[steps["city"]]
         pairs, nonstops = _pairs(problem, cost)
+        pairs["destination"] = column[demand.destination]
         nodes, words = _nodes(problem, start)
         arrays: dict[str, Array] = {
             "nodes": nodes,
+            "lands_in": column[problem.destination_city],
             "words": words,
             "steps": steps,
             "pairs": pairs,
@@ -127,7 +136,7 @@ class Tables:
             "rows": plan.rows,
             "first_leg": plan.rows if cost == DURATION else 0,
             "span": span,
-            "groups": -(-len(problem.day.cities.name) // BLOCK),
+            "groups": int(pairs["destination"].max()) // BLOCK + 1,
             "carriers": len(problem.day.carriers),
             "pair_count": len(demand),
             "step_count": len(steps),
@@ -149,6 +158,13 @@ class Tables:
 
 def padded(flights: int) -> int:
     return (flights // BLOCK + 1) * BLOCK
+
+
+def _columns(problem: Problem) -> Array:
+    """Cities as destinations are numbered by falling demand, so that those which need many sweeps share them."""
+    demand = problem.demand
+    wanted = np.bincount(demand.destination, demand.weight, minlength=len(problem.day.cities.name))
+    return np.argsort(np.argsort(-wanted, kind="stable"))
 
 
 def _shift(cost: int, longest_m: int, span: int) -> int:
@@ -173,19 +189,17 @@ def _nodes(problem: Problem, start: int) -> tuple[Array, Array]:
             word_start=network.word_start[:-1],
             first_block=network.first_block,
             blocks=np.diff(network.word_start),
-            destination=problem.destination_city,
             carrier=flights.carrier,
             departure=flights.departure - start,
             arrival=flights.arrival - start,
             length=flights.length_m,
         ),
-        NODE.rows(padded(len(flights)) - len(flights), destination=-1),
+        NODE.rows(padded(len(flights)) - len(flights)),
         NODE.rows(
             len(low),
             word_start=word_start + len(network.words),
             first_block=low // BLOCK,
             blocks=blocks,
-            destination=-1,
         ),
     ]
     return np.concatenate(parts, dtype=NODE.dtype), np.concatenate([network.words, city_words])
@@ -193,7 +207,7 @@ def _nodes(problem: Problem, start: int) -> tuple[Array, Array]:
 
 def _pairs(problem: Problem, cost: int) -> tuple[Array, Array]:
     demand = problem.demand
-    pairs = PAIR.rows(len(demand), origin=demand.origin, destination=demand.destination)
+    pairs = PAIR.rows(len(demand), origin=demand.origin)
     if cost != SEATS:
         return pairs, np.zeros(0, dtype=np.int32)
     route = problem.origin_city.astype(np.int64) << 16 | problem.destination_city

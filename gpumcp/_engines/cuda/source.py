@@ -1,0 +1,104 @@
+"""The one text that NVRTC and the emulator both compile: the layout's declarations, then the files of `kernels/`."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpumcp import _bins
+from gpumcp._engines import rules
+from gpumcp._engines.cuda.waves import WAVE
+from gpumcp._engines.layout import state, tables
+from gpumcp._engines.layout.structs import Pointer, Struct
+from gpumcp._scenario import streams
+from gpumcp._scenario.network import BLOCK
+
+KERNEL = "advance"
+WARP = 32
+OPTIONS = ("--std=c++17", "--fmad=false")
+
+_INSTALLED = Path(__file__).parent / "kernels"
+KERNELS = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[3] / "kernels"
+
+_TYPES = {
+    "u8": "unsigned char",
+    "u16": "unsigned short",
+    "u32": "unsigned int",
+    "u64": "unsigned long long",
+    "i32": "int",
+    "i64": "long long",
+    "f64": "double",
+}
+
+
+@cache
+def kernel_source() -> str:
+    """Includes are expanded here, because CuPy's cache does not notice a change in one."""
+    return "\n".join([*_declarations(), _expanded("realization.cu", set())])
+
+
+def _expanded(name: str, seen: set[str]) -> str:
+    if name in seen:
+        return ""
+    seen.add(name)
+    lines = [f'#line 1 "{name}"']
+    for number, line in enumerate((KERNELS / name).read_text(encoding="utf-8").splitlines(), start=1):
+        if included := re.fullmatch(r'#include "(.+)"', line):
+            lines += [_expanded(included[1], seen), f'#line {number + 1} "{name}"']
+        else:
+            lines.append("" if line == "#pragma once" else line)
+    return "\n".join(lines) + "\n"
+
+
+def _declarations() -> list[str]:
+    header = state.STATE.fields
+    scalars = Struct("StateScalars", **{name: kind for name, kind in header.items() if not isinstance(kind, Pointer)})
+    arrays = Struct("StateArrays", **{name: kind for name, kind in header.items() if isinstance(kind, Pointer)})
+    assert list(header) == [*scalars.fields, *arrays.fields]
+    structs = (tables.NODE, tables.PAIR, tables.STEP, state.LABEL, state.FRAME, tables.TABLES, scalars, arrays)
+    return [
+        *(f"typedef {spelling} {name};" for name, spelling in _TYPES.items()),
+        *(_constant(name, value) for name, value in _constants().items()),
+        *(_struct(struct, read_only=struct is tables.TABLES) for struct in structs),
+        "struct StateHeader { StateScalars scalars; StateArrays arrays; };",
+        f'static_assert(sizeof(StateHeader) == {state.STATE.dtype.itemsize}, "");',
+    ]
+
+
+def _constants() -> dict[str, int | float]:
+    """The public numbers of the modules that define the model's arithmetic and the layout."""
+    shared = {
+        name: value
+        for module in (_bins, streams, rules, tables, state)
+        for name, value in vars(module).items()
+        if name.isupper() and not name.startswith("_") and isinstance(value, int | float)
+    }
+    return shared | {
+        "BLOCK": BLOCK,
+        "WAVE": WAVE,
+        **dict(zip(("MULTIPLIER_A", "MULTIPLIER_C"), streams.MULTIPLIERS, strict=True)),
+        **dict(zip(("KEY_STEP_A", "KEY_STEP_B"), streams.KEY_STEPS, strict=True)),
+    }
+
+
+def _constant(name: str, value: int | float) -> str:
+    if isinstance(value, float):
+        return f"constexpr f64 {name} = {value.hex()};"
+    kind = "i32" if value < 2**31 else "u32" if value < 2**32 else "i64" if value < 2**63 else "u64"
+    return f"constexpr {kind} {name} = {value}ull;"
+
+
+def _struct(struct: Struct, read_only: bool) -> str:
+    """Rows of 16 or 32 bytes are declared aligned, so that they load in one or two instructions."""
+    aligned = "alignas(16) " if struct.dtype.itemsize in (16, 32) else ""
+    fields = "".join(f"    {_type(kind, read_only)} {name};\n" for name, kind in struct.fields.items())
+    check = f'static_assert(sizeof({struct.name}) == {struct.dtype.itemsize}, "");'
+    return f"struct {aligned}{struct.name} {{\n{fields}}};\n{check}"
+
+
+def _type(kind: Any, read_only: bool = False) -> str:
+    if isinstance(kind, Pointer):
+        return f"{'const ' * read_only}{_type(kind.element)}*"
+    return kind.name if isinstance(kind, Struct) else f"{np.dtype(kind).kind}{8 * np.dtype(kind).itemsize}"
