@@ -1,0 +1,25 @@
+"""A figure as the bytes of a file. Equal figures give equal bytes."""
+
+import io
+import logging
+import warnings
+
+from matplotlib.figure import Figure
+
+from gpumcp._figures.canvas import house_style
+
+_WITHOUT_DATE: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+FORMATS = tuple(_WITHOUT_DATE)
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    stream = io.BytesIO()
+    with house_style(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(stream, format=kind, dpi=170, metadata=_WITHOUT_DATE[kind])
+    if any("Glyph" in str(each.message) for each in caught):
+        logging.getLogger("gpumcp").warning("A figure's font lacks some letters of a name, and shows boxes for them.")
+    for each in caught:
+        if "Glyph" not in str(each.message):
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    return stream.getvalue()
