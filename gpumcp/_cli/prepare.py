@@ -29,6 +29,7 @@ _SETTINGS = (
     ("partner-threshold", float, "SHARE", "the share of two-flight tickets that makes partners (default: 0.1)"),
     ("population-kind", str, "density|count", "what a grid's cells hold (default: as its name says)"),
     ("population-recipe", str, "standard|published", "published weighs cities as the published program does"),
+    ("population-region", str, "REGION", "count only the people here (default: the region)"),
     ("date-order", str, "mdy|dmy", "how to read a date such as 01/02/2024"),
 )
 _OPTIONS = [name.replace("-", "_") for name in (*_TABLES, *(setting[0] for setting in _SETTINGS), "classic")]

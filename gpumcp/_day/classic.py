@@ -97,6 +97,8 @@ def _demand(pairs: Columns, origin: Array, destination: Array, account: Account)
 
 
 def _edges(lines: Columns, ids: Int64s, flights_name: str, account: Account) -> EdgeList:
+    if not len(lines.line):
+        account.warn(f"{lines.name} is empty, so no flights connect.")
     named = np.column_stack([lines.numbers(title, 0, _LARGEST_ID) for title in _FCN])
     flight = pd.Index(ids).get_indexer(named.ravel()).reshape(-1, 2)
     if (flight < 0).any():

@@ -41,10 +41,14 @@ def city_population(day: Day, population: Population, region: Region | None, rec
         else:
             total += _sums(airports.city[airport], count, len(total))
     if not total.any():
-        raise GpumcpError(f"--population has no people in {region.name}. Check its positions, or give --region.")
+        raise GpumcpError(
+            f"--population has no people in {region.name}. Check its positions, or give --population-region."
+        )
     account.note(f"Population: {people:,.0f} people in {region.name}{_caveat(population, published)}.")
     if far > 0.05 * people:
-        account.warn(f"{far / people:.0%} of them live over {_FAR_KM} km from any airport of the day. See --region.")
+        account.warn(
+            f"{far / people:.0%} of them live over {_FAR_KM} km from any airport of the day. See --population-region."
+        )
     if empty := [name for name, count in zip(cities.name, total, strict=True) if not count]:
         outcome = "are given the median" if published else "have no gravity demand"
         account.warn(f"These cities are nearest to no people, and {outcome}: {some(empty)}.")

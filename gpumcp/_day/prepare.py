@@ -13,7 +13,7 @@ from gpumcp._day.demand import table_demand
 from gpumcp._day.gravity import RECIPES
 from gpumcp._day.partners import THRESHOLD, choose_partners
 from gpumcp._day.population import city_population
-from gpumcp._day.schedule import build_day, require_flights, with_seats, within_region
+from gpumcp._day.schedule import build_day, require_flights, warn_of_repeats, with_seats, within_region
 from gpumcp._day.tickets import tally_tickets
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
@@ -46,6 +46,7 @@ def prepare(
     partner_threshold: float = THRESHOLD,
     population_kind: str | None = None,
     population_recipe: str = "standard",
+    population_region: StrPath | Sequence[float] | None = None,
     date_order: str | None = None,
     classic: tuple[StrPath, StrPath, StrPath] | None = None,
 ) -> Day:
@@ -53,8 +54,10 @@ def prepare(
 
     Each table is a path (a file, plain or compressed, a zip or a folder), a DataFrame, or a list of them. `date` is a
     local date of departure, "FIRST..LAST", or a pair. `region` is "contiguous-us", "all", (west, south, east, north)
-    or a GeoJSON file. `fill_seats` is a number or "median". `classic` is the published program's demand, flights and
-    connections, in place of everything else. Notes go to the `gpumcp` logger, and are kept with the day.
+    or a GeoJSON file; so is `population_region`. `fill_seats` is a number or "median". `classic` is the published
+    program's demand, flights and connections, in place of everything else.
+
+    Notes go to the `gpumcp` logger, and are kept with the day.
     """
     if classic is not None:
         others = (flights, date, seats, airports, partners, tickets, population, demand_table, region, fill_seats)
@@ -68,14 +71,15 @@ def prepare(
     _require_choice("--date-order", date_order, (None, *DATE_ORDERS))
     _require_number("--city-radius", city_radius, 1000)
     _require_number("--partner-threshold", partner_threshold, 1)
-    if population is None and (population_kind or population_recipe != "standard"):
-        raise GpumcpError("--population-kind and --population-recipe need --population.")
+    if population is None and (population_kind or population_region or population_recipe != "standard"):
+        raise GpumcpError("--population-kind, -recipe and -region need --population.")
     fill = _fill(fill_seats)
     span = date_span(date) if date is not None else None
 
     # Small files are read, and large ones recognized, before any long work, so that mistakes show at once.
     account = Account()
     area = read_region(region, account) if region is not None else None
+    home = read_region(population_region, account) if population_region is not None else None
     places = read_airports(airports, account)
     given_partners = read_partners(partners, account) if partners is not None else None
     markets = read_tickets(tickets, account) if tickets is not None else None
@@ -92,6 +96,7 @@ def prepare(
     year = int(day_text(rows["date"].median())[:4])
     rows = with_seats(rows, read_seats(seats, year, account) if seats is not None else {}, fill, account)
     require_flights(rows, schedule.name, account)
+    warn_of_repeats(rows, account)
     day = build_day(rows, places, city_radius)
     _check_dates(day, rows["date"].nunique(), selection, schedule.from_bts, account)
 
@@ -102,7 +107,7 @@ def prepare(
         tally = tally_tickets(day, markets, places, account)
         demand["tickets"], sold, two_flights = tally.demand, tally.sold, dict(tally.two_flights)
     if people is not None:
-        counts = city_population(day, people, area, population_recipe, account)
+        counts = city_population(day, people, home or area, population_recipe, account)
         day = replace(day, cities=replace(day.cities, population=counts), gravity_recipe=population_recipe)
     elif not demand:
         account.warn("The day has no demand, so it cannot be run. Give --population, --tickets or --demand-table.")

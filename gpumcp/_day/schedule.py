@@ -64,6 +64,12 @@ def require_flights(flights: pd.DataFrame, source: str, account: Account) -> Non
         )
 
 
+def warn_of_repeats(flights: pd.DataFrame, account: Account) -> None:
+    same = flights.duplicated(["tail", "carrier", "origin", "destination", "departure", "arrival"])
+    if repeats := (same & (flights["tail"] != "")).sum():
+        account.warn(f"{repeats:,} flights repeat another, aircraft and times included, and are kept. Check the files.")
+
+
 def build_day(flights: pd.DataFrame, table: AirportTable, city_radius: float) -> Day:
     codes = _codes(flights, "origin", "destination")
     same = {new: old for old, new in RENAMED.items() if {old, new} <= {*codes} and table.get(old) == table.get(new)}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpumcp._readers.account import Account
-from gpumcp._readers.known_airports import OTHER_CODE, Airport, known_airports
+from gpumcp._readers.known_airports import CLOSED, OTHER_CODE, Airport, known_airports
 from gpumcp._readers.rows import Rows
 from gpumcp._readers.table import Layout, Sources, open_tables
 from gpumcp._readers.zones import zone_at, zone_names
@@ -22,7 +22,7 @@ _OPENFLIGHTS = Layout(
     "OpenFlights' airports.dat",
     {"code": ("OpenFlights IATA",), **POSITION},
     _ZONE,
-    headless=lambda cells: _OPENFLIGHTS_TITLES if len(cells) >= 12 and cells[0].isdigit() else None,
+    headless=lambda cells: _OPENFLIGHTS_TITLES if len(cells) >= 12 and cells[0][:1].isdigit() else None,
 )
 
 
@@ -34,7 +34,7 @@ class AirportTable:
         """The user's tables come first. An airport that was renamed is found under either code."""
         other = OTHER_CODE.get(code, code)
         found = self.own.get(code) or self.own.get(other) or known_airports().get(code) or known_airports().get(other)
-        return found or (known_airports("ICAO").get(code) if len(code) == 4 else None)
+        return found or (known_airports("ICAO").get(code) if len(code) == 4 else CLOSED.get(code))
 
     def zone(self, code: str) -> str:
         """Empty for an unknown airport. A table's missing zone is that of the position."""
@@ -48,7 +48,9 @@ def read_airports(sources: Sources | None, account: Account) -> AirportTable:
     """Where tables disagree, the first counts."""
     own: dict[str, Airport] = {}
     for table in open_tables(sources, "--airports", (_PLAIN, _OPENFLIGHTS), account) if sources is not None else ():
-        own = _airports(table.read(), strict=table.layout is _PLAIN) | own
+        if not (listed := _airports(table.read(), strict=table.layout is _PLAIN)):
+            account.warn(f"{table.name} has no airport with a code.")
+        own = listed | own
     return AirportTable(own)
 
 

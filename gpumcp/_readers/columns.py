@@ -12,7 +12,7 @@ from gpumcp._arrays import Array, Bools, Floats, Int64s
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
 from gpumcp._readers.account import Account
-from gpumcp._readers.files import find_files
+from gpumcp._readers.files import count_lines, find_files
 
 _NUMBER = re.compile(rb"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -43,7 +43,7 @@ def read_columns(path: StrPath, titles: Sequence[str], account: Account) -> Colu
         raise GpumcpError(f"{path} holds {len(files)} files. Give one.")
     values, lines, line = [np.zeros((0, len(titles)))], [np.zeros(0, dtype=np.int64)], 1
     for chunk in files[0].chunks():
-        count = chunk.count(b"\n") + (not chunk.endswith(b"\n"))
+        count = count_lines(chunk)
         rows = _regular(chunk)
         if rows is not None and rows.shape == (count, len(titles)):
             numbered = np.arange(line, line + count)

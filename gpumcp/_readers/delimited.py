@@ -11,7 +11,7 @@ import pyarrow.csv
 
 from gpumcp._arrays import Int64s
 from gpumcp._errors import GpumcpError
-from gpumcp._readers.files import File
+from gpumcp._readers.files import File, count_lines
 
 Cells = tuple[list[pa.Array], Int64s]  # columns of bytes, and each row's line
 
@@ -36,14 +36,14 @@ def read_cells(file: File, dialect: Dialect, positions: Sequence[int]) -> Iterat
     for chunk in file.chunks(quoted=dialect.quoted):
         while line <= dialect.skipped and chunk:
             chunk, line = chunk.partition(b"\n")[2], line + 1
-        lines = chunk.count(b"\n") + (not chunk.endswith(b"\n"))
+        lines = count_lines(chunk)
         if chunk and not chunk.isspace():
             columns = _regular(chunk, dialect, positions)
             if columns and len(columns[0]) == lines:
                 yield columns, np.arange(line, line + lines)
             else:
                 yield _irregular(chunk, dialect, positions, file.name, line)
-        line += lines if chunk else 0
+        line += lines
 
 
 def _regular(chunk: bytes, dialect: Dialect, positions: Sequence[int]) -> list[pa.Array] | None:
@@ -55,7 +55,7 @@ def _regular(chunk: bytes, dialect: Dialect, positions: Sequence[int]) -> list[p
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(chunk),
-            pyarrow.csv.ReadOptions(column_names=list(map(str, range(len(first)))), block_size=len(chunk) + 1),
+            pyarrow.csv.ReadOptions(column_names=list(map(str, range(len(first))))),
             pyarrow.csv.ParseOptions(
                 delimiter=dialect.delimiter, quote_char='"' if dialect.quoted else False, ignore_empty_lines=False
             ),

@@ -10,16 +10,19 @@ import lzma
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+import numpy as np
+
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
 from gpumcp._readers.account import Account
 
-CHUNK_BYTES = 8 << 20
+CHUNK_BYTES = 4 << 20
 
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _MARKS = {
@@ -72,13 +75,14 @@ class File:
             yield rest
 
     def _blocks(self) -> Iterator[bytes]:
-        with self.open() as stream:
+        with self.open() as stream, ThreadPoolExecutor(1) as reader:
             block = stream.read(1 << 16).removeprefix(codecs.BOM_UTF8)
             encoding = _wide_encoding(block)
             decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
             old_mac = b"\r" in block and b"\n" not in block
+            ahead = reader.submit(stream.read, CHUNK_BYTES)  # Unpacking the next block overlaps parsing this one.
             while block:
-                following = stream.read(CHUNK_BYTES)
+                following, ahead = ahead.result(), reader.submit(stream.read, CHUNK_BYTES)
                 block = decoder.decode(block, not following).encode() if decoder else block
                 block = block if following else block.rstrip(b"\x1a")  # DOS ends a text with Ctrl-Z.
                 yield block.replace(b"\r", b"\n") if old_mac else block
@@ -107,6 +111,15 @@ def find_files(source: StrPath, account: Account, wanted: Callable[[str], bool] 
         return [File(str(source), opener, path if path.is_file() and not _decompressor(start) else None)]
     names = _data_names([name for name in members if not name.endswith("/")], wanted, source)
     return [File(f"{source}/{name}", partial(_open_member, opener, name)) for name in names]
+
+
+def count_lines(chunk: bytes) -> int:
+    return _count(memoryview(chunk), "\n") + (bool(chunk) and not chunk.endswith(b"\n"))
+
+
+def _count(text: memoryview, character: str) -> int:
+    """Several times quicker than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(text, dtype=np.uint8) == ord(character)))
 
 
 def _data_names(names: list[str], wanted: Callable[[str], bool], source: StrPath) -> list[str]:
@@ -143,7 +156,7 @@ def _wide_encoding(start: bytes) -> str | None:
 def _last_line_end(text: bytes, quoted: bool) -> int:
     """Past the last line break, or a slightly earlier one if that lies inside a quoted cell."""
     last = end = text.rfind(b"\n") + 1
-    inside = quoted and b'"' in text and text.count(b'"', 0, end) % 2
+    inside = quoted and _count(memoryview(text)[:end], '"') % 2
     for _ in range(100):
         if not inside:
             return end

@@ -18,6 +18,13 @@ class Airport(NamedTuple):
     name: str = ""
 
 
+# Closed airports that BTS schedules name, and that airportsdata no longer lists.
+CLOSED = {
+    "ISN": Airport(48.178, -103.642, "America/Chicago", "US", "Williston Sloulin Field"),
+    "PFN": Airport(30.212, -85.683, "America/Chicago", "US", "Panama City-Bay County"),
+}
+
+
 @cache
 def known_airports(codes: str = "IATA") -> dict[str, Airport]:
     """By IATA or by ICAO code."""

@@ -86,7 +86,7 @@ def _date_order(table: Table) -> str | None:
             fitting = [order for order in ("mdy", "dmy") if (_month(_dates(rows, order)) == month).all()]
             if len(fitting) == 1:
                 return fitting[0]
-        as_bts = as_bts and all(map(_BTS_DATE.fullmatch, texts))
+        as_bts = as_bts and all(_BTS_DATE.fullmatch(text) for text in texts if text[:1].isdigit())
     return "mdy" if as_bts else None
 
 
@@ -160,8 +160,7 @@ def _clock(rows: Rows, column: str) -> Floats:
 
 
 def _hhmm(text: str) -> float:
-    for decimal in ".,":
-        number = read_number(text, decimal)
+    for number in sorted((read_number(text, decimal) for decimal in ".,"), reverse=True):  # 1.000 is ten o'clock.
         if 0 <= number <= 2400 and number % 100 < 60 and number.is_integer():
             return 60 * (number // 100) + number % 100
     return float(np.floor(clock_minutes(text)))

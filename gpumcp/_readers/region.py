@@ -57,7 +57,7 @@ def read_region(region: StrPath | Sequence[float], account: Account) -> Region:
     if re.fullmatch(r"[-+\d.,\s]+", text):
         return _box(text)
     if not Path(text).expanduser().exists():
-        raise GpumcpError(f"--region {text!r} is neither a known region nor a file. {_CHOICES}")
+        raise GpumcpError(f"The region {text!r} is neither a known region nor a file. {_CHOICES}")
     return _geojson(text, account)
 
 
@@ -65,9 +65,9 @@ def _box(text: str) -> Region:
     try:
         west, south, east, north = map(float, text.split(","))
     except ValueError:
-        raise GpumcpError(f"--region {text!r} is not four numbers. {_CHOICES}") from None
+        raise GpumcpError(f"The region {text!r} is not four numbers. {_CHOICES}") from None
     if not (-90 <= south < north <= 90 and abs(west) <= 180 and abs(east) <= 180):
-        raise GpumcpError(f"--region {text!r} is no box. The order is WEST,SOUTH,EAST,NORTH, as in -130,20,-60,50.")
+        raise GpumcpError(f"The region {text!r} is no box. The order is WEST,SOUTH,EAST,NORTH, as in -130,20,-60,50.")
     return Region("the region", (west, south, east, north))
 
 

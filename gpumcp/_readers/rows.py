@@ -72,6 +72,8 @@ class Rows:
         merged, codes = pd.factorize(np.array([spell(text) for text in texts], dtype=object))
         values = pd.Categorical.from_codes(merged[index], pd.Index(codes, dtype=object))
         if not optional:
+            unprintable = values.isin([code for code in codes if not code.isprintable()])
+            self.refuse(unprintable, column, "holds a control character. Delete that character.")
             self.refuse(values == "", column, "is empty. Fill it in, or delete the row.")
         return values
 
@@ -122,8 +124,8 @@ class Rows:
             text = cell.decode()
         except UnicodeDecodeError:
             text = cell.decode("cp1252", "replace")
-            self.account.note(
-                f"{self.source} is not UTF-8, and is read as Windows-1252. Save it as UTF-8 if it is not."
+            self.account.warn(
+                f"{self.source} is not UTF-8. It is read as Windows-1252; if that is wrong, save it as UTF-8."
             )
         return clean(text)
 
@@ -131,7 +133,7 @@ class Rows:
 def clean(text: str) -> str:
     """A cell without the spaces, quotes and marks that programs put around it."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).replace("\N{NO-BREAK SPACE}", " ")
+        text = unicodedata.normalize("NFKC", _INVISIBLE.sub("", text))
     text = text.strip()
     if text.endswith('"') and text.startswith(('"', '="')):
         text = text.removeprefix("=")[1:-1].strip()

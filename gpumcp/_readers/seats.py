@@ -43,6 +43,8 @@ def read_seats(sources: Sources, year: int, account: Account) -> dict[str, float
         elif table.layout is _PLAIN:
             seats = _plain(table.read()) | seats
     seats.pop("", None)
+    if not seats:
+        raise GpumcpError(f"{tables[0].name} has no aircraft with a tail and a seat count. Give another --seats.")
     return seats
 
 

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -141,7 +141,8 @@ def _from_text(file: File, layouts: Sequence[Layout], account: Account) -> Table
     header, delimiter, skipped = max(headers, key=lambda one: max(_fit(layout, one[0]) for layout in layouts))
     layout, positions = _recognize(file.name, header, layouts)
     width = max(at for at, title in enumerate(header, start=1) if title)
-    cells_of = partial(read_cells, file, Dialect(delimiter, skipped, width, layout.quoted), list(positions.values()))
+    quoted = layout.quoted or '"' in lines[skipped - 1]
+    cells_of = partial(read_cells, file, Dialect(delimiter, skipped, width, quoted), list(positions.values()))
     return Table(file.name, layout, _titles(header, positions), cells_of, delimiter, account)
 
 
@@ -221,6 +222,7 @@ def _titles(header: Sequence[str], positions: dict[str, int]) -> dict[str, str]:
     return {column: header[position] for column, position in positions.items()}
 
 
+@lru_cache(1 << 12)
 def _key(title: str) -> str:
     return re.sub(r"[\W_]", "", title.casefold())
 

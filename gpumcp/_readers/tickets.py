@@ -27,7 +27,9 @@ _MARKET = Layout(
     {"carriers": ("OpCarrierGroup",)},
 )
 _MARKET_ENDS = Layout(
-    "DB1B Market or DB1C tickets", _ENDS, {"coupon": ("SeqNum", "CouponType", "TRIP_BREAK", "Break", "Coupons")}
+    "DB1B Market or DB1C tickets",
+    _ENDS,
+    {"market": ("MktID",), "coupon": ("SeqNum", "CouponType", "TRIP_BREAK", "Break", "Coupons")},
 )
 _MOST_PASSENGERS = 10**9  # on one row
 _MOST_COUPONS = 255
@@ -52,11 +54,15 @@ def read_tickets(sources: Sources, account: Account) -> Iterator[Markets]:
     tables = open_tables(sources, "--tickets", (_COUPON, _MARKET, _MARKET_ENDS), account)
     for table in tables:
         if "coupon" in table:
-            raise GpumcpError(
-                f"{table.name} holds coupons, but lacks the column MktID or SeqNum that joins them into markets. "
-                "Download it again with MKT_ID and SEQ_NUM."
-            )
+            raise _unjoinable(table)
     return (markets for table in tables for markets in (_coupons if table.layout is _COUPON else _markets)(table))
+
+
+def _unjoinable(table: Table) -> GpumcpError:
+    return GpumcpError(
+        f"{table.name} holds coupons, but lacks the column MktID or SeqNum that joins them into markets. "
+        "Download it again with MKT_ID and SEQ_NUM."
+    )
 
 
 class _Numbering(dict[str, int]):
@@ -105,7 +111,7 @@ def _markets(table: Table) -> Iterator[Markets]:
     logging.getLogger("gpumcp").info("Reading the markets of %s", table.name)
     grouped = "airports" in table
     texts = _Numbering()
-    sums = []
+    sums, ids = [], [np.zeros(0)]
     for rows in table.batches():
         first, second = ("airports", "carriers") if grouped else ("origin", "destination")
         if grouped:
@@ -115,6 +121,11 @@ def _markets(table: Table) -> Iterator[Markets]:
         other = look_up(rows.codes(second, optional=grouped), texts.__getitem__, np.int64)
         frame = pd.DataFrame({"key": (one << 32) + other, "passengers": _passengers(rows), "count": 1})
         sums.append(frame.groupby("key").sum())
+        ids += [rows.numbers("market")] if "market" in rows else []
+    if (np.diff(np.sort(np.concatenate(ids))) == 0).any():
+        raise _unjoinable(table)
+    if not grouped and "market" not in table:
+        table.account.note(f"Each row of {table.name} is taken as a whole market. Coupons need MktID and SeqNum.")
     total = pd.concat(sums).groupby(level=0).sum()
     spelt, numbers = list(texts), _Numbering()
     legs: list[int] = []

@@ -1,0 +1,94 @@
+"""Fetching one file into the cache. Only a whole file of the right kind gets its name there."""
+
+import logging
+import time
+import zipfile
+from http import HTTPStatus
+from pathlib import Path
+
+import pooch
+import requests
+
+from gpumcp._version import __version__
+
+RETRIES = 2
+TIMEOUT_S = 60
+
+_LOG = logging.getLogger("gpumcp")
+_PROGRESS_EVERY_S = 5
+
+
+class FetchError(Exception):
+    """Why a file could not be had."""
+
+
+class AbsentError(FetchError):
+    """The server says that it has no such file."""
+
+
+def fetch(url: str, path: Path) -> None:
+    if path.is_file() and not _flaw(path, path.name):
+        _LOG.info("Already here: %s", path.name)
+        return
+    if path.is_file():
+        _LOG.info("The cached %s is damaged, and is set aside.", path.name)
+        path.replace(path.with_name(f"{path.name}.damaged"))
+    cache = pooch.Pooch(path.parent, "", {path.name: None}, {path.name: url}, retry_if_failed=RETRIES)
+    quiet = pooch.get_logger()
+    level = quiet.level
+    quiet.setLevel(logging.WARNING)
+    try:
+        cache.fetch(path.name, downloader=_save)
+    except ValueError as error:
+        raise FetchError(str(error)) from None
+    finally:
+        quiet.setLevel(level)
+
+
+def _save(url: str, draft: str, _cache: object) -> None:
+    """Pooch tries again after a ValueError, and not after a FetchError."""
+    _LOG.info("Downloading %s", url)
+    try:
+        _stream(url, Path(draft))
+        flaw = _flaw(Path(draft), url)
+    except requests.HTTPError as error:
+        status = error.response.status_code if error.response is not None else 0
+        flaw = f"the server answered with status {status}"
+        if status < HTTPStatus.INTERNAL_SERVER_ERROR and status != HTTPStatus.TOO_MANY_REQUESTS:
+            raise (AbsentError if status == HTTPStatus.NOT_FOUND else FetchError)(flaw) from None
+    except requests.exceptions.ChunkedEncodingError:
+        flaw = "the reply was cut short"
+    except requests.exceptions.SSLError:
+        raise FetchError("the server's certificate could not be verified") from None
+    except requests.RequestException as error:
+        flaw = f"the server could not be reached, or stopped answering ({type(error).__name__})"
+    if flaw:
+        _LOG.info("  failed: %s", flaw)
+        raise ValueError(flaw)
+
+
+def _stream(url: str, draft: Path) -> None:
+    headers = {"User-Agent": f"gpumcp/{__version__}"}
+    with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_S) as reply, draft.open("wb") as file:
+        reply.raise_for_status()
+        size, shown = reply.headers.get("Content-Length", ""), time.monotonic()
+        for block in reply.iter_content(1 << 16):
+            file.write(block)
+            if time.monotonic() - shown > _PROGRESS_EVERY_S:
+                _LOG.info("  %.0f%s MB", file.tell() / 1e6, f" of {int(size) / 1e6:.0f}" if size.isdigit() else "")
+                shown = time.monotonic()
+
+
+def _flaw(path: Path, name: str) -> str | None:
+    with path.open("rb") as file:
+        if file.read(512).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+            return "the reply was a web page, not the file"
+    if not name.endswith(".zip"):
+        lines = path.read_bytes().strip().splitlines()
+        whole = len(lines) > 1 and lines[0].count(b",") == lines[-1].count(b",") > 0
+        return None if whole else "the reply was cut short, or is not a table"
+    try:
+        zipfile.ZipFile(path).close()  # A zip's directory is at its end. Its checksums are checked as it is read.
+    except (zipfile.BadZipFile, NotImplementedError):
+        return "the reply was cut short, or is not a zip"
+    return None
