@@ -1,6 +1,7 @@
 """Creating and opening gpumcp's HDF5 files. Locking is off: it fails on NFS and Lustre, and no file has two writers."""
 
 import contextlib
+import io
 import numbers
 from collections.abc import Iterator
 from pathlib import Path
@@ -22,10 +23,12 @@ _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 @contextlib.contextmanager
 def create_file(path: StrPath, kind: Kind, version: int) -> Iterator[h5py.File]:
     """A new file that takes the place of `path` once the block has succeeded. Call `check_output` before the work."""
-    # HDF5 writes through a Python file, so that a full disk is an ordinary OSError.
-    with replacing(path) as draft, draft.open("w+b") as stream, h5py.File(stream, "w", libver=("v108", "v108")) as file:
+    # Made in memory, because HDF5 can crash the process when a write fails, as on a full disk.
+    with h5py.File(image := io.BytesIO(), "w", libver=("v108", "v108")) as file:
         file.attrs.update(format=f"gpumcp-{kind}", format_version=version, gpumcp_version=__version__)
         yield file
+    with replacing(path) as draft:
+        draft.write_bytes(image.getbuffer())
 
 
 @contextlib.contextmanager

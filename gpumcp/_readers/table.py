@@ -197,7 +197,9 @@ def _as_bytes(values: pa.Array) -> pa.Array:
 
 
 def _recognize(name: str, header: Sequence[str], layouts: Sequence[Layout]) -> tuple[Layout, dict[str, int]]:
-    layout = max(layouts, key=partial(_fit, header=header))
+    """The first layout that has all that it needs; failing that, the message is about the nearest."""
+    complete = (layout for layout in layouts if _fit(layout, header)[0])
+    layout = next(complete, max(layouts, key=partial(_fit, header=header)))
     positions = layout.find(header)
     if missing := [titles for column, titles in layout.required.items() if column not in positions]:
         lacking = ", ".join(titles[0] + (f" (or {titles[1]})" if titles[1:] else "") for titles in missing)

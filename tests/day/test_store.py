@@ -1,3 +1,4 @@
+import resource
 import subprocess
 import sys
 from dataclasses import replace
@@ -38,6 +39,18 @@ def test_saving_keeps_everything_and_replaces_only_by_force(tmp_path):
     assert (fingerprint(back), back.rows, back.notes) == (fingerprint(day), day.rows, day.notes)
     save_day(replace(day, tails=(), partners=day.partners[:0]), tmp_path / "day.h5", force=True)
     assert load_day(tmp_path / "day.h5").partners.shape == (0, 2)
+
+
+def test_a_full_disk_leaves_the_earlier_file(tmp_path):
+    day, path = synthetic_day(size=0.2), write(tmp_path / "day.h5", "earlier")
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, before[1]))
+    try:
+        with pytest.raises(GpumcpError, match="File too large"):
+            save_day(day, path, force=True)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "earlier")
 
 
 def test_the_fingerprint_covers_what_results_depend_on():

@@ -59,7 +59,8 @@ def test_markets_and_zipped_parquet_equal_coupons(flights, tmp_path):
     MARKETS.to_parquet(tmp_path / "DB1C.parquet")
     with zipfile.ZipFile(tmp_path / "DB1C.zip", "w") as archive:
         archive.write(tmp_path / "DB1C.parquet", "DB1C.parquet")
-    sources = (coupons(), MARKETS, [MARKETS[:2], MARKETS[2:]], tmp_path / "DB1C.zip")
+    ends = {"Origin": MARKETS["AirportGroup"].str[:3], "Dest": MARKETS["AirportGroup"].str[-3:], "MktID": range(6)}
+    sources = (coupons(), MARKETS.assign(**ends), [MARKETS[:2], MARKETS[2:]], tmp_path / "DB1C.zip")
     assert len({fingerprint(prepare(flights, tickets=source)) for source in sources}) == 1
 
 
