@@ -140,7 +140,8 @@ def _from_text(file: File, layouts: Sequence[Layout], account: Account) -> Table
                 headers.append((list(titles), delimiter, number - 1))
     header, delimiter, skipped = max(headers, key=lambda one: max(_fit(layout, one[0]) for layout in layouts))
     layout, positions = _recognize(file.name, header, layouts)
-    width = max(at for at, title in enumerate(header, start=1) if title)
+    first_row = split_line("".join(lines[skipped : skipped + 1]), delimiter)[: len(header)]  # A title may be empty.
+    width = max(at for cells in (header, first_row) for at, cell in enumerate(cells, start=1) if cell.strip())
     quoted = layout.quoted or '"' in lines[skipped - 1]
     cells_of = partial(read_cells, file, Dialect(delimiter, skipped, width, quoted), list(positions.values()))
     return Table(file.name, layout, _titles(header, positions), cells_of, delimiter, account)

@@ -50,6 +50,7 @@ SAVED = {
     "CRLF": FLIGHTS.replace("\n", "\r\n"),
     "CR": FLIGHTS.replace("\n", "\r"),
     "rows ending in a comma": HEADER + "\n" + "".join(f"{row},\n" for row in ROWS),
+    "a column without a title": HEADER + ",\n" + "".join(f"{row},x\n" for row in ROWS),
     "a repeated header": "\n".join([HEADER, *ROWS[:2], HEADER, *ROWS[2:], ""]),
     "rows reversed": "\n".join([HEADER, *ROWS[::-1]]),
     "a note of two lines": f"{HEADER},note\n" + "".join(f'{row},"one\ntwo"\n' for row in ROWS),
