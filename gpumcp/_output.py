@@ -4,7 +4,6 @@ import contextlib
 import glob
 import os
 import secrets
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,12 +15,13 @@ StrPath = str | os.PathLike[str]
 def check_output(path: StrPath, *, force: bool) -> Path:
     """Refuse, before any work starts, an output that exists or cannot be written."""
     target = Path(path)
-    if target.is_dir():
-        raise GpumcpError(f"{target} is a folder. Give the name of a file to write.")
-    if target.exists() and not force:
-        raise GpumcpError(f"{target} exists. Choose another name, or replace it with --force.")
     try:
-        tempfile.TemporaryFile(dir=target.resolve().parent).close()
+        _require_ordinary(target)
+        if target.exists() and not force:
+            raise GpumcpError(f"{target} exists. Choose another name, or replace it with --force.")
+        probe = _draft_of(target.resolve())
+        probe.touch()
+        probe.unlink(missing_ok=True)
     except OSError as error:
         raise GpumcpError(
             f"Cannot write {target}: {error.strerror} ({target.parent}). Choose a folder that exists and is writable."
@@ -33,8 +33,9 @@ def check_output(path: StrPath, *, force: bool) -> Path:
 def replacing(path: StrPath) -> Iterator[Path]:
     """Yield a temporary path beside `path`, and move it into place, synced, once the block has succeeded."""
     target = Path(path).resolve()
-    draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
+    draft = _draft_of(target)
     try:
+        _require_ordinary(Path(path))
         yield draft
         _sync(draft)
         draft.replace(target)
@@ -55,6 +56,17 @@ def remove_drafts(target: Path) -> None:
     for draft in target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 8}.tmp"):
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def _require_ordinary(target: Path) -> None:
+    """Renaming a draft over a device or a pipe would destroy it, not write to it."""
+    if target.exists() and not target.is_file():
+        kind = "a folder" if target.is_dir() else "a device or a pipe"
+        raise GpumcpError(f"{target} is {kind}. Give the name of an ordinary file to write.")
+
+
+def _draft_of(target: Path) -> Path:
+    return target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
 
 
 def _sync(path: Path) -> None:

@@ -4,7 +4,6 @@ Without a day, the built-in synthetic one is used.
 """
 
 import argparse
-from importlib.util import find_spec
 
 from gpumcp._cli.study_options import add_backend_option, add_study_options, source_of, study_keywords
 
@@ -32,17 +31,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="least time between saves (default 10); 0 saves after every realization",
     )
     output.add_argument("--no-progress", action="store_true", help="show no progress")
+    output.add_argument("--print-study", action="store_true", help="print the study as a TOML file, and run nothing")
 
 
 def execute(arguments: argparse.Namespace) -> None:
+    from gpumcp._cli.summary import print_summary
+    from gpumcp._results.plan import as_study
     from gpumcp._results.run import run
 
+    source, keywords = source_of(arguments), study_keywords(arguments)
+    if arguments.print_study:
+        print(as_study(source, **keywords).to_toml(), end="")
+        return
     names = ("backend", "jobs", "devices", "shard", "output", "force", "resume", "checkpoint")
     options = {name: getattr(arguments, name) for name in names}
-    results = run(source_of(arguments), progress=not arguments.no_progress, **options, **study_keywords(arguments))
-    if results.scenarios and find_spec("gpumcp._cli.summary"):
-        from gpumcp._cli.summary import print_summary
-
+    results = run(source, progress=not arguments.no_progress, **options, **keywords)
+    if results.scenarios:
         print_summary(results)
 
 

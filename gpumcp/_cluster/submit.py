@@ -73,7 +73,7 @@ def submit(
 
     more = {key.lstrip("-").replace("_", "-"): str(value) for key, value in (sbatch or {}).items()}
     resources = Resources(partition, minutes_of(time), cores, gpus, more)
-    study = as_study(source, sweeps, size=size, realizations=realizations, seed=seed, itineraries=itineraries)
+    study = as_study(source, size=size, realizations=realizations, seed=seed, itineraries=itineraries, **sweeps)
     if study.seed is None:
         raise GpumcpError(NEEDS_SEED)
     if not dry_run and not slurm.is_present():
@@ -82,8 +82,9 @@ def submit(
     folder = Folder(target)
     queue = slurm.Queue(folder.logs)
     with contextlib.nullcontext() if dry_run else claiming(folder.path.with_suffix(".submit")):
-        states = queue.states()  # Before the parts are read, so that a task that ends in between is not missed.
         plan, frozen = Plan(study), folder.frozen()
+        # The queue is read before the parts, so that a task that ends in between is not missed.
+        states = queue.states() if frozen or not dry_run else {}
         header = plan.header(study.seed, Shard(0, _task_count(tasks, study, resources, frozen)))
         if _is_merged(target, header):
             log.info("%s already holds the whole study. Nothing was submitted.", output)

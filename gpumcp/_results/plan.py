@@ -3,7 +3,7 @@
 import hashlib
 import logging
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -33,8 +33,8 @@ Source = Study | Day | StrPath | None
 _BYTES_PER_REALIZATION = 8 * len(_bins.T_GRID) * 7  # three curves, and the copies made in writing them
 
 
-def as_study(source: Source, sweeps: Mapping[str, Any], **options: Any) -> Study:
-    """The source's study, in which each sweep and option that is not None takes the place of the study's own."""
+def as_study(source: Source, **keywords: Any) -> Study:
+    """The source's study, in which each keyword that is not None takes the place of the study's own value."""
     if source is None:
         study = Study(name="synthetic day", scenarios=sweep([Scenario()], {"cooperation": COOPERATIONS}))
     elif isinstance(source, Study):
@@ -54,8 +54,9 @@ def as_study(source: Source, sweeps: Mapping[str, Any], **options: Any) -> Study
         )
     else:
         study = Study(days=[source])
-    given = {name: value for name, value in options.items() if value is not None}
-    return replace(study, scenarios=sweep(study.scenarios, sweeps), **given)
+    sweeps = {name: value for name, value in keywords.items() if value is not None}
+    plain = {name: sweeps.pop(name) for name in ("size", "realizations", "seed", "itineraries") if name in sweeps}
+    return replace(study, scenarios=sweep(study.scenarios, sweeps), **plain)
 
 
 def refuse_input_as_output(target: Path, source: Source, study: Study) -> None:

@@ -59,7 +59,7 @@ def run(
     realizations done and their total. Ctrl-C or a scheduler's signal saves what has finished, and then raises
     KeyboardInterrupt or SystemExit.
     """
-    study = as_study(source, sweeps, size=size, realizations=realizations, seed=seed, itineraries=itineraries)
+    study = as_study(source, size=size, realizations=realizations, seed=seed, itineraries=itineraries, **sweeps)
     part = Shard() if shard is None else parse_shard(shard)
     target = _output_path(output, None if shard is None else part)
     if jobs is not None:

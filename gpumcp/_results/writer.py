@@ -127,7 +127,7 @@ class Writer:
             format_version=layout.FORMAT_VERSION,
             gpumcp_version=__version__,
             written=datetime.now(UTC).isoformat(timespec="seconds"),
-            name=header.name,
+            name=header.name.replace("\0", "").encode(errors="replace").decode(),  # HDF5 takes only clean UTF-8.
             seed=np.uint64(header.seed),
             realizations=header.realizations,
             shard=str(header.shard),

@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -14,6 +15,7 @@ import pytest
 import gpumcp
 from gpumcp import _memory
 from gpumcp._day.day import EdgeList
+from gpumcp._output import replacing
 from gpumcp._results import execution
 from tests.results.files import OPTIONS, SETTINGS, assert_same
 from tests.schedules import make_day, random_day
@@ -65,7 +67,7 @@ def test_a_results_file_gives_back_its_study_even_without_the_days(cli):
         seed=3,
     )
     gpumcp.save_day(random_day(9), "in here/2.h5", force=True)
-    Path("back.toml").write_text(gpumcp.load_results("results.h5").study.to_toml())
+    Path("back.toml").write_text(cli("run", "--study-of", "results.h5", "--print-study")[1])
     assert digests(gpumcp.run("back.toml", backend="reference", output="again.h5")) == digests(first)
     assert len(set(digests(first))) == 2
 
@@ -94,6 +96,8 @@ def test_each_distinct_demand_is_stored_once():
         (("--study-of", "results.h5"), "not both"),
         (("-o", "nowhere/results.h5"), "folder that exists"),
         (("-o", "."), "is a folder"),
+        (("-o", "a" * 245), "name too long"),
+        (("-o", "a" * 300), "name too long"),
     ],
 )
 def test_bad_options_leave_the_output_alone(cli, day_file, options, message):
@@ -113,6 +117,19 @@ def test_outputs_are_replaced_only_by_force_and_inputs_never(cli, day_file, whol
     assert "not a day file" in cli("run", whole_file, *QUICK, "--force")[2]
     assert cli("run", "day.h5", *QUICK, "--force")[0] == 0
     assert gpumcp.load_results("results.h5").complete
+
+
+def test_a_pipe_is_never_replaced(cli, day_file):
+    os.mkfifo("pipe")
+    assert "is a device or a pipe" in cli("run", day_file, *QUICK, "--force", "-o", "pipe")[2]
+    with pytest.raises(gpumcp.GpumcpError, match="is a device or a pipe"), replacing("pipe") as draft:
+        draft.touch()
+    assert Path("pipe").is_fifo()
+
+
+def test_any_name_of_a_study_is_kept(day_file):
+    study = gpumcp.Study(name="a\0\udcff<é>", days=[day_file], realizations=1)
+    assert gpumcp.run(study, backend="reference").study.name == study.name
 
 
 def test_sizes_are_refused_before_any_work(day_file, monkeypatch):

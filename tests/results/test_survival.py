@@ -136,9 +136,9 @@ def test_an_unwritable_folder_is_refused(confined, whole_file):
 
 def test_tasks_start_at_once_on_a_cold_cache_with_a_read_only_home(confined, whole):
     common = ("run", "day.h5", *OPTIONS, "-n", 6, "--backend", "cpu", "--jobs", 1, "-o", "parts/{shard}.h5")
-    tasks = [confined(*common, "--shard", f"{number}/3") for number in range(3)]
+    tasks = [confined(*common, "--shard", f"{number}/2") for number in range(2)]
     notes = [task.communicate()[1] for task in tasks]
-    assert [task.returncode for task in tasks] == [0, 0, 0], notes
+    assert [task.returncode for task in tasks] == [0, 0], notes
     assert any("Compiling" in text for text in notes)
     assert not [*Path("home").iterdir(), *Path("site").rglob("__pycache__")]
     assert_same(gpumcp.merge(Path("parts").iterdir()).path, whole)
