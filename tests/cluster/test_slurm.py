@@ -50,7 +50,8 @@ def test_a_running_task_saves_when_warned_and_when_cancelled(slurm, study):
     slurm("scancel", "--signal=USR2", job)
     slurm.wait(lambda: slurm("squeue", "-h", "-j", job, "-o", "%T").strip() == "PENDING", "the task to be requeued")
     warned = gpumcp.load_results(part)._file.count
-    slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
+    # Slurm would wait two minutes, and refuses a start within the second in which the last one was ended.
+    slurm("scontrol", "update", f"JobId={job}", "StartTime=now+3")
     wait_for_progress()
     slurm("scancel", job)
     slurm.drain()
