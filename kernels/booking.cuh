@@ -20,14 +20,18 @@ DEVICE void price(const Tables& tables, const State& state, int flight) {
         state.at.step[index] = seats ? u16(lesser(cost >> tables.shift, i64(STEP_CAP))) : UNREACHABLE;
     };
     if (tables.cost == DURATION) set(tables.first_leg + flight, tables.span - tables.nodes[flight].departure);
-    set(flight, tables.cost == SEATS ? SEAT_SCALE / greater(seats, 1) : tables.cost == LENGTH ? tables.nodes[flight].length : 0);
+    set(flight, tables.cost == SEATS    ? SEAT_SCALE / greater(seats, 1)
+                : tables.cost == LENGTH ? tables.nodes[flight].length
+                                        : 0);
     state.at.has_seat[flight] = seats > 0;
 }
 
 DEVICE void record_curves(const Tables& tables, State& state, i64 t) {
-    const i64 served = warp_sum(state.served), seats = warp_sum(state.seats_left), flights = warp_sum(state.flights_left);
+    const i64 served = warp_sum(state.served), seats = warp_sum(state.seats_left),
+              flights = warp_sum(state.flights_left);
     for (; state.grid_at < GRID_POINTS && tables.t_grid[state.grid_at] < t; ++state.grid_at) {
-        if (lane() < 3) state.at.curves[3 * state.grid_at + lane()] = lane() == 0 ? served : lane() == 1 ? seats : flights;
+        if (lane() < 3)
+            state.at.curves[3 * state.grid_at + lane()] = lane() == 0 ? served : lane() == 1 ? seats : flights;
     }
 }
 
@@ -62,7 +66,8 @@ DEVICE void tally_nonstops(const Tables& tables, State& state) {
     __syncwarp();
     for (i64 flight = lane(); flight < tables.flights; flight += 32) {
         const Node& node = tables.nodes[flight];
-        tally(state, 1, 1, node.length, node.arrival - node.departure, state.at.unaccounted[flight] - state.at.seats[flight]);
+        tally(state, 1, 1, node.length, node.arrival - node.departure,
+              state.at.unaccounted[flight] - state.at.seats[flight]);
     }
 }
 
@@ -92,7 +97,6 @@ DEVICE Booked book(const Tables& tables, State& state, u32 willing, Pair& pair, 
     const int* path = itinerary.flights;
     int legs = 0;
     bool tight = false;
-    __syncwarp();  // Choices have read the seats.
     for (; among(willing) && legs < itinerary.width && path[legs] != tables.flights; ++legs)
         tight |= atomicSub(&state.at.seats[path[legs]], 1) <= 1;
     const bool filled = __any_sync(ALL, tight);

@@ -95,7 +95,7 @@ DEVICE void serve_batch(const Tables& tables, State& state, Deadline deadline) {
         const bool live = waiting && pair.ties != DROPPED;
         if (live && outdated) {
             // Under seats a booking changes the choice of the pair's next agent.
-            itinerary = agent.t > LAST_T        ? Itinerary{}
+            itinerary = agent.t > LAST_T       ? Itinerary{}
                         : tables.cost != SEATS ? listed_itinerary(state, pair, agent.tie_unit)
                         : leads                ? choose_nonstop(tables, state, pair, agent.tie_unit)
                                                : Itinerary{};
@@ -134,7 +134,8 @@ DEVICE void serve_batch(const Tables& tables, State& state, Deadline deadline) {
     state.draw += turn;
 }
 
-extern "C" __global__ void __launch_bounds__(32) advance(StateHeader* headers, i64 cycles) {
+// Eight blocks for each multiprocessor leave the compiler enough registers not to spill.
+extern "C" __global__ void __launch_bounds__(32, 8) advance(StateHeader* headers, i64 cycles) {
     __shared__ Tables tables;
     __shared__ StateArrays arrays;
     StateHeader& header = headers[blockIdx.x];

@@ -21,8 +21,12 @@ DEVICE Successors successors(const Tables& tables, const State& state, int node,
     const Node& record = tables.nodes[node];
     const i64 offset = node >= tables.padded ? tables.first_leg : 0;
     const int begin = record.first_block * (BLOCK / SLICE);
-    return {reinterpret_cast<const u8*>(tables.words + record.word_start), state.at.step + offset,
-            bounds_to(tables, state, destination), state.at.cost + offset, begin, begin + record.blocks * (BLOCK / SLICE)};
+    return {reinterpret_cast<const u8*>(tables.words + record.word_start),
+            state.at.step + offset,
+            bounds_to(tables, state, destination),
+            state.at.cost + offset,
+            begin,
+            begin + record.blocks * (BLOCK / SLICE)};
 }
 
 // A bit for each flight of the slice whose estimate fits the budget. Lowers `least` to the least estimate.
@@ -46,11 +50,14 @@ DEVICE u32 least_estimate(const Tables& tables, const State& state, int node, in
     return warp_min(least);
 }
 
-DEVICE u32 budget_of(const Tables& tables, i64 cost) { return cost >> tables.shift < BOUND_CAP ? cost >> tables.shift : ANY; }
+DEVICE u32 budget_of(const Tables& tables, i64 cost) {
+    return cost >> tables.shift < BOUND_CAP ? cost >> tables.shift : ANY;
+}
 
 // The label of a flight that lands at the destination or was settled in this search; else one with NO_COST.
 DEVICE Label label_of(const Tables& tables, const State& state, int flight, int destination) {
-    if (tables.lands_in[flight] == destination) return {tables.cost == DURATION ? tables.nodes[flight].arrival : 0, 1.0};
+    if (tables.lands_in[flight] == destination)
+        return {tables.cost == DURATION ? tables.nodes[flight].arrival : 0, 1.0};
     const Label label = state.at.labels[flight];
     return label.stamp == state.stamp ? label : Label{NO_COST};
 }
@@ -62,7 +69,8 @@ DEVICE int next_tie(const Tables& tables, const State& state, int node, i64 cost
         u32 fits = slice < next.end ? at_most(next, slice, budget_of(tables, cost), least) : 0;
         for (; fits && found == ALL; fits &= fits - 1) {
             const int flight = SLICE * slice + lowest_bit(fits);
-            if (flight > previous && label_of(tables, state, flight, destination).cost == cost - next.cost[flight]) found = flight;
+            if (flight > previous && label_of(tables, state, flight, destination).cost == cost - next.cost[flight])
+                found = flight;
         }
         found = warp_min(found);
     }
@@ -72,9 +80,9 @@ DEVICE int next_tie(const Tables& tables, const State& state, int node, i64 cost
 // What one lane finds among its share of a node's successors.
 struct Findings {
     Label best = {NO_COST};
-    u32 least = UNREACHABLE;     // estimate
-    u32 promise = UNREACHABLE;   // the least estimate of a successor that fits the budget but is not settled
-    int unsettled = 0;           // that successor
+    u32 least = UNREACHABLE;    // estimate
+    u32 promise = UNREACHABLE;  // the least estimate of a successor that fits the budget but is not settled
+    int unsettled = 0;          // that successor
 };
 
 DEVICE Findings scan(const Tables& tables, const State& state, int node, int destination, u32 budget) {
@@ -125,13 +133,15 @@ DEVICE bool settle(const Tables& tables, State& state, int root, int destination
     u16* bound = bounds_to(tables, state, destination);
     for (int node = root, depth = 0;;) {
         Findings found = scan(tables, state, node, destination, budget);
-        const bool any = found.best.cost != NO_COST;
-        const u32 reached = warp_min(any ? budget_of(tables, found.best.cost) : UNREACHABLE);
-        budget = lesser(budget, reached);
+        const u32 my_reach = found.best.cost == NO_COST ? UNREACHABLE : budget_of(tables, found.best.cost);
 
-        // One key says who goes next: the least promise within the budget, or else the least estimate.
-        const u32 key = warp_min(found.promise <= budget ? found.promise << 5 | lane() : 1u << 31 | found.least);
-        if (!(key >> 31)) {
+        // One minimum decides. The keys rank an unsettled successor before a result that is no cheaper, and both before
+        // the least estimate of a lane that has neither.
+        constexpr u32 RESULT = 32, NEITHER = 1u << 31;
+        const u32 my_key = lesser(found.promise << 6, my_reach << 6 | RESULT) | lane();
+        const u32 key = warp_min(my_key >> 6 == UNREACHABLE ? NEITHER | found.least << 6 | RESULT : my_key);
+        const u32 reached = key & NEITHER ? UNREACHABLE : key >> 6;
+        if (!(key & RESULT)) {
             if (lane() == 0) state.at.frames[depth].node = node, state.at.frames[depth].budget = budget;
             ++depth;
             const int successor = __shfl_sync(ALL, found.unsettled, key & 31);
@@ -143,13 +153,16 @@ DEVICE bool settle(const Tables& tables, State& state, int root, int destination
         u32 raised = lesser(reached, u32(BOUND_CAP));
         int writer = 0;
         if (reached == UNREACHABLE) {
-            const u32 estimate = key & UNREACHABLE;
+            const u32 estimate = key >> 6 & UNREACHABLE;
             const bool dead = budget == ANY || estimate == UNREACHABLE;
             raised = dead ? UNREACHABLE : lesser(greater(estimate, budget + 1), u32(BOUND_CAP));
             if (lane() == 0) state.at.debt[destination / BLOCK] += VISIT + 2 * tables.nodes[node].blocks;
         } else {
-            u32 tied = __ballot_sync(ALL, any && budget_of(tables, found.best.cost) == reached);
-            if (tied & (tied - 1)) tied = __ballot_sync(ALL, u64(found.best.cost) == warp_min64(found.best.cost));
+            // The lane that won has the least cost, unless another's is lower by less than a bound can tell.
+            const i64 cost = __shfl_sync(ALL, found.best.cost, key & 31);
+            u32 tied = __ballot_sync(ALL, found.best.cost <= cost);
+            if ((tied & (tied - 1)) && __any_sync(ALL, found.best.cost < cost))
+                tied = __ballot_sync(ALL, u64(found.best.cost) == warp_min64(found.best.cost));
             if (tied & (tied - 1)) join_ties(tables, state, node, destination, tied, found.best);
             found.best.ways = lesser(found.best.ways, MOST_TIES);
             writer = lowest_bit(tied);
@@ -174,10 +187,13 @@ DEVICE bool search(const Tables& tables, State& state, int origin, int destinati
     }
     const int root = int(tables.padded) + origin, group = destination / BLOCK;
     for (int budget = -1, rounds = 0; budget != ANY; ++rounds) {
-        if (__any_sync(ALL, lane() == 0 && state.at.debt[group] > state.sweep_debt)) sweep(tables, state, group), rounds = 0;
+        if (__any_sync(ALL, lane() == 0 && state.at.debt[group] > state.sweep_debt))
+            sweep(tables, state, group), rounds = 0;
         const int estimate = least_estimate(tables, state, root, destination);
         if (estimate == UNREACHABLE) break;
-        const int slack = tables.cost == DURATION ? 0 : tables.cost == LENGTH ? LENGTH_SLACK : 1 + (estimate >> SEATS_SLACK_SHIFT);
+        const int slack = tables.cost == DURATION ? 0
+                          : tables.cost == LENGTH ? LENGTH_SLACK
+                                                  : 1 + (estimate >> SEATS_SLACK_SHIFT);
         budget = greater(estimate, budget + 1) + ((slack + 1) << lesser(rounds, 16)) - 1;
         if (budget >= BOUND_CAP) budget = ANY;
         if (settle(tables, state, root, destination, budget)) return true;

@@ -40,7 +40,8 @@ DEVICE void sweep(const Tables& tables, State& state, int group) {
             const int landing = step.city - BLOCK * group - first;
             *reinterpret_cast<uint4*>(swept + i64(BLOCK) * step.row) = make_uint4(
                 finished(best.x, parent.x, landing, step.finish), finished(best.y, parent.y, landing - 2, step.finish),
-                finished(best.z, parent.z, landing - 4, step.finish), finished(best.w, parent.w, landing - 6, step.finish));
+                finished(best.z, parent.z, landing - 4, step.finish),
+                finished(best.w, parent.w, landing - 6, step.finish));
         }
         __syncwarp();
     }

@@ -48,15 +48,15 @@ DEVICE bool remember(const Tables& tables, State& state, Pair& pair) {
     const int ties = int(labels[root].ways);
     if (state.pool_used + ties * width > state.pool_size) forget_all(state);
     int* listed = state.at.pool + state.pool_used;
-    int mine = 0, my_node = 0;  // this lane's leg, and the node that it follows
+    int mine = 0, my_node = 0;                         // this lane's leg, and the node that it follows
+    int node = root, flight = labels[root].first_tie;  // the leg at `depth`, which all lanes know
     for (int tie = 0, depth = 0; tie < ties; ++tie) {
-        int node = root, flight = labels[root].first_tie;
-        if (tie) {
-            depth = 31 - __clz(__ballot_sync(ALL, lane() <= depth && mine != labels[my_node].last_tie));
+        if (tie && flight == labels[node].last_tie) {
+            depth = 31 - __clz(__ballot_sync(ALL, lane() < depth && mine != labels[my_node].last_tie));
             const u64 both = __shfl_sync(ALL, u64(my_node) << 32 | u32(mine), depth);
-            node = int(both >> 32);
-            flight = next_tie(tables, state, node, labels[node].cost, destination, int(u32(both)));
+            node = int(both >> 32), flight = int(u32(both));
         }
+        if (tie) flight = next_tie(tables, state, node, labels[node].cost, destination, flight);
         for (;; ++depth, node = flight, flight = labels[node].first_tie) {
             if (lane() == depth) mine = flight, my_node = node;
             if (tables.lands_in[flight] == destination) break;
@@ -113,7 +113,8 @@ DEVICE void bound_connections(const Tables& tables, const State& state, Pair& pa
         u32 ignored = 0;
         for (u32 fits = at_most(next, slice, least - 1, ignored); fits; fits &= fits - 1) {
             const int flight = SLICE * slice + lowest_bit(fits);
-            if (tables.lands_in[flight] != pair.destination) least = lesser(least, u32(next.step[flight] + next.bound[flight]));
+            if (tables.lands_in[flight] != pair.destination)
+                least = lesser(least, u32(next.step[flight] + next.bound[flight]));
         }
         if (least == 0) break;
     }

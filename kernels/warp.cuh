@@ -20,10 +20,17 @@ DEVICE u32 lanes_below(int count) { return count >= 32 ? ALL : (1u << count) - 1
 DEVICE bool among(u32 lanes) { return lanes >> lane() & 1; }
 DEVICE int lowest_bit(u32 bits) { return bits ? __ffs(bits) - 1 : 32; }
 
-template <class T> DEVICE T lesser(T a, T b) { return b < a ? b : a; }
-template <class T> DEVICE T greater(T a, T b) { return a < b ? b : a; }
+template <class T>
+DEVICE T lesser(T a, T b) {
+    return b < a ? b : a;
+}
+template <class T>
+DEVICE T greater(T a, T b) {
+    return a < b ? b : a;
+}
 
-template <class T> DEVICE T warp_sum(T value) {
+template <class T>
+DEVICE T warp_sum(T value) {
     for (int distance = 16; distance; distance /= 2) value += __shfl_xor_sync(ALL, value, distance);
     return value;
 }
@@ -53,7 +60,8 @@ DEVICE u64 warp_min64(u64 value) {
 }
 
 // The sum over this lane and those below it.
-template <class T> DEVICE T running_sum(T value) {
+template <class T>
+DEVICE T running_sum(T value) {
     for (int distance = 1; distance < 32; distance *= 2) {
         const T below = __shfl_up_sync(ALL, value, distance);
         if (lane() >= distance) value += below;
@@ -61,7 +69,8 @@ template <class T> DEVICE T running_sum(T value) {
     return value;
 }
 
-template <class T> DEVICE void fill(T* array, i64 count, T value) {
+template <class T>
+DEVICE void fill(T* array, i64 count, T value) {
     for (i64 index = lane(); index < count; index += 32) array[index] = value;
 }
 
@@ -69,7 +78,9 @@ template <class T> DEVICE void fill(T* array, i64 count, T value) {
 constexpr int SLICE = 8;
 
 DEVICE uint4 load(const u16* bounds) { return *reinterpret_cast<const uint4*>(bounds); }
-DEVICE uint4 splat(u32 bound) { return make_uint4(bound * 0x10001u, bound * 0x10001u, bound * 0x10001u, bound * 0x10001u); }
+DEVICE uint4 splat(u32 bound) {
+    return make_uint4(bound * 0x10001u, bound * 0x10001u, bound * 0x10001u, bound * 0x10001u);
+}
 
 DEVICE uint4 add(uint4 a, uint4 b) {
     return make_uint4(__vaddus2(a.x, b.x), __vaddus2(a.y, b.y), __vaddus2(a.z, b.z), __vaddus2(a.w, b.w));

@@ -1,8 +1,10 @@
+import functools
 import os
 from pathlib import Path
 
 import pytest
 
+import gpumcp
 from gpumcp._cli.main import main
 
 
@@ -37,3 +39,15 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def benchmark_day(data):
+    """benchmark_day(demand_table) is the real day of 2020-01-07."""
+    folder = data / "benchmark"
+
+    @functools.cache
+    def prepared(table="demand_gravity.csv.gz"):
+        return gpumcp.prepare(folder / "flights.csv.gz", partners=folder / "partners.csv", demand_table=folder / table)
+
+    return prepared

@@ -18,18 +18,9 @@ def make_day(flights, demand, partners=(), cities=None):
     city = {code: names.index(lead[code]) for code in codes}
     carriers = sorted({row[0] for row in flights})
     tails = sorted({row[7] for row in flights if len(row) > 7})
+    number = {name: index for names in (codes, tails) for index, name in enumerate(names)} | {None: -1}
     rows = sorted(
-        (
-            city[o],
-            codes.index(o),
-            leaves,
-            lands,
-            codes.index(d),
-            carriers.index(c),
-            seats,
-            metres,
-            tails.index(tail[0]) if tail else -1,
-        )
+        (city[o], number[o], leaves, lands, number[d], carriers.index(c), seats, metres, number[next(iter(tail), None)])
         for c, o, d, leaves, lands, seats, metres, *tail in flights
     )
     _, origin, departure, arrival, destination, carrier, seats, metres, aircraft = np.array(rows, np.int64).T.copy()
@@ -76,3 +67,25 @@ def random_day(seed, *, flights=60, airports=7, carriers=3, most_seats=4, length
         rows.append((names[number % carriers], origin, destination, leaves, lands, seats, metres, f"N{number // 3}"))
     demand = {(o, d): int(rng.integers(1, 50)) for o in codes for d in codes if o != d and rng.random() < 0.8}
     return make_day(rows, demand, list(itertools.pairwise(names)), {codes[1]: codes[0]})
+
+
+def connects(day, scenario, f, g):
+    """The model's rule for one connection, written apart from the product's."""
+    flights = day.flights
+    gap = flights.departure[g] - flights.arrival[f]
+    if flights.destination[f] != flights.origin[g] or gap > (scenario.max_layover or gap):
+        return False
+    both = sorted([flights.carrier[f], flights.carrier[g]])
+    if both[0] == both[1] or (scenario.cooperation != "none" and both in day.partners.tolist()):
+        return gap > scenario.delta
+    return scenario.cooperation == "full" and gap > scenario.epsilon
+
+
+def ladder(rungs, widths=(2,), seats=1):
+    """One line of airports with parallel flights on each rung: every way from end to end ties, under every cost."""
+    flights = [
+        ("A", f"L{rung:03}", f"L{rung + 1:03}", 100 * rung, 100 * rung + 50, seats, 1000)
+        for rung in range(rungs)
+        for _ in range(widths[rung % len(widths)])
+    ]
+    return make_day(flights, {("L000", f"L{rungs:03}"): 1})

@@ -18,14 +18,14 @@ def always_removed(day: Day, scenario: Scenario) -> Bools:
     carriers = [_find("carrier", code, day.carriers) for code in scenario.remove_carrier]
     removed = np.isin(day.flights.carrier, carriers)
     for closure in scenario.close_airport:
-        code, _, window = closure.partition("@")
+        code, timed, window = closure.partition("@")
         airport = _find("airport", code.strip(), day.airports.code)
         for end, minutes in (
             (day.flights.origin, day.flights.departure),
             (day.flights.destination, day.flights.arrival),
         ):
             here = np.flatnonzero(end == airport)
-            if window:
+            if timed:
                 here = here[_within(closure, window, minutes[here], ZoneInfo(day.airports.timezone[airport] or "UTC"))]
             removed[here] = True
     return removed

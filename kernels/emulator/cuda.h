@@ -25,7 +25,8 @@ struct alignas(16) uint4 {
 };
 inline uint4 make_uint4(unsigned x, unsigned y, unsigned z, unsigned w) { return {x, y, z, w}; }
 
-template <class To, class From> inline To same_bits(From value) {
+template <class To, class From>
+inline To same_bits(From value) {
     static_assert(sizeof(To) <= 8 && sizeof(From) <= 8);
     To result{};
     memcpy(&result, &value, sizeof(To) < sizeof(From) ? sizeof(To) : sizeof(From));
@@ -39,20 +40,27 @@ inline unsigned __ballot_sync(unsigned mask, bool vote, HERE) { return result(me
 inline int __any_sync(unsigned mask, bool vote, HERE) { return __ballot_sync(mask, vote, line) != 0; }
 
 #if __CUDA_ARCH__ >= 800
-inline unsigned __reduce_min_sync(unsigned mask, unsigned value, HERE) { return result(meet(fibers::MINIMUM, line, mask, value)); }
-inline unsigned __reduce_add_sync(unsigned mask, unsigned value, HERE) { return result(meet(fibers::SUM, line, mask, value)); }
+inline unsigned __reduce_min_sync(unsigned mask, unsigned value, HERE) {
+    return result(meet(fibers::MINIMUM, line, mask, value));
+}
+inline unsigned __reduce_add_sync(unsigned mask, unsigned value, HERE) {
+    return result(meet(fibers::SUM, line, mask, value));
+}
 #endif
 
-template <class T> inline T __shfl_sync(unsigned mask, T value, int source, HERE) {
+template <class T>
+inline T __shfl_sync(unsigned mask, T value, int source, HERE) {
     if (source < 0 || source > 31) fibers::fail("a shuffle names a lane outside the warp", line);
     return same_bits<T>(value_of(meet(fibers::SHUFFLE, line, mask, same_bits<uint64_t>(value)), source));
 }
 
-template <class T> inline T __shfl_xor_sync(unsigned mask, T value, int flip, HERE) {
+template <class T>
+inline T __shfl_xor_sync(unsigned mask, T value, int flip, HERE) {
     return __shfl_sync(mask, value, fibers::lane() ^ flip, line);
 }
 
-template <class T> inline T __shfl_up_sync(unsigned mask, T value, int distance, HERE) {
+template <class T>
+inline T __shfl_up_sync(unsigned mask, T value, int distance, HERE) {
     return __shfl_sync(mask, value, fibers::lane() - (fibers::lane() >= distance ? distance : 0), line);
 }
 
@@ -73,11 +81,14 @@ inline long long clock64() { return 1000 * fibers::steps_so_far() + fibers::lane
 
 inline int __ffs(int bits) { return __builtin_ffs(bits); }
 inline int __clz(int bits) { return bits ? __builtin_clz(bits) : 32; }
-inline unsigned long long __umul64hi(unsigned long long a, unsigned long long b) { return (unsigned __int128)a * b >> 64; }
+inline unsigned long long __umul64hi(unsigned long long a, unsigned long long b) {
+    return (unsigned __int128)a * b >> 64;
+}
 inline long long __double_as_longlong(double value) { return same_bits<long long>(value); }
 inline double __longlong_as_double(long long bits) { return same_bits<double>(bits); }
 
-template <class Operation> inline unsigned each_half(unsigned a, unsigned b, Operation operation) {
+template <class Operation>
+inline unsigned each_half(unsigned a, unsigned b, Operation operation) {
     return operation(a & 0xFFFF, b & 0xFFFF) | operation(a >> 16, b >> 16) << 16;
 }
 inline unsigned __vaddus2(unsigned a, unsigned b) {

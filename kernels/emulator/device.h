@@ -25,7 +25,8 @@ inline uint64_t word() {
 }
 
 // An argument comes as NumPy's letter for its kind, its size and its bits. A pointer is an unsigned 64-bit integer.
-template <class T> T argument(int position) {
+template <class T>
+T argument(int position) {
     const uint64_t kind = word(), size = word(), bits = word();
     const char expected = std::is_floating_point_v<T> ? 'f' : std::is_signed_v<T> ? 'i' : 'u';
     if (kind != uint64_t(expected) || size != sizeof(T)) {
@@ -36,7 +37,8 @@ template <class T> T argument(int position) {
     return same_bits<T>(bits);
 }
 
-template <class... Parameters> void launch(void (*kernel)(Parameters...), uint64_t blocks, uint64_t threads, uint64_t count) {
+template <class... Parameters>
+void launch(void (*kernel)(Parameters...), uint64_t blocks, uint64_t threads, uint64_t count) {
     if (count != sizeof...(Parameters)) fibers::fail("the number of arguments is not the kernel's");
     if (blocks == 0 || threads != fibers::LANES) fibers::fail("a launch needs at least one block, of one warp");
     static std::tuple<Parameters...> arguments;

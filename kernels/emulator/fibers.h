@@ -132,7 +132,8 @@ UNWATCHED const Meeting& meet(Call call, int line, uint32_t mask, uint64_t value
     if (mask != 0xFFFFFFFFu) fail("a warp-wide call has a partial mask, which is not emulated", line);
     Meeting& meeting = meetings[steps % 2];
     if (turn == 0) meeting.call = call, meeting.line = line, meeting.result = call == MINIMUM ? ~0u : 0;
-    if (meeting.call != call || meeting.line != line) fail("a lane missed a warp-wide call", line ? line : meeting.line);
+    if (meeting.call != call || meeting.line != line)
+        fail("a lane missed a warp-wide call", line ? line : meeting.line);
     meeting.values[current] = value;
     if (call == BALLOT) meeting.result |= uint32_t(value) << current;
     if (call == MINIMUM && value < meeting.result) meeting.result = uint32_t(value);

@@ -10,6 +10,7 @@ import shutil
 import struct
 import subprocess
 import tempfile
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -25,6 +26,7 @@ from gpumcp._memory import available_memory
 ORDERS = ("forward", "backward", "shuffled")
 _ALLOCATE, _FREE, _WRITE, _READ, _LAUNCH, _STEPS = range(6)
 _FLAGS = ("-std=c++17", "-O2", "-ffp-contract=off", "-fno-strict-aliasing")
+_building = threading.Lock()
 
 
 def find_compiler() -> list[str]:
@@ -66,13 +68,14 @@ class Emulator:
     ) -> None:
         find_compiler()
         self.warps = warps
-        self.steps = 0  # warp-wide steps of the sessions that were closed
+        self.steps = 0  # warp-wide steps until the last `close`
         self._order, self._flags, self._source = order, flags, source or kernel_source()
 
     def open(self) -> None:
-        command = [str(build(self._source, self._flags)), str(ORDERS.index(self._order))]
+        with _building:
+            command = [str(build(self._source, self._flags)), str(ORDERS.index(self._order))]
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
-        # A session of its own, so that Ctrl-C reaches only the host. It ends when its input does.
+        # Detached from the terminal, so that Ctrl-C reaches only the host. It ends when its input does.
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._errors, start_new_session=True
         )

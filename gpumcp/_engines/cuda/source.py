@@ -85,9 +85,9 @@ def _constants() -> dict[str, int | float]:
 
 def _constant(name: str, value: int | float) -> str:
     if isinstance(value, float):
-        return f"constexpr f64 {name} = {value.hex()};"
+        return f"[[maybe_unused]] static constexpr f64 {name} = {value.hex()};"
     kind = "i32" if value < 2**31 else "u32" if value < 2**32 else "i64" if value < 2**63 else "u64"
-    return f"constexpr {kind} {name} = {value}ull;"
+    return f"[[maybe_unused]] static constexpr {kind} {name} = {value}ull;"
 
 
 def _struct(struct: Struct, read_only: bool) -> str:

@@ -55,7 +55,7 @@ class Block:
         return [(region.stop, _aligned(region.stop + 1)) for region in self.regions.values()]
 
     def allocate(self) -> Array:
-        """NumPy asks for huge pages from 4 MB on, and only whole ones count; random access is much quicker with them."""
+        """Aligned for the huge pages that NumPy asks for from 4 MB on, which speed up random access."""
         alignment = _HUGE_PAGE if self.size > _HUGE_PAGE // 2 else ALIGNMENT
         spare = np.empty(self.size + 2 * alignment, dtype=np.uint8)
         memory = spare[-spare.ctypes.data % alignment :][: self.size]

@@ -168,7 +168,7 @@ def _columns(problem: Problem) -> Array:
 
 
 def _shift(cost: int, longest_m: int, span: int) -> int:
-    """The finest scale on which nearly every cheapest itinerary stays under BOUND_CAP; past it a search cannot prune."""
+    """The finest scale that keeps nearly every cheapest itinerary under BOUND_CAP, past which nothing is pruned."""
     dearest = {LENGTH: 2 * longest_m, DURATION: span, SEATS: SEAT_SCALE}[cost]
     return (dearest // STEP_CAP).bit_length()
 

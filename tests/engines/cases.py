@@ -1,0 +1,100 @@
+"""Days that reach each corner of the engines, as jobs."""
+
+import dataclasses
+import functools
+import itertools
+
+import numpy as np
+
+from gpumcp._day.day import EdgeList
+from gpumcp._engines.reference import ReferenceEngine
+from gpumcp._scenario.settings import COOPERATIONS, COSTS
+from tests.engines.outcomes import jobs_of, outcomes
+from tests.schedules import ladder, make_day, random_day
+
+
+def each_cost(day, count=1, **settings):
+    return [job for cost in COSTS for job in jobs_of(day, count, cost=cost, **settings)]
+
+
+def with_flights(day, **columns):
+    return dataclasses.replace(day, flights=dataclasses.replace(day.flights, **columns))
+
+
+def arbitrary_edges():
+    """Acyclic, but blind to airports and to time."""
+    rng, day = np.random.default_rng(5), random_day(5, flights=100, airports=12)
+    rank = rng.permutation(100)
+    source, target = np.nonzero((rank[:, None] < rank) & (rng.random((100, 100)) < 0.08))
+    day = dataclasses.replace(day, edges=EdgeList(source.astype(np.int32), target.astype(np.int32), np.arange(100)))
+    return each_cost(day) + each_cost(day, max_layover=100)
+
+
+def near_ties():
+    """Lengths that differ by less than a bound can tell, and times that span more minutes than one can hold."""
+    day = random_day(6, flights=150)
+    flights = day.flights
+    metres = flights.length_m + np.random.default_rng(6).integers(3, size=150)
+    return each_cost(
+        with_flights(day, length_m=metres, departure=flights.departure * 701, arrival=flights.arrival * 701)
+    )
+
+
+def many_seats():
+    """More than 65,535 seats on one flight, which the demand does not use up; and weights that take t past 2^32."""
+    flights = [("A", "X", "Y", 0, 50, 1_000_000, 5), ("A", "X", "Y", 1, 50, 999_999, 5)]
+    flights += [("A", "Y", "Z", 100, 150, 300, 5), ("A", "X", "Z", 0, 500, 40, 11), ("A", "Z", "X", 0, 9, 5, 1)]
+    return each_cost(make_day(flights, {("X", "Z"): 2**45, ("Z", "X"): 3}), seed=2**64 - 1)
+
+
+def hub():
+    """Successors that span more than a warp loads at once."""
+    flights = [("A", f"I{k % 3}", "HUB", k, 60 + k, 2, 1000 + k % 2) for k in range(40)]
+    flights += [("A", "HUB", f"O{k % 5}", 100 + k, 800 + k // 50, k % 3, 1000) for k in range(600)]
+    pairs = [*itertools.product(["I0", "I1", "I2"], ["O0", "O1", "O4"]), ("HUB", "O4")]
+    return each_cost(make_day(flights, dict.fromkeys(pairs, 1)))
+
+
+CASES = {
+    "every level and cost": lambda: [
+        job for seed, level in enumerate(COOPERATIONS * 2) for job in each_cost(random_day(seed), 2, cooperation=level)
+    ],
+    "heavy ties": lambda: each_cost(random_day(10, flights=160, airports=10, lengths=1, most_seats=2, hours=24)),
+    "long runs of bookings": lambda: each_cost(random_day(11, flights=25, airports=5, most_seats=150)),
+    "more than 64 carriers": lambda: [
+        job for level in COOPERATIONS for job in each_cost(random_day(12, flights=150, carriers=70), cooperation=level)
+    ],
+    "more than 32 cities": lambda: each_cost(random_day(13, flights=220, airports=40, most_seats=3, hours=30)),
+    "no gaps": lambda: each_cost(random_day(14), delta=0, epsilon=0),
+    "a maximum layover": lambda: [
+        job
+        for level, longest in zip(COOPERATIONS * 2, (31, 60, 90, 150, 200, 45), strict=True)
+        for job in each_cost(random_day(longest, flights=110, grain=15), cooperation=level, max_layover=longest)
+    ],
+    "disruptions": lambda: each_cost(
+        random_day(15, flights=120),
+        2,
+        remove_carrier="C001",
+        remove_aircraft=0.3,
+        remove_flights=0.1,
+        close_airport="A03@02:00/05:00",
+    ),
+    "nothing reachable": lambda: [
+        *each_cost(make_day([("A", "X", "Y", 0, 60, 5, 1)], {("Y", "X"): 1, ("X", "Z"): 2})),
+        *each_cost(random_day(16), remove_aircraft=1.0),
+    ],
+    "ties past 64 bits": lambda: each_cost(ladder(70, (3, 2, 5), seats=2)),
+    "ties past any double": lambda: jobs_of(ladder(700, (3,))),
+    "a long lone itinerary": lambda: each_cost(ladder(40, (1,), seats=3)),
+    "arbitrary edges": arbitrary_edges,
+    "near ties": near_ties,
+    "many seats": many_seats,
+    "a hub": hub,
+}
+
+
+@functools.cache
+def solved(name):
+    """A case's jobs, and the reference's outcomes."""
+    jobs = CASES[name]()
+    return jobs, outcomes(ReferenceEngine(), jobs)

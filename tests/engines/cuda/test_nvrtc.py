@@ -1,0 +1,43 @@
+"""NVRTC compiles the text and options that CuPy would hand it. No GPU is needed."""
+
+import re
+from importlib import metadata
+
+import pytest
+
+from experiments import kernel_resources
+from gpumcp._engines.cuda.emulator import Emulator
+from gpumcp._engines.cuda.source import KERNEL, OPTIONS, kernel_source
+from tests.engines.conftest import kernels
+from tests.engines.outcomes import jobs_of, outcomes
+from tests.schedules import random_day
+
+
+@pytest.fixture(scope="module")
+def launched():
+    """The arguments that the host code launches with."""
+
+    class Recording(Emulator):
+        def launch(self, blocks, arguments):
+            self.arguments = arguments
+            super().launch(blocks, arguments)
+
+    device = Recording()
+    outcomes(kernels([device]), jobs_of(random_day(0)))
+    return device.arguments
+
+
+@pytest.mark.parametrize("architecture", kernel_resources.TARGETS)
+def test_compiles_without_spills(require, launched, architecture):
+    installed = {distribution.name for distribution in metadata.distributions()}
+    require({"cupy-cuda13x", *kernel_resources.PACKAGES.values()} <= installed, "CuPy and both NVRTCs (make test-all)")
+    source, options = kernel_resources.what_cupy_compiles(architecture)
+    assert source == kernel_source()
+    assert {*OPTIONS, f"-arch=sm_{architecture}"} <= set(options)
+    compiled = kernel_resources.compile_for(architecture)
+    assert "warning #" not in compiled.log
+    assert compiled.figure("bytes spill") == compiled.figure("bytes stack frame") == 0
+    assert "fma.rn.f64" not in compiled.ptx
+    parameters = re.search(rf"\.entry {KERNEL}\((.*?)\)", compiled.ptx, re.DOTALL)[1]
+    widths = [int(bits) // 8 for bits in re.findall(r"\.param \.[usb](\d+)", parameters)]
+    assert widths == [argument.itemsize for argument in launched]

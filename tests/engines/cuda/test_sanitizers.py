@@ -1,0 +1,64 @@
+"""The kernels under the sanitizers, and planted faults that show the checks can fail."""
+
+import numpy as np
+import pytest
+
+from gpumcp._engines.cuda.emulator import Emulator
+from gpumcp._engines.cuda.source import kernel_source
+from gpumcp._errors import GpumcpError
+from tests.engines.cases import CASES, solved
+from tests.engines.conftest import RESTLESS, kernels
+from tests.engines.outcomes import assert_same, outcomes
+
+MEMORY = ("-O1", "-g", "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all")
+RACES = ("-O1", "-g", "-fsanitize=thread")
+
+
+@pytest.fixture(autouse=True)
+def stop_at_the_first_race(monkeypatch):
+    monkeypatch.setenv("TSAN_OPTIONS", "halt_on_error=1")
+
+
+@pytest.mark.parametrize("flags", [MEMORY, RACES], ids=["address-undefined", "thread"])
+@pytest.mark.parametrize(("order", "tuning"), [("forward", ()), ("backward", ()), ("shuffled", (RESTLESS,))])
+def test_the_kernels_are_clean(flags, order, tuning):
+    jobs, expected = (sum(parts, []) for parts in zip(*map(solved, CASES), strict=True))  # noqa: RUF017
+    assert_same(outcomes(kernels([Emulator(order=order, flags=flags)], *tuning), jobs), expected)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "flags", "report"),
+    [
+        ("__syncwarp();  // The members move down", "//", RACES, r"(?s)data race.*draws\.cuh"),
+        (
+            "fill(state.at.legs, LEG_BINS, 0u)",
+            "fill(state.at.legs, LEG_BINS + 1, 0u)",
+            MEMORY,
+            r"(?s)AddressSanitizer.*realization\.cu",
+        ),
+        ("__syncwarp();  // The members move down", "if (lane() != 5) __syncwarp();  //", ("-O0",), "lane missed"),
+    ],
+    ids=["missing-barrier", "overrun", "absent-lane"],
+)
+def test_a_planted_fault_is_caught(right, wrong, flags, report):
+    assert kernel_source().count(right) == 1
+    emulator = Emulator(flags=flags, source=kernel_source().replace(right, wrong))
+    with pytest.raises(GpumcpError, match=report):
+        outcomes(kernels([emulator]), solved("every level and cost")[0])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "report"),
+    [
+        ((np.uint64(0), np.int32(1)), "argument 1 is i4, but the kernel takes i8"),
+        ((np.uint64(0), np.float64(1)), "argument 1 is f8"),
+        ((np.uint64(0),), "number of arguments"),
+    ],
+)
+def test_arguments_are_checked_against_the_kernel(arguments, report):
+    emulator = Emulator()
+    emulator.open()
+    emulator.launch(1, arguments)
+    with pytest.raises(GpumcpError, match=report):
+        emulator.allocate(1)
+    emulator.close()
