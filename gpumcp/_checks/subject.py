@@ -1,0 +1,23 @@
+"""The jobs that a check or a benchmark runs."""
+
+from collections.abc import Sequence
+
+from gpumcp._day.day import Day
+from gpumcp._day.store import load_day
+from gpumcp._engines.contract import Job
+from gpumcp._output import StrPath
+from gpumcp._scenario.problem import Problem, pose
+from gpumcp._scenario.settings import Scenario
+
+SEED = 1
+
+
+def problems_on(day: Day | StrPath, costs: Sequence[str], cooperation: str, demand: str | None) -> list[Problem]:
+    """One for each cost. Unless one is named, the demand is the day's first kind."""
+    loaded = day if isinstance(day, Day) else load_day(day)
+    demand = demand or next(iter(loaded.demand_kinds), None)
+    return [pose(loaded, Scenario(cooperation=cooperation, cost=cost, demand=demand)) for cost in costs]
+
+
+def first_jobs(problem: Problem, count: int) -> list[Job]:
+    return [Job(problem, SEED, realization) for realization in range(count)]

@@ -1,0 +1,89 @@
+"""One realization from the published program's three files, written in its output format."""
+
+import logging
+import secrets
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from gpumcp._day.classic import read_classic
+from gpumcp._engines.backends import open_engine
+from gpumcp._engines.contract import Job, Outcome
+from gpumcp._ensemble.progress import showing
+from gpumcp._ensemble.study import whole_number
+from gpumcp._errors import GpumcpError
+from gpumcp._output import StrPath, check_output, replacing
+from gpumcp._scenario.problem import pose
+from gpumcp._scenario.settings import COSTS, Scenario
+
+_LINES_AT_ONCE = 1 << 16
+
+
+def classic(
+    demand: StrPath,
+    flights: StrPath,
+    fcn: StrPath,
+    output: StrPath,
+    cost: int | str,
+    *,
+    seed: int | None = None,
+    force: bool = False,
+) -> int:
+    """Run one realization, write a line for each served agent, and return the seed.
+
+    `cost` is 1 or "length", 2 or "duration", 3 or "seats". The bookings are those of realization 0 of `run`, with
+    this seed, on a day prepared from the same files.
+    """
+    names = {str(number): name for number, name in enumerate(COSTS, start=1)} | {name: name for name in COSTS}
+    if str(cost) not in names:
+        raise GpumcpError(f"Unknown COST {cost!r}. Give 1 (length), 2 (duration) or 3 (seats).")
+    if seed is not None:
+        whole_number("seed", seed, 0, 2**64 - 1)
+    if Path(output).resolve() in [Path(path).resolve() for path in (demand, flights, fcn)]:
+        raise GpumcpError(f"{output} is also an input. The order is DEMAND FLIGHTS FCN OUTPUT COST.")
+    check_output(output, force=force)
+    problem = pose(read_classic(demand, flights, fcn), Scenario(cost=names[str(cost)]))
+    if seed is None:
+        seed = secrets.randbits(48)
+        logging.getLogger("gpumcp").info("Seed %d, freshly drawn. Give --seed %d to repeat this run.", seed, seed)
+    engine = open_engine("cpu", jobs=1, devices=None, realizations=1)
+    with showing(True) as show:
+        (outcome,) = engine.run([Job(problem, int(seed), 0, itineraries=True)], lambda done: show(done, 1))
+    with replacing(output) as draft, draft.open("w", encoding="ascii", newline="\n") as file:
+        file.writelines(_lines(outcome))
+    logging.getLogger("gpumcp").info("Wrote %s: %s agents served", output, f"{outcome.served[-1]:,}")
+    return int(seed)
+
+
+def _lines(outcome: Outcome) -> Iterator[str]:
+    """Spaced and rounded as the published program does, but for t, which keeps all its digits."""
+    day = outcome.job.problem.day
+    assert outcome.itineraries
+    assert day.edges
+    t, legs, flown = outcome.itineraries
+    if not len(t):
+        return
+    flights, ends = day.flights, np.cumsum(legs)
+    starts = ends - legs
+    by_flight = np.argsort(flown, kind="stable")
+    earlier = np.empty(len(flown), dtype=np.int64)  # passengers who were on the flight before this one
+    earlier[by_flight] = np.arange(len(flown)) - np.searchsorted(flown[by_flight], flown[by_flight])
+    columns = (
+        np.arange(1, len(t) + 1),
+        t,
+        1 - ends / flights.seats.sum(dtype=np.int64),
+        np.add.reduceat(flights.length_m[flown], starts) / 1000,
+        flights.arrival[flown[ends - 1]] - flights.departure[flown[starts]],
+        np.add.reduceat(1 / (flights.seats[flown] - earlier), starts),
+        legs,
+    )
+    ids = np.array(list(map(str, day.edges.flight_id.tolist())), dtype=object)
+    for at in range(0, len(t), _LINES_AT_ONCE):
+        part = slice(at, at + _LINES_AT_ONCE)
+        named = ids[flown[starts[at] : ends[part][-1]]].tolist()
+        for served, agent, left, km, minutes, cost, count, end in zip(
+            *(column[part].tolist() for column in (*columns, ends - starts[at])), strict=True
+        ):
+            path = " ".join(reversed(named[end - count : end]))
+            yield f"{served} {agent} {left:g}\t{km:g} {minutes} {cost:g}\t{count} {path}\n"

@@ -1,0 +1,42 @@
+"""Time realizations on one core, on all cores and on the GPUs.
+
+Without a day, the built-in synthetic one is used.
+"""
+
+import argparse
+import json
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("day", nargs="?", metavar="DAY", help="a day file")
+    parser.add_argument("--cost", default="length,duration,seats", help="a comma list (default all three)")
+    parser.add_argument("--cooperation", default="full", metavar="LEVEL", help="none, partial or full (the default)")
+    parser.add_argument("--demand", metavar="KIND", help="gravity, tickets or table (default the day's first)")
+    parser.add_argument("-n", "--realizations", type=int, default=4, metavar="N", help="for each core (default 4)")
+    parser.add_argument("--jobs", type=int, metavar="N", help="cores to compare with one (default all)")
+    parser.add_argument(
+        "--gpu-realizations", type=int, default=512, metavar="N", help="on the GPUs (default 512); 0 leaves them out"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    from gpumcp._checks.bench import bench
+
+    names = ("cost", "cooperation", "demand", "realizations", "jobs", "gpu_realizations")
+    found = bench(arguments.day, **{name: getattr(arguments, name) for name in names})
+    if arguments.json:
+        print(json.dumps(found, indent=2))
+        return
+    synthetic = " (synthetic)" if found["synthetic"] and "synthetic" not in found["day"] else ""
+    print(f"{found['day']}{synthetic}: {found['flights']:,} flights", end=", ")
+    print(f"{found['cooperation']} cooperation, {found['demand']} demand\n")
+    print(f"{'cost':9} {'realizations':>12} {'seconds each':>12} {'x one core':>10}  on")
+    for run in found["runs"]:
+        cores = f"{run['threads']} of the cores of " if run["threads"] else ""
+        figures = f"{run['realizations']:12,} {run['seconds']:12.3f} {run['speedup']:10.2f}"
+        print(f"{run['cost']:9} {figures}  {cores}{run['device']}")
+    if found["peak_memory_mb"]:
+        print(f"\nPeak memory of the process: {found['peak_memory_mb']:,.0f} MB")
+    if found["gpu_unavailable"]:
+        print(f"No GPU was timed. {found['gpu_unavailable']}")

@@ -1,0 +1,60 @@
+import json
+
+import pytest
+
+import gpumcp
+from gpumcp._checks import bench, selftest
+from gpumcp._engines import backends
+from gpumcp._engines.cuda.device import Unavailable
+from gpumcp._engines.cuda.emulator import Emulator
+from gpumcp._engines.cuda.source import kernel_source
+from tests.schedules import random_day
+
+
+def no_gpu(_):
+    raise Unavailable("There is none.")
+
+
+def faulty_gpu(_):
+    return [Emulator(flags=["-O0"], source=kernel_source().replace("1 + i64(minus_log", "2 + i64(minus_log"))]
+
+
+@pytest.fixture
+def day(tmp_path):
+    gpumcp.save_day(random_day(1), tmp_path / "day.h5")
+    return tmp_path / "day.h5"
+
+
+def test_selftest_lists_every_backend(cli, monkeypatch):
+    monkeypatch.setattr(backends, "find_gpus", no_gpu)
+    status, out, _ = cli("selftest")
+    listed = [line.split()[:2] for line in out.splitlines() if not line.startswith(" ")]
+    assert (status, "There is none." in out) == (0, True)
+    assert dict(listed) == {"reference": "standard", "cpu": "agrees", "cuda": "unavailable", "cuda-emulator": "agrees"}
+
+
+def test_selftest_fails_when_a_gpu_differs(cli, monkeypatch, day):
+    monkeypatch.setattr(backends, "find_gpus", faulty_gpu)
+    status, out, _ = cli("selftest", day, "--json")
+    assert (status, [row["status"] for row in json.loads(out)]) == (1, ["standard", "differs", "agrees"])
+
+
+def test_selftest_says_why_the_emulator_is_unavailable(monkeypatch, day):
+    monkeypatch.setattr("shutil.which", lambda _: None)
+    assert "C++17 compiler" in selftest.selftest(day)[-1]["detail"]
+
+
+def test_bench_times_one_core_and_several_and_says_why_no_gpu(cli, monkeypatch, day):
+    monkeypatch.setattr(backends, "find_gpus", no_gpu)
+    status, out, _ = cli("bench", day, "-n", 2, "--jobs", 3, "--cost", "seats")
+    rows = [line.split() for line in out.splitlines() if line.startswith("seats")]
+    assert (status, [(row[1], row[4]) for row in rows]) == (0, [("2", "1"), ("6", "3")])
+    assert "synthetic" in out
+    assert "No GPU was timed. There is none." in out
+
+
+def test_bench_includes_a_gpu(monkeypatch, day):
+    monkeypatch.setattr(backends, "find_gpus", lambda _: [Emulator()])
+    runs = bench.bench(day, cost="length", jobs=1, gpu_realizations=5)["runs"]
+    assert [(run["backend"], run["realizations"]) for run in runs] == [("cpu", 4), ("cuda", 5)]
+    assert runs[1]["speedup"] == runs[0]["seconds"] / runs[1]["seconds"]
