@@ -29,4 +29,5 @@ OF_RESULTS = {
     "itineraries": "every booking, if the run had --itineraries (large)",
 }
 TABLES = OF_A_DAY | OF_RESULTS
+COMPARING = ("differences", "utilization", "connection_changes")
 LARGE = ("connections", "connection_changes", "itineraries")

@@ -5,7 +5,7 @@ import pandas as pd
 
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.measures import mean_of, measures
-from gpumcp._arrays import Floats
+from gpumcp._arrays import Array, Floats
 from gpumcp._bins import T_GRID
 from gpumcp._ensemble.intervals import estimate
 from gpumcp._ensemble.record import Record
@@ -18,7 +18,7 @@ def curves(ensemble: Ensemble, until: float | None = None) -> pd.DataFrame:
     """By default up to ten times the t of the last booking; from that booking on the counts are fixed."""
     record = ensemble.record()
     until = 10.0 * max(record.last_t.max(), 1) if until is None else until
-    columns = {"t": T_GRID}
+    columns: dict[str, Array] = {"t": T_GRID}
     for name, rows in _fractions(record).items():
         mean = estimate(rows)
         columns |= {name: mean.mean, **{f"{name}_{part}": getattr(mean, part) for part in ("sd", "low", "high")}}
@@ -46,11 +46,8 @@ def variance_peak(rows: Floats) -> dict[str, float]:
     variance = squares.sum(axis=0) / (count - 1)
     peak |= {"variance_peak": float(T_GRID[variance.argmax()]), "peak_variance": variance.max()}
     if count >= _FEWEST_TO_RESAMPLE:
-        generator = np.random.default_rng(0)
-        places = []
-        for _ in range(_RESAMPLES):
-            weights = np.bincount(generator.integers(count, size=count), minlength=count) / count
-            places.append(T_GRID[np.argmax(weights @ squares - (weights @ centred) ** 2)])
+        weights = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES) / count
+        places = T_GRID[np.argmax(weights @ squares - (weights @ centred) ** 2, axis=1)]
         low, high = np.quantile(places, [0.025, 0.975], method="nearest")
         peak |= {"variance_peak_low": float(low), "variance_peak_high": float(high)}
     return peak

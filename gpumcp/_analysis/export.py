@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from gpumcp._analysis import use
-from gpumcp._analysis.catalog import LARGE, OF_A_DAY, OF_RESULTS
+from gpumcp._analysis.catalog import COMPARING, LARGE, OF_A_DAY, OF_RESULTS
 from gpumcp._analysis.contrasts import contrasts
-from gpumcp._analysis.ensembles import DISRUPTIONS, Choice, ensembles_of
+from gpumcp._analysis.ensembles import DISRUPTIONS, Choice, conditions, ensembles_of
 from gpumcp._analysis.outputs import check_outputs, make_folder
 from gpumcp._analysis.sources import DEMAND_KEYS, NETWORK_KEYS, day_and_scenario, open_source
 from gpumcp._analysis.tables import known_name, table_of
@@ -51,6 +51,8 @@ def export(
         raise GpumcpError("--realization chooses among itineraries only. Add --itineraries FILE, or leave it out.")
     if folder is not None:
         files += [(name, Path(folder, f"{name}.csv")) for name in _applicable(opened, where, baseline)]
+    if baseline is not None and not dict(files).keys() & COMPARING:
+        raise GpumcpError("--baseline is for tables that compare scenarios. Add --differences FILE, or leave it out.")
     problem = None
     if classic is not None:
         day, scenario = day_and_scenario(opened, where, (*DEMAND_KEYS, *NETWORK_KEYS, *DISRUPTIONS))
@@ -77,7 +79,9 @@ def export(
 def _applicable(source: ResultsFile | Day, where: Choice, baseline: Choice) -> Sequence[str]:
     if isinstance(source, Day):
         absent = {"partners": source.partners is None, "gaps": source.edges is not None}
-        absent["demand_table"] = not source.demand_kinds
+        absent["demand_table"] = len(source.demand_kinds) != 1 and "demand" not in conditions(where)
+        if absent["demand_table"] and source.demand_kinds:
+            log.info("Note: the demand is left out. Choose it with --demand: %s.", ", ".join(source.demand_kinds))
         return [name for name in OF_A_DAY if not absent.get(name)]
     met = contrasts(ensembles_of(source, where), baseline)
     absent = {"differences": not met, "utilization": not use.on_one_day(met)}

@@ -16,7 +16,7 @@ from gpumcp._memory import require_memory
 from gpumcp._scenario.disruptions import always_removed, randomly_removed
 
 _ABOUT_A_FLIGHT = ["carrier", "origin", "destination", "departure", "arrival"]
-_BYTES_PER_ROW = 250  # in a table that is being joined and written as CSV
+_BYTES_PER_ROW = 450  # in a table that is being joined and written as CSV
 
 
 def loads(ensemble: Ensemble) -> pd.DataFrame:
@@ -122,7 +122,7 @@ def _keys(first: Array, second: Array) -> Int64s:
 def _connections(day: Day, keys: Int64s) -> pd.DataFrame:
     first = _flights(day, keys >> 32).drop(columns="departure").rename(columns={"destination": "airport"})
     second = _flights(day, keys & 0xFFFFFFFF).drop(columns=["origin", "arrival"])
-    return first.join(second, lsuffix="_from", rsuffix="_to")
+    return first.merge(second, left_index=True, right_index=True, suffixes=("_from", "_to"))
 
 
 def _flights(day: Day, numbers: Array) -> pd.DataFrame:

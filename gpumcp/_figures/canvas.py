@@ -45,13 +45,15 @@ def plain(text: str, inches: float | None = None) -> str:
     """Text that Matplotlib shows as it is, wrapped to a width. Between dollar signs it would be mathematics."""
     text = printable(text)
     if inches is not None:
-        text = textwrap.fill(text, int(inches * _LETTERS_PER_INCH), max_lines=4, placeholder="…")
+        width = int(inches * _LETTERS_PER_INCH)
+        even = len(text) // math.ceil(max(len(text), 1) / width) + 12  # so that no word is left alone on a line
+        text = textwrap.fill(text, min(width, even), max_lines=6, placeholder="…")
     return text.replace("$", r"\$")
 
 
 def panels(count: int, columns: int, size: tuple[float, float], heading: str) -> tuple[Figure, list[Axes]]:
     """`size` is that of one panel, in inches."""
-    columns = min(columns, count)
+    columns = 2 if count == 4 else min(columns, count)
     rows, width = math.ceil(count / columns), max(columns * size[0], 5.0)
     heading = plain(heading, width - 0.4)
     figure = Figure((width, rows * size[1] + _LINE_INCHES * (heading.count("\n") + 1)), layout="constrained")

@@ -14,7 +14,7 @@ from gpumcp._analysis.supply import city_supply
 from gpumcp._arrays import Floats
 from gpumcp._day.day import Day
 from gpumcp._figures.canvas import colour_bar, legend_below, name_panels, panels, plain, say_empty
-from gpumcp._figures.strokes import entry
+from gpumcp._figures.strokes import Stroke, entry
 
 _PANEL = (5.2, 3.1)
 _MOST_ROUTES = 1500
@@ -42,7 +42,12 @@ def city_map(ensembles: Sequence[Ensemble], heading: str) -> Figure:
         circles = panel.scatter(rows["east"], rows["latitude"], areas, colours, edgecolors="0.25", linewidths=0.4)
         circles.set(zorder=2.1, rasterized=len(ensembles) > 1)
         for city, area in zip(rows.head(_NAMED).itertuples(), areas, strict=False):
-            above = {"xytext": (0, 1 + area**0.5 / 2), "textcoords": "offset points", "ha": "center", "va": "bottom"}
+            above: Stroke = {
+                "xytext": (0, 1 + area**0.5 / 2),
+                "textcoords": "offset points",
+                "ha": "center",
+                "va": "bottom",
+            }
             box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.4}
             panel.annotate(plain(city.city[:16]), (city.east, city.latitude), fontsize=6.5, bbox=box, **above)
         panel.set_aspect(1 / max(np.cos(np.radians(places[:, 1].mean())), 0.2), adjustable="datalim")

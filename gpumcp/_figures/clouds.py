@@ -16,17 +16,17 @@ from gpumcp._analysis.use import overlap, side_by_side
 from gpumcp._analysis.wording import WORDING, with_margin
 from gpumcp._arrays import Floats
 from gpumcp._figures.canvas import colour_bar, legend_below, name_panels, panels, plain, say_empty
-from gpumcp._figures.strokes import COLOURS, entry
+from gpumcp._figures.strokes import COLOURS, Stroke, entry
 
 _PANEL = (3.6, 3.2)
 _CELLS = 70
-_MEDIAN = {"color": COLOURS[5], "linewidth": 1.1}
-_RANGE = {"color": COLOURS[5], "linewidth": 1.0, "linestyle": "dashed"}
+_MEDIAN: Stroke = {"color": COLOURS[5], "linewidth": 1.1}
+_RANGE: Stroke = {"color": COLOURS[5], "linewidth": 1.0, "linestyle": "dashed"}
 
 
 def supply(ensembles: Sequence[Ensemble], heading: str) -> Figure:
     figure, axes = panels(len(ensembles), 3, _PANEL, heading)
-    scale = ScalarMappable(LogNorm(1, 10), "viridis")
+    scale = LogNorm(1, 10)
     for panel, each in zip(axes, ensembles, strict=True):
         rows, values = pairs(each), measures(each, each.record())
         share, served = rows["demand_share"].to_numpy(), values["served"].mean()
@@ -44,7 +44,7 @@ def supply(ensembles: Sequence[Ensemble], heading: str) -> Figure:
         panel.set(xlabel="the pair's share of demand", ylabel="mean passengers + 1")
     name_panels(axes, [describe(each, varying(ensembles)) for each in ensembles], _PANEL[0] - 0.8)
     if any(panel.axison for panel in axes):
-        colour_bar(figure, scale, "pairs of cities")
+        colour_bar(figure, ScalarMappable(scale), "pairs of cities")
         legend_below(figure, [entry("Poisson median", **_MEDIAN), entry("central 95% for one realization", **_RANGE)])
     return figure
 
@@ -52,7 +52,7 @@ def supply(ensembles: Sequence[Ensemble], heading: str) -> Figure:
 def utilization(contrasts: Sequence[Contrast], heading: str) -> Figure:
     """Two panels for each contrast."""
     figure, axes = panels(2 * len(contrasts), 4 if len(contrasts) > 3 else 2, _PANEL, heading)
-    scale, titles = ScalarMappable(LogNorm(1, 10), "viridis"), []
+    scale, titles = LogNorm(1, 10), []
     keys = varying([each for contrast in contrasts for each in contrast])
     for at, contrast in enumerate(contrasts):
         changed = varying(contrast)
@@ -72,19 +72,20 @@ def utilization(contrasts: Sequence[Contrast], heading: str) -> Figure:
             panel.set(xlabel=x, ylabel=y)
     name_panels(axes, titles, _PANEL[0] - 0.8)
     if any(panel.axison for panel in axes):
-        colour_bar(figure, scale, "pairs or connections")
+        colour_bar(figure, ScalarMappable(scale), "pairs or connections")
     return figure
 
 
 def _cloud(
-    axes: Axes, x: Floats, y: Floats, across: tuple[float, float], up: tuple[float, float], scale: ScalarMappable
+    axes: Axes, x: Floats, y: Floats, across: tuple[float, float], up: tuple[float, float], scale: LogNorm
 ) -> None:
     """Points are counted in cells, so a million of them make a small file. The scale grows to the fullest cell."""
     edges = [np.geomspace(*limits, _CELLS + 1) for limits in (across, up)]
     counts = np.histogram2d(x, y, edges)[0].T
-    scale.norm.vmax = max(scale.get_clim()[1], counts.max())
-    axes.pcolormesh(*edges, np.where(counts > 0, counts, np.nan), norm=scale.norm, cmap=scale.cmap, rasterized=True)
+    scale.vmax = max(scale.vmax or 0, counts.max())
+    axes.pcolormesh(*edges, np.where(counts > 0, counts, np.nan), norm=scale, rasterized=True)
     axes.set(xscale="log", yscale="log", xlim=across, ylim=up)
+    axes.minorticks_off()
 
 
 def _note(axes: Axes, text: str) -> None:

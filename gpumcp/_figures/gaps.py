@@ -8,7 +8,7 @@ from matplotlib.ticker import MultipleLocator, StrMethodFormatter
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.gaps import EPSILONS, gaps
 from gpumcp._figures.canvas import legend_below, name_panels, panels
-from gpumcp._figures.strokes import entry, of_cooperation
+from gpumcp._figures.strokes import Stroke, entry, of_cooperation
 
 _PANEL = (3.9, 2.9)
 _MARKERS = dict(zip(EPSILONS, "^vDP", strict=True))
@@ -22,7 +22,7 @@ def gaps_figure(ensembles: Sequence[Ensemble], heading: str) -> Figure:
         for (level, epsilon), rows in gaps(each.day).groupby(["cooperation", "epsilon"], dropna=False, sort=False):
             label = {"none": "no cooperation", "partial": "partial cooperation"}.get(level, f"full, ε = {epsilon} min")
             marker = _MARKERS[epsilon] if level == "full" else "o" if level == "none" else "s"
-            stroke = of_cooperation(level) | {"marker": marker, "markersize": 4.5, "clip_on": False}
+            stroke: Stroke = of_cooperation(level) | {"marker": marker, "markersize": 4.5, "clip_on": False}
             left.plot(rows["delta"], rows["connections"], **stroke)
             right.plot(rows["delta"], rows["between_carriers"], **stroke)
             entries[label] = entry(label, **stroke)

@@ -30,7 +30,7 @@ def draw_distributions(
     """Gives the legend's entries for the tickets."""
     tables = {each: distributions(each) for each in ensembles}
     sold = {each.day_name: table for each, table in tables.items() if "sold_share" in table}
-    black = {
+    black: dict[str, Stroke] = {
         day: {"color": "black", "linestyle": ("dashdot", *DASHES)[at % 4], "linewidth": 1.0}
         for at, day in enumerate(sold)
     }
@@ -42,12 +42,13 @@ def draw_distributions(
         shifts = (np.arange(len(tables)) - (len(tables) - 1) / 2) * min(0.07, 0.4 / len(tables)) * (quantity in _COUNTS)
         for (each, table), shift in zip(tables.items(), shifts, strict=True):
             x, mean, low, high = _shown(table, quantity, ["share", "share_low", "share_high"])
-            line_with_band(axes, x + shift, mean, low, high, strokes[each] | _markers(quantity, mean))
+            line_with_band(axes, x + shift, mean, low, high, strokes[each] | _markers(quantity, mean), len(tables))
         for day, table in sold.items():
             x, share = _shown(table, quantity, ["sold_share"])
             axes.plot(x, share, **_markers(quantity, share) | black[day])
         axes.set(xlabel=LABELS[quantity][0], ylabel=LABELS[quantity][1], yscale="log")
         axes.set_ylim(_RAREST, min(3 * axes.dataLim.y1, 2))
+        axes.minorticks_off()
         axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
     alone = len({each.day_name for each in ensembles}) == 1
     return [entry("sold tickets" if alone else f"sold tickets, {day}", **stroke) for day, stroke in black.items()]

@@ -131,6 +131,7 @@ def applicable(ensembles: Sequence[Ensemble], baseline: Choice) -> list[str]:
 def draw(name: str, ensembles: Sequence[Ensemble], baseline: Choice) -> Figure:
     kind = KINDS[name]
     subjects: Sequence[Any]
+    shown: Sequence[Any]
     if name == "utilization":
         noun, subjects = "comparisons", required_contrasts(ensembles, baseline, one_day=True)
         shown = subjects[: kind.most]

@@ -48,10 +48,11 @@ def network(ensembles: Sequence[Ensemble], heading: str) -> Figure:
 
 def matrices(ensembles: Sequence[Ensemble], heading: str) -> Figure:
     figure, drawn = _frame(ensembles, heading)
-    scale = ScalarMappable(LogNorm(1e-3, 1), colormaps["viridis_r"].with_extremes(bad="white"))
+    norm = LogNorm(1e-3, 1)
+    scale = ScalarMappable(norm, colormaps["viridis_r"].with_extremes(bad="white"))
     for axes, market in drawn:
         cells = np.where(market.shares > 0, market.shares, np.nan)
-        axes.pcolormesh(cells, norm=scale.norm, cmap=scale.cmap, rasterized=True)
+        axes.pcolormesh(cells, norm=norm, cmap=scale.cmap, rasterized=True)
         middles, size = np.arange(len(market.codes)) + 0.5, min(8, 150 / len(market.codes))
         axes.set_xticks(middles, market.codes, rotation=90, fontsize=size)
         axes.set_yticks(middles, market.codes, fontsize=size)
@@ -74,7 +75,7 @@ def _frame(ensembles: Sequence[Ensemble], heading: str) -> tuple[Figure, list[tu
         markets += _markets(day, counts)
     if any(len(each.day.carriers) > _MOST_CARRIERS for each in ensembles):
         heading += f"; the {_MOST_CARRIERS} largest carriers"
-    figure, axes = panels(len(markets), 2 if len(markets) == 4 else 3, _PANEL, heading)
+    figure, axes = panels(len(markets), 3, _PANEL, heading)
     name_panels(axes, [market.title for market in markets], _PANEL[0] - 0.8)
     drawn = []
     for panel, market in zip(axes, markets, strict=True):
@@ -112,14 +113,16 @@ def _draw_network(axes: Axes, market: _Market, scale: ScalarMappable) -> None:
         axes.add_patch(PathPatch(arc, fill=False, color="0.45", alpha=0.7, linewidth=_width(strength[one, other])))
     size = np.log1p(market.flights) / np.log1p(market.flights.max())
     colours = scale.to_rgba(market.shares.diagonal())
-    axes.scatter(*places.T, s=20 + 190 * size**3, c=colours, edgecolors="0.2", linewidths=0.5, zorder=3)
+    axes.scatter(
+        places[:, 0], places[:, 1], s=20 + 190 * size**3, c=colours, edgecolors="0.2", linewidths=0.5, zorder=3
+    )
     longest = max(map(len, market.codes))
-    for code, place, angle in zip(market.codes, places, np.degrees(angles), strict=True):
+    for code, (x, y), angle in zip(market.codes, places, np.degrees(angles), strict=True):
         if longest <= 3:
-            axes.text(*1.24 * place, code, ha="center", va="center", fontsize=8)
+            axes.text(1.24 * x, 1.24 * y, code, ha="center", va="center", fontsize=8)
         else:
-            turned = {"rotation": angle, "ha": "left"} if place[0] > -1e-9 else {"rotation": angle + 180, "ha": "right"}
-            axes.text(*1.16 * place, code, va="center", rotation_mode="anchor", fontsize=7, **turned)
+            turned = {"rotation": angle, "ha": "left"} if x > -1e-9 else {"rotation": angle + 180, "ha": "right"}
+            axes.text(1.16 * x, 1.16 * y, code, va="center", rotation_mode="anchor", fontsize=7, **turned)
     reach = 1.38 if longest <= 3 else 1.25 + 0.08 * longest
     axes.set(aspect="equal", xlim=(-reach, reach), ylim=(-reach, reach))
     axes.set_axis_off()

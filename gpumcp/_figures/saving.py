@@ -17,6 +17,7 @@ def render(figure: Figure, kind: str) -> bytes:
     with house_style(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(stream, format=kind, dpi=170, metadata=_WITHOUT_DATE[kind])
+    figure.set_layout_engine("none")  # Laying out is most of the work, and another format can keep this layout.
     if any("Glyph" in str(each.message) for each in caught):
         logging.getLogger("gpumcp").warning("A figure's font lacks some letters of a name, and shows boxes for them.")
     for each in caught:

@@ -27,12 +27,14 @@ class Strokes:
         others = [key for key in keys if key != "cooperation"]
         self._of: dict[Ensemble, Stroke] = {}
         if not others:
-            self._of = {each: of_cooperation(each.scenario.cooperation) for each in ensembles}
+            self._of = {each: of_cooperation(each.scenario.cooperation if keys else "none") for each in ensembles}
             self.legend = _entries({describe(each, keys): self._of[each] for each in ensembles if keys})
             return
         groups = list(dict.fromkeys(describe(each, others) for each in ensembles))
         colours = COLOURS if len(groups) <= len(COLOURS) else _ramp(len(groups))
-        by_group = {group: {"color": colours[at], "linestyle": DASHES[at % 3]} for at, group in enumerate(groups)}
+        by_group: dict[str, Stroke] = {
+            group: {"color": colours[at], "linestyle": DASHES[at % 3]} for at, group in enumerate(groups)
+        }
         by_level = {}
         for each in ensembles:
             self._of[each] = by_group[describe(each, others)]
@@ -57,11 +59,12 @@ def entry(label: str, **stroke: Any) -> tuple[Line2D, str]:
     return Line2D([], [], solid_capstyle="butt", **stroke), label
 
 
-def line_with_band(axes: Axes, x: Array, mean: Array, low: Array, high: Array, stroke: Stroke) -> None:
-    """Of a fraction. One realization has no band."""
+def line_with_band(axes: Axes, x: Array, mean: Array, low: Array, high: Array, stroke: Stroke, among: int) -> None:
+    """Of a fraction. One realization has no band, and among many lines the bands are fainter."""
     axes.plot(x, mean, **stroke)
     if np.isfinite(low).any():
-        axes.fill_between(x, np.clip(low, 0, 1), np.clip(high, 0, 1), color=stroke["color"], alpha=0.2, linewidth=0)
+        band: Stroke = {"color": stroke["color"], "alpha": min(0.2, 1 / among), "linewidth": 0}
+        axes.fill_between(x, np.clip(low, 0, 1), np.clip(high, 0, 1), **band)
 
 
 def _entries(strokes: dict[str, Stroke]) -> list[tuple[Line2D, str]]:

@@ -49,7 +49,8 @@ def report(
     make_folder(figures)
     check_outputs([Path(output), *saved.values()], file.location, force=force)
 
-    pictures, contents = [], {}
+    pictures = []
+    contents: dict[Path, bytes] = {}
     for number, name in enumerate(names, 1):
         log.info("Figure %d of %d: %s", number, len(names), name)
         drawn, about = draw(name, ensembles, baseline), KINDS[name]

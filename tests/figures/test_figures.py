@@ -1,0 +1,110 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+import gpumcp
+from gpumcp._analysis.tables import table
+from gpumcp._figures.kinds import KINDS, figure
+from gpumcp._figures.saving import render
+from tests.analysis.runs import ODD_NAMES, busy_day, oddly_named_day, run, with_tickets
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    day = replace(with_tickets(busy_day()), name="Tuesday")
+    return run(day, tmp_path_factory.mktemp("figures") / "r.h5", realizations=3, cooperation="none,full")
+
+
+def legend_of(drawn):
+    return [text.get_text() for text in drawn.legends[0].get_texts()]
+
+
+def assert_nothing_is_clipped(drawn):
+    drawn.draw(renderer := FigureCanvasAgg(drawn).get_renderer())
+    used = drawn.get_tightbbox(renderer)
+    assert min(*used.min, *(drawn.get_size_inches() - used.max)) > -0.01
+    for legend in drawn.legends:
+        assert not any(legend.get_window_extent().overlaps(axes.get_tightbbox()) for axes in drawn.axes)
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_each_figure_is_whole_labelled_and_called_synthetic(results, name):
+    drawn = figure(results, name)
+    assert "Tuesday (synthetic)" in drawn.get_suptitle()
+    assert_nothing_is_clipped(drawn)
+    for axes in drawn.axes:
+        assert not axes.axison or axes.get_label() == "<colorbar>" or (axes.get_xlabel() and axes.get_ylabel())
+
+
+def test_curves_and_bands_are_those_of_the_table(results):
+    axes, rows = figure(results, "curves", where=1).axes[0], table(results, "curves", where=1).set_index("t")
+    t, height = axes.lines[0].get_data()
+    assert height[t == 50] == rows["served_fraction"][50]
+    corners = axes.collections[0].get_paths()[0].vertices
+    expected = rows.loc[50, ["served_fraction_low", "served_fraction_high"]]
+    assert sorted(corners[corners[:, 0] == 50, 1]) == pytest.approx(list(expected))
+
+
+def test_tickets_are_overlaid(results):
+    drawn = figure(results, "validation")
+    assert legend_of(drawn) == ["no cooperation", "full cooperation", "sold tickets"]
+    assert drawn.axes[3].lines[-1].get_xydata().tolist() == [[1, 0.75], [2, 0.25]]
+    sold = figure(results, "network").axes[0]
+    assert (sold.get_title("left"), len(sold.patches)) == ("(a) sold tickets", 1)
+
+
+def test_a_matrix_shows_each_share_under_its_carriers(results):
+    axes = figure(results, "shares", where=1).axes[1]
+    codes = [label.get_text() for label in axes.get_yticklabels()]
+    shares = table(results, "shares", where=1).pivot(index="carrier", columns="other_carrier", values="share")
+    np.testing.assert_allclose(axes.collections[0].get_array().filled(0), shares.loc[codes, codes])
+
+
+def test_a_cloud_holds_every_pair(results):
+    cells = figure(results, "supply", where=0).axes[0].collections[0].get_array()
+    assert cells.sum() == len(table(results, "pairs", where=0))
+
+
+def test_twenty_scenarios_of_one_realization(tmp_path):
+    many = run(busy_day(), tmp_path / "r.h5", realizations=1, epsilon=range(30, 50))
+    drawn = figure(many, "curves")
+    assert legend_of(drawn) == [f"ε = {gap} min" for gap in range(30, 50)]
+    assert len({line.get_color() for line in drawn.axes[0].lines}) == 20
+    assert not drawn.axes[0].collections
+    assert_nothing_is_clipped(drawn)
+    assert "the first 9 of 20 scenarios" in figure(many, "shares").get_suptitle().replace("\n", " ")
+
+
+def test_scenarios_that_serve_nobody(tmp_path):
+    empty = run(busy_day(), tmp_path / "r.h5", realizations=1, remove_aircraft=1, cooperation="none,full")
+    for name in ("distributions", "transition", "map", "supply", "network", "shares", "utilization"):
+        drawn = figure(empty, name)
+        assert_nothing_is_clipped(drawn)
+        assert [text for axes in drawn.axes if not axes.axison for text in axes.texts], name
+
+
+def test_names_stay_text(tmp_path):
+    odd = run(oddly_named_day(), tmp_path / "r.h5", realizations=1)
+    with mpl.rc_context({"text.usetex": True}):
+        drawn = figure(odd, "shares")
+    with mpl.rc_context({"svg.fonttype": "none"}):
+        drawn.savefig(tmp_path / "shares.svg")
+    elements = list(ElementTree.parse(tmp_path / "shares.svg").iter())
+    assert set(ODD_NAMES) <= {element.text for element in elements}
+    assert not [element for element in elements if element.tag.endswith(("script", "img"))]
+
+
+def test_a_missing_letter_is_one_note(tmp_path, caplog):
+    render(figure(run(replace(busy_day(), name="東京"), tmp_path / "r.h5", realizations=1), "shares"), "png")
+    assert caplog.text.count("lacks some letters") == 1
+
+
+def test_an_unknown_name(results):
+    with pytest.raises(gpumcp.GpumcpError, match="Did you mean 'robustness'"):
+        figure(results, "robustnes")
