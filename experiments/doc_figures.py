@@ -1,0 +1,44 @@
+"""Draw the pictures in docs/figures from the three results files of docs/reproducing-the-paper.md."""
+
+import argparse
+import io
+from pathlib import Path
+
+from PIL import Image
+
+import gpumcp
+
+UNDISTURBED = "remove_carrier=none remove_aircraft=0"
+
+# Each picture's results file, kind of figure and scenarios.
+PICTURES = {
+    "cooperation": ("disruptions", "curves", UNDISTURBED),
+    "tickets": ("tickets", "validation", None),
+    "transition": ("tickets", "transition", None),
+    "supply": ("tickets", "supply", None),
+    "gravity": ("costs", "performance", None),
+    "disruptions": ("disruptions", "robustness", None),
+    "network": ("disruptions", "network", UNDISTURBED),
+    "shares": ("disruptions", "shares", UNDISTURBED),
+    "utilization": ("disruptions", "utilization", f"{UNDISTURBED} cooperation=partial,full"),
+    "map": ("disruptions", "map", f"{UNDISTURBED} cooperation=full"),
+    "gaps": ("disruptions", "gaps", None),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in ("tickets", "disruptions", "costs"):
+        parser.add_argument(name)
+    files = vars(parser.parse_args())
+    for picture, (source, kind, where) in PICTURES.items():
+        figure = gpumcp.figure(files[source], kind, where=where)
+        # Both kinds of demand were given as tables.
+        figure.suptitle(figure.get_suptitle().replace("table", "ticket" if source == "tickets" else "gravity"))
+        figure.savefig(stream := io.BytesIO(), dpi=130 if picture == "cooperation" else 100)
+        small = Image.open(stream).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        small.save(Path(__file__).parents[1] / "docs" / "figures" / f"{picture}.png", optimize=True)
+
+
+if __name__ == "__main__":
+    main()
