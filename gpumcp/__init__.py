@@ -10,7 +10,30 @@ from gpumcp._errors import GpumcpError
 from gpumcp._version import __version__
 
 if TYPE_CHECKING:
+    from gpumcp._analysis.export import export as export
+    from gpumcp._analysis.summary import summary as summary
+    from gpumcp._analysis.tables import compare as compare
+    from gpumcp._analysis.tables import table as table
+    from gpumcp._checks.bench import bench as bench
+    from gpumcp._checks.selftest import selftest as selftest
+    from gpumcp._classic.program import classic as classic
+    from gpumcp._cluster.submit import Submission as Submission
+    from gpumcp._cluster.submit import submit as submit
     from gpumcp._day.day import Day as Day
+    from gpumcp._day.prepare import prepare as prepare
+    from gpumcp._day.store import load_day as load_day
+    from gpumcp._day.store import save_day as save_day
+    from gpumcp._day.synthetic import synthetic_day as synthetic_day
+    from gpumcp._download.download import download as download
+    from gpumcp._ensemble.study import Study as Study
+    from gpumcp._ensemble.study_file import load_study as load_study
+    from gpumcp._figures.kinds import figure as figure
+    from gpumcp._report.page import report as report
+    from gpumcp._results.merge import merge as merge
+    from gpumcp._results.results import Results as Results
+    from gpumcp._results.results import load_results as load_results
+    from gpumcp._results.run import run as run
+    from gpumcp._scenario.info import info as info
     from gpumcp._scenario.settings import Scenario as Scenario
 
 # Loaded on first use, so that `gpumcp --help` does not wait for Numba, pandas or Matplotlib.
@@ -19,10 +42,13 @@ _HOMES = {
     "Results": "_results.results",
     "Scenario": "_scenario.settings",
     "Study": "_ensemble.study",
+    "Submission": "_cluster.submit",
     "bench": "_checks.bench",
     "classic": "_classic.program",
+    "compare": "_analysis.tables",
     "download": "_download.download",
     "export": "_analysis.export",
+    "figure": "_figures.kinds",
     "info": "_scenario.info",
     "load_day": "_day.store",
     "load_results": "_results.results",
@@ -36,6 +62,7 @@ _HOMES = {
     "submit": "_cluster.submit",
     "summary": "_analysis.summary",
     "synthetic_day": "_day.synthetic",
+    "table": "_analysis.tables",
 }
 
 __all__ = ["GpumcpError", "__version__"]

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from gpumcp._day.synthetic import synthetic_day
 from gpumcp._engines.contract import Job, Outcome
 from gpumcp._scenario.problem import pose
 from gpumcp._scenario.settings import COOPERATIONS, COSTS, Scenario
@@ -13,6 +12,8 @@ from gpumcp._scenario.settings import COOPERATIONS, COSTS, Scenario
 
 def sample_jobs() -> list[Job]:
     """Each cost once, on a synthetic day with so few seats that the reference needs only seconds."""
+    from gpumcp._day.synthetic import synthetic_day  # Slow to import, and a run on the CPU does not come here.
+
     day = synthetic_day(size=0.02)
     flights = dataclasses.replace(day.flights, seats=day.flights.seats // 40)
     day = dataclasses.replace(day, flights=flights)

@@ -146,7 +146,7 @@ def _execute(
     progress: bool | Progress,
 ) -> None:
     began = time.monotonic()
-    engine = open_engine(backend, jobs=jobs, devices=devices, realizations=max(execution.left))
+    engine = open_engine(backend, jobs=jobs, devices=devices, realizations=execution.total)
     with stopping_on_signals() as stop, showing(progress) as show:
         try:
             execution.run(engine, stop, show)

@@ -4,7 +4,6 @@ Flights are sorted by airport and departure, so a flight's successors lie close 
 of carriers, a maximum layover and arbitrary edge lists alike, and the engines need know nothing else of the rules.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,7 +16,8 @@ from gpumcp._memory import require_memory
 from gpumcp._scenario.settings import Scenario
 
 BLOCK = 32
-_CELLS_AT_ONCE = 1 << 21
+_WORDS_AT_ONCE = 1 << 18
+_NEVER = 2**30  # minutes; longer than any schedule
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +41,13 @@ class Network:
         words = self.words
         if present is not None:
             blocks = pack(np.pad(present, (0, -len(present) % BLOCK)))
-            words = (words & blocks[self._block_of_word])[present[self._flight_of_word]]
+            words = (words & blocks[self.block_of_word])[present[self.flight_of_word]]
         return int(np.bitwise_count(words).sum(dtype=np.int64))
 
     def endpoints(self, slots: Int64s) -> tuple[Int32s, Int32s]:
         """The two flights of each connection. Ascending slots give connections sorted by both."""
         word, bit = np.divmod(slots, BLOCK)
-        return self._flight_of_word[word], (self._block_of_word[word] * BLOCK + bit).astype(np.int32)
+        return self.flight_of_word[word], (self.block_of_word[word] * BLOCK + bit).astype(np.int32)
 
     def slot(self, source: Array, target: Array) -> Int64s:
         """The inverse of `endpoints`."""
@@ -57,13 +57,13 @@ class Network:
         return self.endpoints(np.flatnonzero(np.unpackbits(self.words.view(np.uint8), bitorder="little")))
 
     @cached_property
-    def _flight_of_word(self) -> Int32s:
+    def flight_of_word(self) -> Int32s:
         return np.repeat(np.arange(len(self.first_block), dtype=np.int32), np.diff(self.word_start))
 
     @cached_property
-    def _block_of_word(self) -> Int32s:
+    def block_of_word(self) -> Int32s:
         shift = self.first_block - self.word_start[:-1]
-        return (np.arange(len(self.words)) + shift[self._flight_of_word]).astype(np.int32)
+        return (np.arange(len(self.words)) + shift[self.flight_of_word]).astype(np.int32)
 
 
 def pack(bits: Bools) -> Array:
@@ -76,19 +76,25 @@ def connect(day: Day, scenario: Scenario) -> Network:
     if day.edges is not None:
         return _from_edges(day, day.edges, scenario.max_layover)
     flights = day.flights
-    gap = _minimum_gaps(day, scenario)
     longest = _NEVER if scenario.max_layover is None else scenario.max_layover
-
-    low, high = (first_departure_after(day, flights.arrival + wait) for wait in (scenario.delta, longest))
+    strangers = scenario.epsilon if scenario.cooperation == "full" else _NEVER
+    low, open_to_all, high = (
+        first_departure_after(day, flights.arrival + wait) for wait in (scenario.delta, strangers, longest)
+    )
     network = _empty(low, high, np.argsort(-flights.arrival, kind="stable"))
-    for group, width in _groups_of_equal_width(np.diff(network.word_start)):
-        target = BLOCK * network.first_block[group, None] + np.arange(BLOCK * width, dtype=np.int32)
-        linked = (target >= low[group, None]) & (target < high[group, None])
-        np.minimum(target, len(flights) - 1, out=target)
-        wait = flights.departure[target] - flights.arrival[group, None]
-        linked &= wait > gap[flights.carrier[group, None], flights.carrier[target]]
-        network.words[network.word_start[group, None] + np.arange(width)] = pack(linked)
+    padding = (0, -len(flights) % BLOCK)
+    allied = np.array([pack(np.pad(allies[flights.carrier], padding)) for allies in _allies(day, scenario)])
+    for at in range(0, len(network.words), _WORDS_AT_ONCE):
+        part = slice(at, at + _WORDS_AT_ONCE)
+        flight, block = network.flight_of_word[part], network.block_of_word[part]
+        early = allied[flights.carrier[flight], block] & _from(low[flight], block)
+        network.words[part] = (early | _from(open_to_all[flight], block)) & ~_from(high[flight], block)
     return network
+
+
+def _from(first: Int64s, block: Int32s) -> Array:
+    """The bits of a block's flights from `first` on."""
+    return (-1 << np.clip(first - BLOCK * block, 0, BLOCK)).astype(np.uint32)
 
 
 def first_departure_after(day: Day, minutes: Int64s) -> Int64s:
@@ -102,26 +108,13 @@ def first_departure_after(day: Day, minutes: Int64s) -> Int64s:
     return np.searchsorted(departures, (first_flight[flights.destination] << 32) + (minutes - start), side="right")
 
 
-_NEVER = 2**30  # minutes; longer than any schedule
-
-
-def _minimum_gaps(day: Day, scenario: Scenario) -> Int32s:
-    """For each two carriers, the gap that a connection must exceed."""
-    count = len(day.carriers)
-    gap = np.full((count, count), scenario.epsilon if scenario.cooperation == "full" else _NEVER, dtype=np.int32)
-    np.fill_diagonal(gap, scenario.delta)
+def _allies(day: Day, scenario: Scenario) -> Bools:
+    """For each two carriers, whether a gap above delta is enough."""
+    allies = np.eye(len(day.carriers), dtype=bool)
     if scenario.cooperation != "none" and day.partners is not None:
         first, second = day.partners.T
-        gap[first, second] = gap[second, first] = scenario.delta
-    return gap
-
-
-def _groups_of_equal_width(widths: Int64s) -> Iterator[tuple[Int64s, int]]:
-    for width in np.unique(widths[widths > 0]).tolist():
-        members = np.flatnonzero(widths == width)
-        size = max(1, _CELLS_AT_ONCE // (BLOCK * width))
-        for at in range(0, len(members), size):
-            yield members[at : at + size], width
+        allies[first, second] = allies[second, first] = True
+    return allies
 
 
 def _empty(low: Array, high: Array, order: Array) -> Network:
@@ -129,7 +122,7 @@ def _empty(low: Array, high: Array, order: Array) -> Network:
     first_block = np.where(high > low, low // BLOCK, 0)
     widths = np.where(high > low, (high - 1) // BLOCK - first_block + 1, 0)
     word_start = np.concatenate([[0], np.cumsum(widths, dtype=np.int64)])
-    require_memory(12 * int(word_start[-1]), "the flight-connection network", "Set --max-layover, or use fewer days.")
+    require_memory(32 * int(word_start[-1]), "the flight-connection network", "Set --max-layover, or use fewer days.")
     words = np.zeros(word_start[-1], dtype=np.uint32)
     return Network(first_block.astype(np.int32), word_start, words, order.astype(np.int32))
 

@@ -25,7 +25,8 @@ class _Sets(NamedTuple):
     """In the order of the sweep. A set is a flight's mask, cut to the flights in [low, high)."""
 
     row: Array
-    previous: Array  # the last set before it in its city, or -1
+    held_in: Array  # filled in: its row, or for a half that adds nothing to its parent, the parent's
+    previous: Array  # the last set before it that may be its parent, or -1
     word_shift: Array  # the word of block b is words[word_shift + b]
     low: Array
     high: Array
@@ -34,17 +35,21 @@ class _Sets(NamedTuple):
 
 def plan_sweep(problem: Problem) -> SweepPlan:
     flights, network = problem.day.flights, problem.network
-    count, first_part = len(flights), padded(len(flights))
+    count, city = len(flights), problem.destination_city
     low = network.first_block.astype(np.int64) * BLOCK
     high = low + BLOCK * np.diff(network.word_start)
     halved = problem.scenario.max_layover is not None and problem.day.edges is None
     if halved:
-        flight, row, low, high = _halves(problem, low, high)
+        half, cut, low, high = _halves(problem, low, high)
+        flight = half % count
+        # The halves of one cut are done with before the next, so each cut uses the same rows, which stay in the cache.
+        row = padded(count) + np.arange(2 * count) - np.searchsorted(cut, cut)
+        previous = _previous(cut * len(problem.day.cities.name) + city[flight])
     else:
         flight = row = network.order.astype(np.int64)
-        low, high = low[flight], high[flight]
+        low, high, previous = low[flight], high[flight], _previous(city[flight])
     shift = (network.word_start[:-1] - network.first_block)[flight]
-    sets = _Sets(row, _previous(problem.destination_city[flight]), shift, low, high, np.zeros_like(row))
+    sets = _Sets(row, row.copy(), previous, shift, low, high, np.zeros_like(row))
 
     table = np.empty((4 * len(row), 3 + STEP_INPUTS), dtype=np.int32)
     write = load(write_steps, tuple(map(numba.typeof, (sets, network.words, count, table))))
@@ -52,15 +57,15 @@ def plan_sweep(problem: Problem) -> SweepPlan:
         table = np.empty((needed, table.shape[1]), dtype=np.int32)
     table = table[:needed]
     if halved:  # Each flight's own row joins its halves, right after the early one.
-        early = np.flatnonzero(row < first_part + count)
+        early, late = np.flatnonzero(half < count), np.argsort(half)[count:]
         joins = np.full((count, table.shape[1]), count, dtype=np.int32)
-        joins[:, :4] = np.column_stack([early, flight[early], row[early], row[early] + count])
+        joins[:, :4] = np.column_stack([early, flight[early], *sets.held_in[[early, late[flight[early]]]]])
         table = np.insert(table, np.searchsorted(table[:, 0], early, side="right"), joins, axis=0)
 
     steps = STEP.rows(len(table), **dict(zip(list(STEP.fields)[: 2 + STEP_INPUTS], table[:, 1:].T, strict=True)))
-    steps["city"] = problem.destination_city[flight[table[:, 0]]]
+    steps["city"] = city[flight[table[:, 0]]]
     steps["finish"] = flights.arrival[flight[table[:, 0]]] - flights.departure.min()
-    rows = first_part + (padded(2 * count) if halved else 0)
+    rows = padded(max(count, int(row.max())))
     depth = np.zeros(rows, dtype=np.int32)
     chain = load(longest_chain, tuple(map(numba.typeof, (table, count, depth))))(table, count, depth)
     _limits.require_within("flights in one itinerary", chain, _limits.CHAIN, "Use a shorter schedule.")
@@ -68,7 +73,11 @@ def plan_sweep(problem: Problem) -> SweepPlan:
 
 
 def _halves(problem: Problem, low: Array, high: Array) -> tuple[Array, Array, Array, Array]:
-    """Sliding windows do not nest, but their two sides of a fixed cut do (van Herk's running minimum)."""
+    """Sliding windows do not nest, but their two sides of a fixed cut do (van Herk's running minimum).
+
+    Half f is the early side of flight f, and half f + flights its late side. Gives the halves in the order of the
+    sweep, with their cuts (negated, so ascending) and their ranges.
+    """
     arrival, scenario = problem.day.flights.arrival, problem.scenario
     assert scenario.max_layover is not None
     window = scenario.max_layover - scenario.delta
@@ -78,14 +87,14 @@ def _halves(problem: Problem, low: Array, high: Array) -> tuple[Array, Array, Ar
     # For each cut, latest first: the late sides as they grow, and then the early sides as they grow.
     order = np.lexsort((np.concatenate([-arrival, arrival]), np.repeat([1, 0], count), np.tile(-cut, 2)))
     low, high = np.concatenate([low, middle]), np.concatenate([middle, high])
-    return order % count, padded(count) + order, low[order], high[order]
+    return order, np.tile(-cut, 2)[order], low[order], high[order]
 
 
-def _previous(city: Array) -> Array:
-    by_city = np.argsort(city, kind="stable")
-    previous = np.full(len(city), -1, dtype=np.int64)
-    same = city[by_city[1:]] == city[by_city[:-1]]
-    previous[by_city[1:][same]] = by_city[:-1][same]
+def _previous(family: Array) -> Array:
+    order = np.argsort(family, kind="stable")
+    previous = np.full(len(family), -1, dtype=np.int64)
+    same = family[order[1:]] == family[order[:-1]]
+    previous[order[1:][same]] = order[:-1][same]
     return previous
 
 
@@ -123,6 +132,10 @@ def write_steps(sets: Any, words: Any, nowhere: int, table: Any) -> int:
                 parent, inherited = other, sets.size[other]
             other = sets.previous[other]
 
+        if inherited == size and sets.row[index] > nowhere:
+            sets.held_in[index] = sets.held_in[parent] if parent >= 0 else nowhere
+            continue
+
         first = count
         count += max(1, (size - inherited + STEP_INPUTS - 1) // STEP_INPUTS)
         if count > len(table):
@@ -131,7 +144,7 @@ def write_steps(sets: Any, words: Any, nowhere: int, table: Any) -> int:
             table[step, 0], table[step, 1], table[step, 2] = index, sets.row[index], sets.row[index]
             for column in range(STEP_INPUTS):
                 table[step, 3 + column] = nowhere
-        table[first, 2] = sets.row[parent] if parent >= 0 else nowhere
+        table[first, 2] = sets.held_in[parent] if parent >= 0 else nowhere
         written = 0
         for block in blocks:
             lacking = _word(sets, words, index, block) & ~(_word(sets, words, parent, block) if parent >= 0 else 0)

@@ -10,15 +10,15 @@ WAVE = 8
 
 
 def in_waves(plan: SweepPlan) -> SweepPlan:
-    """Each step goes to the first wave with room after those that it reads. Idle places have the row -1."""
+    """Each step goes to the first wave with room after those that it reads or overwrites. Idle places have the row -1."""
     steps = plan.steps
     reads = zip(*(steps[name].tolist() for name in ("parent", *(f"input{k}" for k in range(STEP_INPUTS)))), strict=True)
-    ready = [0] * plan.rows
+    ready, unread = [0] * plan.rows, [0] * plan.rows  # the first wave after a row's last write, and its last use
     taken = [0] * (len(steps) + 1)
     onward = list(range(len(steps) + 1))  # leads past full waves
     places = []
     for row, read in zip(steps["row"].tolist(), reads, strict=True):
-        wave = max([ready[source] for source in read])
+        wave = max(unread[row], *(ready[source] for source in read))
         while onward[wave] != wave:
             onward[wave] = onward[onward[wave]]
             wave = onward[wave]
@@ -27,6 +27,8 @@ def in_waves(plan: SweepPlan) -> SweepPlan:
         if taken[wave] == WAVE:
             onward[wave] = wave + 1
         ready[row] = wave + 1
+        for source in (row, *read):
+            unread[source] = max(unread[source], wave + 1)
     packed = STEP.rows(WAVE * (max(places) // WAVE + 1), row=-1)
     packed[np.array(places)] = steps
     return replace(plan, steps=packed)

@@ -19,7 +19,7 @@ from tests.engines.outcomes import assert_same, outcomes
 
 @pytest.fixture
 def cupy(require):
-    require(find_spec("cupy"), "CuPy (make test-all)")
+    require(find_spec("cupy"), "CuPy (see .ci/run)")
     import cupy
 
     return cupy

@@ -30,7 +30,7 @@ def launched():
 @pytest.mark.parametrize("architecture", kernel_resources.TARGETS)
 def test_compiles_without_spills(require, launched, architecture):
     installed = {distribution.name for distribution in metadata.distributions()}
-    require({"cupy-cuda13x", *kernel_resources.PACKAGES.values()} <= installed, "CuPy and both NVRTCs (make test-all)")
+    require({"cupy-cuda13x", *kernel_resources.PACKAGES.values()} <= installed, "CuPy and both NVRTCs (see .ci/run)")
     source, options = kernel_resources.what_cupy_compiles(architecture)
     assert source == kernel_source()
     assert {*OPTIONS, f"-arch=sm_{architecture}"} <= set(options)

@@ -1,9 +1,15 @@
 """The kernels under the sanitizers, and planted faults that show the checks can fail."""
 
+import ctypes
+import functools
+import subprocess
+import sys
+import tempfile
+
 import numpy as np
 import pytest
 
-from gpumcp._engines.cuda.emulator import Emulator
+from gpumcp._engines.cuda.emulator import Emulator, find_compiler
 from gpumcp._engines.cuda.source import kernel_source
 from gpumcp._errors import GpumcpError
 from tests.engines.cases import CASES, solved
@@ -14,15 +20,30 @@ MEMORY = ("-O1", "-g", "-fsanitize=address,undefined,float-cast-overflow", "-fno
 RACES = ("-O1", "-g", "-fsanitize=thread")
 
 
+@functools.cache
+def has_sanitizers():
+    with tempfile.TemporaryDirectory() as folder:
+        commands = [[*find_compiler(), *flags, "-x", "c++", "-", "-o", f"{folder}/a"] for flags in (MEMORY, RACES)]
+        return not any(subprocess.run(each, input=b"int main() {}", check=False).returncode for each in commands)
+
+
 @pytest.fixture(autouse=True)
-def stop_at_the_first_race(monkeypatch):
+def sanitizers(monkeypatch, require):
+    """Older sanitizers cannot map their shadow memory under a recent kernel's address randomization."""
+    require(sys.platform == "linux" and has_sanitizers(), "Linux, and a compiler with its sanitizer libraries")
     monkeypatch.setenv("TSAN_OPTIONS", "halt_on_error=1")
+    personality, no_randomization = ctypes.CDLL(None).personality, 0x40000
+    before = personality(0xFFFFFFFF)
+    personality(before | no_randomization)
+    yield
+    personality(before)
 
 
 @pytest.mark.parametrize("flags", [MEMORY, RACES], ids=["address-undefined", "thread"])
 @pytest.mark.parametrize(("order", "tuning"), [("forward", ()), ("backward", ()), ("shuffled", (RESTLESS,))])
 def test_the_kernels_are_clean(flags, order, tuning):
-    jobs, expected = (sum(parts, []) for parts in zip(*map(solved, CASES), strict=True))  # noqa: RUF017
+    expected = [outcome for case in CASES for outcome in solved(case)[1]]
+    jobs = [outcome.job for outcome in expected]
     assert_same(outcomes(kernels([Emulator(order=order, flags=flags)], *tuning), jobs), expected)
 
 

@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint install
+
+# The main job, on the built-in synthetic day.
+run: install
+	mkdir -p build
+	$(BIN)/gpumcp run --force -o build/results.h5
+	$(BIN)/gpumcp report build/results.h5 --force -o build/report.html
+
+test: .venv/has-test
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: .venv/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+install: .venv/has-gpumcp
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/has-gpumcp: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/has-test: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[test]'
+	touch $@ .venv/has-gpumcp

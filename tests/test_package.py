@@ -1,0 +1,71 @@
+"""The package as a whole: its public names, its layers and its wheel."""
+
+import ast
+import os
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import gpumcp
+from gpumcp._engines.cuda.source import kernel_source
+
+ROOT = Path(__file__).parents[1]
+LAYERS = (
+    *("_readers", "_download", "_day", "_scenario", "_engines", "_ensemble", "_results"),
+    *("_analysis", "_figures", "_report", "_cluster", "_classic", "_checks", "_cli"),
+)
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+
+
+def test_imports_run_one_way():
+    assert set(LAYERS) == {path.parent.name for path in ROOT.glob("gpumcp/*/__init__.py")}
+    for path in ROOT.glob("gpumcp/**/*.py"):
+        part = path.relative_to(ROOT / "gpumcp").parts[0]
+        if part in ("__init__.py", "__main__.py"):
+            continue
+        later = LAYERS[LAYERS.index(part) + 1 :] if part in LAYERS else LAYERS
+        for name in imports(path):
+            assert not (name[0] == "gpumcp" and name[1] in later), f"{path} imports {'.'.join(name)}"
+            assert not (part == "_engines" and name[0] in ("pandas", "h5py")), f"{path} imports {name[0]}"
+
+
+def test_the_public_names_load_and_are_the_documented_ones():
+    documented = re.findall(r"^\| `(\w+)", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"), re.MULTILINE)
+    assert sorted(documented) == sorted(gpumcp.__all__)
+    assert all(getattr(gpumcp, name).__doc__ for name in documented)
+
+
+def test_help_loads_no_heavy_library():
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "gpumcp", "--help"], capture_output=True, text=True
+    )
+    assert (done.returncode, "selftest" in done.stdout) == (0, True)
+    assert not re.findall(r"\| +(numpy|numba|pandas|h5py|matplotlib)$", done.stderr, re.MULTILINE)
+
+
+def test_the_wheel_runs_outside_the_checkout(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+        assert {name.split("/")[0] for name in wheel.namelist()} == {"gpumcp", f"gpumcp-{gpumcp.__version__}.dist-info"}
+        assert "gpumcp/_engines/cuda/kernels/emulator/fibers.h" in wheel.namelist()
+    script = """
+import gpumcp
+from gpumcp._engines.cuda import source
+assert "site" in source.KERNELS.parts
+print(source.kernel_source(), end="")
+gpumcp.report(gpumcp.run(size=0.002, cooperation="full", realizations=1, backend="reference"))
+"""
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert done.stdout == kernel_source(), done.stderr
+    assert "synthetic" in (tmp_path / "report.html").read_text(encoding="utf-8")
