@@ -11,6 +11,7 @@ SEATS = 2_000_000_000
 LENGTH_KM = 100_000
 SPAN_DAYS = 400
 TOTAL_WEIGHT = 2**50
+CONNECTION_SLOTS = 2**36  # the flights that lie in each flight's range of successors, summed
 CHAIN = 30_000  # flights in the longest path of the network
 SCENARIOS = 10_000
 REALIZATIONS = 10_000_000

@@ -85,7 +85,8 @@ def _time(
     """Every realization must have the digest that it had in the runs before."""
     cost, where = problem.scenario.cost, f"{threads} of the cores" if threads else engine.device
     logging.getLogger("gpumcp").info("Timing %d realizations under %s on %s.", count, cost, where)
-    tally, maker, done = Tally(), Maker(engine.name, engine.device, __version__), []
+    tally, maker = Tally(), Maker(engine.name, engine.device, __version__)
+    done: list[int] = []
     began = time.perf_counter()
     with showing(True) as show:
         for outcome in engine.run(first_jobs(problem, count), lambda under_way: show(len(done) + under_way, count)):

@@ -68,7 +68,7 @@ def submit(
     `sbatch` holds further options, such as {"account": "lab", "mem": "4G"}.
     """
     if not find_spec("submitit"):
-        raise GpumcpError("Submitting needs submitit. Install it with: pip install 'gpumcp[slurm]'")
+        raise GpumcpError("Submitting needs submitit. Install it with: pip install submitit (the extra `slurm`)")
     from gpumcp._cluster import slurm
 
     more = {key.lstrip("-").replace("_", "-"): str(value) for key, value in (sbatch or {}).items()}

@@ -17,7 +17,7 @@ def spans(indices: Iterable[int]) -> list[range]:
 
 
 def in_words(indices: Iterable[int]) -> str:
-    parts = []
+    parts: list[str] = []
     for run in spans(indices):
         if len(run) <= 3:
             parts += map(str, run)

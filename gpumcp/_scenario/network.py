@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from gpumcp import _limits
 from gpumcp._arrays import Array, Bools, Int32s, Int64s
 from gpumcp._day.day import Day, EdgeList
 from gpumcp._errors import GpumcpError
@@ -122,7 +123,9 @@ def _empty(low: Array, high: Array, order: Array) -> Network:
     first_block = np.where(high > low, low // BLOCK, 0)
     widths = np.where(high > low, (high - 1) // BLOCK - first_block + 1, 0)
     word_start = np.concatenate([[0], np.cumsum(widths, dtype=np.int64)])
-    require_memory(32 * int(word_start[-1]), "the flight-connection network", "Set --max-layover, or use fewer days.")
+    slots, remedy = BLOCK * int(word_start[-1]), "Set --max-layover, or use fewer days."
+    _limits.require_within("possible connections", slots, _limits.CONNECTION_SLOTS, remedy)
+    require_memory(slots, "the flight-connection network", remedy)
     words = np.zeros(word_start[-1], dtype=np.uint32)
     return Network(first_block.astype(np.int32), word_start, words, order.astype(np.int32))
 

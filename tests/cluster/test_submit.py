@@ -108,7 +108,7 @@ def test_mistakes(cli, study, options, message):
 def test_a_seed_and_the_extra_are_asked_for(cli, study, monkeypatch):
     assert "needs a fixed seed" in cli("submit", "a 'day'.h5", "--dry-run")[2]
     monkeypatch.setattr(submitting, "find_spec", lambda _: None)
-    assert "gpumcp[slurm]" in cli("submit", study)[2]
+    assert "pip install submitit" in cli("submit", study)[2]
 
 
 def test_times_are_read_as_slurm_reads_them():

@@ -10,7 +10,7 @@ from gpumcp._engines.cuda.engine import CudaEngine
 from gpumcp._engines.layout.state import Tuning
 
 # Caches that are always full, and a return to Python as often as can be; with a sweep at each chance, or never.
-RESTLESS = Tuning(pool_per_pair=0, longest_list=12, debt_per_step=0, stretch=1)
+RESTLESS = Tuning(pool_per_flight=0, longest_list=12, debt_per_step=0, stretch=1)
 STALE = Tuning(longest_list=0, debt_per_step=1e9, stretch=90_000)
 
 
@@ -29,6 +29,7 @@ ENGINES = {
     "cpu": lambda: CpuEngine(2),
     "cpu-restless": lambda: CpuEngine(1, RESTLESS),
     "cpu-stale": lambda: CpuEngine(3, STALE),
+    "cpu-graphs": lambda: CpuEngine(1, Tuning(longest_list=0, pool_per_flight=8)),
     "emulator": lambda: kernels([Emulator(warps=5)]),
     "emulator-restless": lambda: kernels([Emulator(warps=1, order="backward")], RESTLESS),
     "emulator-stale-sm70": lambda: kernels([Emulator(order="shuffled", flags=["-D__CUDA_ARCH__=700"])], STALE),

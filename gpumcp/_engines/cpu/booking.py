@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpumcp._bins import DURATION_BIN_MIN, DURATION_BINS, GRID_POINTS, LEG_BINS, LENGTH_BIN_M, LENGTH_BINS
-from gpumcp._engines.cpu.compiler import compiled, inlined
+from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.pointers import advanced, prefetch
 from gpumcp._engines.layout.tables import LENGTH, SEATS, STEP_CAP, UNREACHABLE
 from gpumcp._engines.rules import DIGEST_MULTIPLIER, SEAT_SCALE
@@ -74,14 +74,14 @@ def tally(state: Any, legs: int, carriers: int, length: int, duration: int, pass
 @inlined
 def slot_of(tables: Any, flight: int, successor: int) -> int:
     node = tables.nodes[flight]
-    return BLOCK * (np.int64(node.word_start) - node.first_block) + successor
+    return BLOCK * (signed(node.word_start) - node.first_block) + successor
 
 
 @inlined
 def tally_connecting(tables: Any, state: Any, path: Any, legs: int) -> None:
     nodes = tables.nodes
     first = nodes[path[0]]
-    length, carriers = np.int64(first.length), 1
+    length, carriers = signed(first.length), 1
     state.unaccounted[path[0]] -= 1
     for leg in range(1, legs):
         flight = nodes[path[leg]]

@@ -10,6 +10,8 @@ from typing import Any
 
 import llvmlite.binding
 import numba
+import numba.extending
+import numpy as np
 
 from gpumcp._engines.cache import cache_folder
 
@@ -21,8 +23,13 @@ _SOURCES = (
 
 # The engine allocates nothing, so it runs without Numba's reference counts.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-inlined: Callable[[Any], Any] = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
-compiled: Callable[[Any], Any] = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
+_INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+inlined: Callable[[Any], Any] = numba.njit(forceinline=True, **_INTERNAL)
+compiled: Callable[[Any], Any] = numba.njit(**_INTERNAL)
+intrinsic: Callable[[Any], Any] = numba.extending.intrinsic
+
+# Numba turns a mix of signed and unsigned integers into a float, and its `int` keeps a narrow type narrow.
+signed: Callable[[Any], Any] = np.int64
 
 _lock = threading.Lock()
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpumcp._engines import rules
-from gpumcp._engines.cpu.compiler import compiled, inlined
+from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.lanes import bits_of, double_of, high_product
 from gpumcp._engines.cpu.pointers import prefetch
 from gpumcp._engines.layout.state import BATCH
@@ -36,14 +36,14 @@ def philox(seed: Any, realization: int, purpose: int, position: int) -> tuple[An
 @inlined
 def unit(word: Any) -> float:
     """Put together from its bits, since AVX2 cannot convert 64-bit integers."""
-    leading = double_of(np.int64(word >> np.uint64(12)) | 1023 << 52) - 1.0
+    leading = double_of(signed(word >> np.uint64(12)) | 1023 << 52) - 1.0
     return leading + (2.0**-53 if word & np.uint64(1 << 11) else 0.0)
 
 
 @inlined
 def minus_log(x: float) -> float:
     bits = bits_of(x)
-    small = np.int64(bits & _FRACTION < _SQRT_HALF_FRACTION)
+    small = signed(bits & _FRACTION < _SQRT_HALF_FRACTION)
     mantissa = double_of(bits & _FRACTION | (1022 + small) << 52)
     minus_exponent = double_of((1022 + small - (bits >> 52)) | 1075 << 52) - 2.0**52
     return minus_exponent * rules.LN2 - log_ratio((mantissa - 1.0) / (mantissa + 1.0))
@@ -65,7 +65,7 @@ def start_epoch(tables: Any, state: Any) -> None:
     count = weight = 0
     for member in range(state.member_count):
         pair = members[member]
-        kept = np.int64(state.pairs[pair].ties != DROPPED)
+        kept = signed(state.pairs[pair].ties != DROPPED)
         weight += tables.weight[pair] * kept
         members[count], cumulative[count] = pair, weight
         count += kept
@@ -80,7 +80,7 @@ def start_epoch(tables: Any, state: Any) -> None:
     state.guide_shift = shift
     entry = member = 0
     while entry < 1 << (64 - shift):  # A merge without branches: one of the two moves on.
-        passed = np.int64(cumulative[member] <= high_product(np.uint64(entry << shift), weight))
+        passed = signed(cumulative[member] <= high_product(np.uint64(entry << shift), weight))
         guide[entry] = member
         member += passed
         entry += 1 - passed
@@ -99,19 +99,19 @@ def draw_batch(state: Any) -> None:
         waits[k] = unit(skip_word)
     guide, shift = state.guide, np.uint64(state.guide_shift)
     for k in range(BATCH):
-        prefetch(guide, np.int64(words[k] >> shift))
+        prefetch(guide, signed(words[k] >> shift))
     for k in range(BATCH):
         tie_units[k] = unit(philox(seed, realization, TIE, first + k)[0])
     members, cumulative, weight = state.members, state.cumulative, state.epoch_weight
     for k in range(BATCH):
-        member = guide[np.int64(words[k] >> shift)]
+        member = guide[signed(words[k] >> shift)]
         drawn[k] = member
         prefetch(cumulative, member)
         prefetch(members, member)
     for k in range(BATCH):
         waits[k] = minus_log(1.0 - waits[k]) * scale
     for k in range(BATCH):
-        target, member = high_product(words[k], weight), np.int64(drawn[k])
+        target, member = high_product(words[k], weight), signed(drawn[k])
         member += cumulative[member] <= target
         member += cumulative[member] <= target
         while cumulative[member] <= target:

@@ -8,13 +8,15 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
+from gpumcp._engines.cpu.compiler import intrinsic
 from gpumcp._engines.layout.state import STATE
 from gpumcp._engines.layout.structs import Pointer, Struct
 from gpumcp._engines.layout.tables import TABLES
 
 _BYTES = ir.IntType(8).as_pointer()
+_INLINE: Any = {"forceinline": True, "_nrt": False}
 
 
 class Rows(types.Type):
@@ -34,7 +36,9 @@ class _Record(types.Record):
     def __init__(self, struct: Struct) -> None:
         self._dtype = struct.dtype
         offsets: Any = struct.dtype.fields
-        fields = [(name, {"type": _type(kind), "offset": offsets[name][1]}) for name, kind in struct.fields.items()]
+        fields: Any = [
+            (name, {"type": _type(kind), "offset": offsets[name][1]}) for name, kind in struct.fields.items()
+        ]
         super().__init__(fields, struct.dtype.itemsize, aligned=True)
         self.name = struct.name
 
@@ -67,7 +71,7 @@ def _row(_: Any, rows: Any, index: Any) -> Any:
     return rows.record(rows, index), build
 
 
-@overload(operator.getitem, jit_options={"forceinline": True, "_nrt": False})
+@overload(operator.getitem, jit_options=_INLINE)
 def _getitem(rows: Any, index: Any) -> Any:
     def get(rows: Any, index: Any) -> Any:
         return _row(rows, index)

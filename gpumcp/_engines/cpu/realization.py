@@ -2,18 +2,17 @@
 
 from typing import Any
 
-import numpy as np
-
 from gpumcp._bins import DURATION_BINS, LAST_T, LEG_BINS, LENGTH_BINS
 from gpumcp._engines.cpu.booking import book, price, record_curves, tally_batch, tally_nonstops
-from gpumcp._engines.cpu.compiler import compiled, inlined
+from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.draws import draw_batch, start_epoch
 from gpumcp._engines.cpu.pointers import advanced, prefetch, state_at, tables_at
 from gpumcp._engines.cpu.search import bounds_to, least_estimate, search
 from gpumcp._engines.cpu.sweep import sweep
+from gpumcp._engines.cpu.tie_graph import choose_from_graph, recount, remember_graph
 from gpumcp._engines.cpu.ties import bound_connections, choose, choose_nonstop, remember, strike_out
 from gpumcp._engines.layout.state import BATCH, FINISHED, NEW, RUNNING, T_OVERFLOW
-from gpumcp._engines.layout.tables import DROPPED, SEATS, UNREACHABLE
+from gpumcp._engines.layout.tables import DROPPED, LENGTH, SEATS, UNREACHABLE
 from gpumcp._engines.rules import EPOCH_SHARE
 from gpumcp._scenario.network import BLOCK
 
@@ -34,6 +33,7 @@ def begin(tables: Any, state: Any) -> None:
     fill(state.length, LENGTH_BINS, 0)
     fill(state.duration, DURATION_BINS, 0)
     fill(state.carrier_pairs, tables.carriers * tables.carriers, 0)
+    fill(state.seen, tables.padded // BLOCK, 0)
     fill(state.use, tables.use_words, 0)
     fill(state.step, tables.rows + tables.first_leg, 0)
     fill(advanced(state.swept, BLOCK * tables.flights), BLOCK * (tables.padded - tables.flights), UNREACHABLE)
@@ -52,8 +52,8 @@ def begin(tables: Any, state: Any) -> None:
         pair.start, pair.ties, pair.width, pair.passengers = fresh.start, fresh.ties, 0, 0
         pair.origin, pair.destination = fresh.origin, fresh.destination
         state.members[index] = index
-        bound = bounds_to(tables, state, np.int64(pair.destination))
-        if least_estimate(tables, state, tables.padded + np.int64(pair.origin), bound) != UNREACHABLE:
+        bound = bounds_to(tables, state, signed(pair.destination))
+        if least_estimate(tables, state, tables.padded + signed(pair.origin), bound) != UNREACHABLE:
             state.reachable_weight += tables.weight[index]
     state.member_count = tables.pair_count
     start_epoch(tables, state)
@@ -63,25 +63,30 @@ def begin(tables: Any, state: Any) -> None:
 @inlined
 def find_itinerary(tables: Any, state: Any, pair: Any, draw: int, tie_unit: float) -> tuple[Any, int]:
     """The agent's flights and at most how many they are, which is 0 if the pair is dead."""
-    origin, destination = np.int64(pair.origin), np.int64(pair.destination)
+    origin, destination = signed(pair.origin), signed(pair.destination)
     if tables.cost == SEATS:
         state.path[0] = choose_nonstop(tables, state, pair, tie_unit)
         if state.path[0] >= 0:
             return state.path, 1
-    elif strike_out(state, pair):
+    elif pair.width and strike_out(state, pair):
         return listed_itinerary(state, pair, tie_unit)
+    elif pair.ties and recount(tables, state, pair):
+        return state.path, choose_from_graph(state, pair, tie_unit)
     if not search(tables, state, origin, destination):
         return state.path, 0
-    if tables.cost != SEATS and remember(tables, state, pair):
+    if tables.cost == SEATS:
+        if pair.ties:
+            bound_connections(tables, state, pair)
+    elif remember(tables, state, pair):
         return listed_itinerary(state, pair, tie_unit)
-    if pair.ties:
-        bound_connections(tables, state, pair)
+    elif tables.cost == LENGTH and remember_graph(tables, state, pair):
+        return state.path, choose_from_graph(state, pair, tie_unit)
     return state.path, choose(tables, state, origin, destination, draw, tie_unit)
 
 
 @inlined
 def listed_itinerary(state: Any, pair: Any, tie_unit: float) -> tuple[Any, int]:
-    width = np.int64(pair.width)
+    width = signed(pair.width)
     return advanced(state.pool, pair.start + int(tie_unit * pair.ties) * width), width
 
 
@@ -93,8 +98,8 @@ def look_ahead(tables: Any, state: Any, pair: Any) -> None:
         prefetch(state.pool, pair.start + 16)
     if pair.ties == 0:
         root, bound = (
-            tables.nodes[tables.padded + np.int64(pair.origin)],
-            bounds_to(tables, state, np.int64(pair.destination)),
+            tables.nodes[tables.padded + signed(pair.origin)],
+            bounds_to(tables, state, signed(pair.destination)),
         )
         for block in range(min(root.blocks, 16)):
             prefetch(bound, BLOCK * (root.first_block + block))

@@ -6,9 +6,7 @@ is charged to its destination's group, which is swept when that has cost about a
 
 from typing import Any
 
-import numpy as np
-
-from gpumcp._engines.cpu.compiler import compiled, inlined
+from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.lanes import add, at_most, least, load, lowest_bit, minimum, splat, where
 from gpumcp._engines.cpu.pointers import advanced
 from gpumcp._engines.cpu.sweep import sweep
@@ -52,6 +50,12 @@ def least_estimate(tables: Any, state: Any, node: int, bound: Any) -> int:
 
 
 @inlined
+def budget_of(tables: Any, cost: int) -> int:
+    """The least budget that admits a cost."""
+    return cost >> tables.shift if cost >> tables.shift < BOUND_CAP else ANY
+
+
+@inlined
 def finish_cost(tables: Any, flight: int) -> int:
     """The cost after a flight that lands at the destination."""
     return tables.nodes[flight].arrival if tables.cost == DURATION else 0
@@ -77,7 +81,7 @@ def settle(tables: Any, state: Any, root: int, destination: int, budget: int) ->
             if pending == 0:
                 break
             flight = BLOCK * block + lowest_bit(pending)
-            if np.int64(step[flight]) + np.int64(bound[flight]) <= budget:
+            if signed(step[flight]) + signed(bound[flight]) <= budget:
                 if tables.lands_in[flight] == destination:
                     total, its_ways, its_legs = finish_cost(tables, flight), 1.0, 1
                 elif labels[flight].stamp == stamp:
@@ -88,9 +92,9 @@ def settle(tables: Any, state: Any, root: int, destination: int, budget: int) ->
                 total += leg_cost[flight]
                 if total == cost:
                     ways, legs, last_tie = ways + its_ways, max(legs, its_legs), flight
-                elif total < cost and (budget == ANY or total >> shift <= budget):
+                elif total < cost and budget_of(tables, total) <= budget:
                     cost, ways, legs, first_tie, last_tie = total, its_ways, its_legs, flight, flight
-                    budget = total >> shift if total >> shift < BOUND_CAP else ANY
+                    budget = budget_of(tables, total)
             pending &= pending - 1
 
         if unsettled >= 0:
@@ -98,7 +102,7 @@ def settle(tables: Any, state: Any, root: int, destination: int, budget: int) ->
             frame.node, frame.block, frame.pending, frame.budget = node, block, pending, budget
             frame.cost, frame.ways, frame.legs, frame.first_tie, frame.last_tie = cost, ways, legs, first_tie, last_tie
             node, depth = unsettled, depth + 1
-            budget = ANY if budget == ANY else budget - np.int64(step[node])
+            budget = ANY if budget == ANY else budget - signed(step[node])
             block, pending, cost = nodes[node].first_block - 1, 0, NO_COST
             continue
 
@@ -117,7 +121,7 @@ def settle(tables: Any, state: Any, root: int, destination: int, budget: int) ->
         bound[node] = raised
         depth -= 1
         frame = state.frames[depth]
-        node, block, pending, budget = frame.node, frame.block, np.int64(frame.pending), frame.budget
+        node, block, pending, budget = frame.node, frame.block, signed(frame.pending), frame.budget
         cost, ways, legs, first_tie, last_tie = frame.cost, frame.ways, frame.legs, frame.first_tie, frame.last_tie
 
 

@@ -5,35 +5,43 @@ from typing import Any
 import numpy as np
 
 from gpumcp._engines.cpu.booking import step_of
-from gpumcp._engines.cpu.compiler import compiled, inlined
+from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.draws import philox, unit
 from gpumcp._engines.cpu.lanes import add, at_most, load, lowest_bit
 from gpumcp._engines.cpu.pointers import advanced
-from gpumcp._engines.cpu.search import bounds_to, finish_cost, least_estimate, leg_offset
-from gpumcp._engines.layout.tables import ANY, BOUND_CAP, DROPPED, UNREACHABLE
+from gpumcp._engines.cpu.search import bounds_to, budget_of, finish_cost, least_estimate, leg_offset
+from gpumcp._engines.layout.tables import DROPPED, LENGTH, UNREACHABLE
 from gpumcp._engines.rules import RANKED_TIES
 from gpumcp._scenario.network import BLOCK
 from gpumcp._scenario.streams import PURPOSES, TIE
 
 
 @inlined
+def tie_candidates(tables: Any, state: Any, node: int, destination: int, block: int) -> int:
+    """The successors of a labelled node, within one block, whose bounds allow a cheapest way."""
+    record, step = tables.nodes[node], advanced(state.step, leg_offset(tables, node))
+    estimates = add(load(step, BLOCK * block), load(bounds_to(tables, state, destination), BLOCK * block))
+    fitting = at_most(estimates, budget_of(tables, state.labels[node].cost))
+    return fitting & tables.words[record.word_start + block - record.first_block]
+
+
+@inlined
+def is_tie(tables: Any, state: Any, node: int, destination: int, flight: int) -> bool:
+    needed = state.labels[node].cost - state.cost[leg_offset(tables, node) + flight]
+    if tables.lands_in[flight] == destination:
+        return finish_cost(tables, flight) == needed
+    return state.labels[flight].stamp == state.stamp and state.labels[flight].cost == needed
+
+
+@compiled
 def next_tie(tables: Any, state: Any, node: int, destination: int, previous: int) -> int:
     """The next successor after `previous` on a cheapest way from a labelled node. There must be one."""
-    label, record, offset = state.labels[node], tables.nodes[node], leg_offset(tables, node)
-    step, bound = advanced(state.step, offset), bounds_to(tables, state, destination)
-    budget = label.cost >> tables.shift if label.cost >> tables.shift < BOUND_CAP else ANY
     block, wanted = previous // BLOCK, -2 << previous % BLOCK
     while True:
-        pending = at_most(add(load(step, BLOCK * block), load(bound, BLOCK * block)), budget) & wanted
-        pending &= tables.words[record.word_start + block - record.first_block]
+        pending = tie_candidates(tables, state, node, destination, block) & wanted
         while pending:
-            flight = BLOCK * block + lowest_bit(pending)
-            needed = label.cost - state.cost[offset + flight]
-            if tables.lands_in[flight] == destination:
-                if finish_cost(tables, flight) == needed:
-                    return flight
-            elif state.labels[flight].stamp == state.stamp and state.labels[flight].cost == needed:
-                return flight
+            if is_tie(tables, state, node, destination, BLOCK * block + lowest_bit(pending)):
+                return BLOCK * block + lowest_bit(pending)
             pending &= pending - 1
         block, wanted = block + 1, -1
 
@@ -48,7 +56,7 @@ def choose(tables: Any, state: Any, origin: int, destination: int, draw: int, ti
             if legs:
                 tie_unit = unit(philox(state.seed, state.realization, TIE + legs * PURPOSES, draw)[0])
             rank, ranked = np.floor(tie_unit * label.ways), label.ways <= RANKED_TIES
-        flight = np.int64(label.first_tie)
+        flight = signed(label.first_tie)
         while True:
             ways = 1.0 if tables.lands_in[flight] == destination else state.labels[flight].ways
             if rank < ways:
@@ -68,24 +76,22 @@ def remember(tables: Any, state: Any, pair: Any) -> bool:
 
     Costs do not change under length and duration, so those that keep a free seat stay the pair's only cheapest ones.
     """
-    root, destination = tables.padded + np.int64(pair.origin), np.int64(pair.destination)
+    root, destination = tables.padded + signed(pair.origin), signed(pair.destination)
     labels, path = state.labels, state.path
-    width = np.int64(labels[root].legs)
-    if labels[root].ways * width > state.longest_list:
+    width = signed(labels[root].legs)
+    crowded = tables.cost == LENGTH and width > 1 and labels[root].ways > state.graph_ties  # A graph is smaller.
+    if crowded or labels[root].ways * width > state.longest_list:
         return False
     ties = int(labels[root].ways)
-    if state.pool_used + ties * width > state.pool_size:
-        forget_all(tables, state)
-    pair.start, pair.ties, pair.width = state.pool_used, ties, width
-    listed = advanced(state.pool, state.pool_used)
-    state.pool_used += ties * width
+    listed = reserve(state, pair, ties * width)
+    pair.ties, pair.width = ties, width
     depth = 0
     path[0] = labels[root].first_tie
     for tie in range(ties):
         if tie:
             while path[depth] == labels[path[depth - 1] if depth else root].last_tie:
                 depth -= 1
-            path[depth] = next_tie(tables, state, path[depth - 1] if depth else root, destination, path[depth])
+            path[depth] = next_tie(tables, state, path[depth - 1] if depth else root, destination, signed(path[depth]))
         while tables.lands_in[path[depth]] != destination:
             path[depth + 1] = labels[path[depth]].first_tie
             depth += 1
@@ -95,25 +101,30 @@ def remember(tables: Any, state: Any, pair: Any) -> bool:
 
 
 @inlined
-def forget_all(tables: Any, state: Any) -> None:
-    for member in range(state.member_count):
-        pair = state.pairs[state.members[member]]
-        pair.ties = DROPPED if pair.ties == DROPPED else 0
-    state.pool_used = 0
-    state.forgotten += 1
+def reserve(state: Any, pair: Any, size: int) -> Any:
+    """Room in the pool for a pair. A full pool starts afresh, and every pair forgets its ties."""
+    if state.pool_used + size > state.pool_size:
+        for member in range(state.member_count):
+            other = state.pairs[state.members[member]]
+            other.ties = DROPPED if other.ties == DROPPED else 0
+        state.pool_used = 0
+        state.forgotten += 1
+    pair.start = state.pool_used
+    state.pool_used += size
+    return advanced(state.pool, pair.start)
 
 
 @inlined
 def strike_out(state: Any, pair: Any) -> int:
     """Remove the pair's remembered itineraries that have a full flight, and return how many are left."""
-    listed, has_seat, width = advanced(state.pool, pair.start), state.has_seat, np.int64(pair.width)
+    listed, has_seat, width = advanced(state.pool, pair.start), state.has_seat, signed(pair.width)
     intact = 1
-    for entry in range(np.int64(pair.ties) * width):
+    for entry in range(signed(pair.ties) * width):
         intact &= has_seat[listed[entry]]
     if intact:
-        return np.int64(pair.ties)
+        return signed(pair.ties)
     kept = 0
-    for tie in range(np.int64(pair.ties)):
+    for tie in range(signed(pair.ties)):
         intact = 1
         for leg in range(width):
             flight = listed[tie * width + leg]
@@ -129,8 +140,8 @@ def choose_nonstop(tables: Any, state: Any, pair: Any, tie_unit: float) -> int:
     """Under seats: one of the emptiest nonstop flights, if no connection can be as cheap; else -1."""
     nonstops, seats = advanced(tables.nonstops, pair.start), state.seats
     most = ties = chosen = 0
-    for entry in range(np.int64(pair.ties)):
-        free = np.int64(seats[nonstops[entry]])
+    for entry in range(signed(pair.ties)):
+        free = signed(seats[nonstops[entry]])
         ties = 1 if free > most else ties + (free == most)
         chosen = entry if free > most else chosen
         most = max(most, free)
@@ -147,9 +158,9 @@ def choose_nonstop(tables: Any, state: Any, pair: Any, tie_unit: float) -> int:
 def bound_connections(tables: Any, state: Any, pair: Any) -> None:
     """Under seats: renew the bound that `choose_nonstop` uses, by a look at the origin without its nonstops."""
     nonstops, step = advanced(tables.nonstops, pair.start), state.step
-    for entry in range(np.int64(pair.ties)):
+    for entry in range(signed(pair.ties)):
         step[nonstops[entry]] = UNREACHABLE
-    bound = bounds_to(tables, state, np.int64(pair.destination))
-    pair.width = least_estimate(tables, state, tables.padded + np.int64(pair.origin), bound)
-    for entry in range(np.int64(pair.ties)):
+    bound = bounds_to(tables, state, signed(pair.destination))
+    pair.width = least_estimate(tables, state, tables.padded + signed(pair.origin), bound)
+    for entry in range(signed(pair.ties)):
         step[nonstops[entry]] = step_of(tables, state, nonstops[entry], 0)

@@ -10,7 +10,7 @@ WAVE = 8
 
 
 def in_waves(plan: SweepPlan) -> SweepPlan:
-    """Each step goes to the first wave with room after those that it reads or overwrites. Idle places have the row -1."""
+    """Each step goes to the first wave with room after those whose rows it needs. Idle places have row -1."""
     steps = plan.steps
     reads = zip(*(steps[name].tolist() for name in ("parent", *(f"input{k}" for k in range(STEP_INPUTS)))), strict=True)
     ready, unread = [0] * plan.rows, [0] * plan.rows  # the first wave after a row's last write, and its last use

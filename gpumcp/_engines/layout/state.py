@@ -16,6 +16,7 @@ from gpumcp._scenario.network import BLOCK
 
 NEW, RUNNING, FINISHED, T_OVERFLOW = range(4)
 BATCH = 256  # draws that the CPU prepares at once
+GRAPH_FLIGHTS = 2048  # in one graph of ties
 _LARGEST_POOL = 1 << 26
 
 # The exact result for a node in the search numbered `stamp`: the cost after it, and the itineraries that tie for it.
@@ -43,6 +44,9 @@ FRAME = Struct(
     last_tie=np.int32,
 )
 
+# A flight of a search's ties, with its cost and all after it.
+GATHERED = Struct("Gathered", cost=np.int64, flight=np.int64)
+
 STATE = Struct(
     "State",
     # Set by the host.
@@ -53,6 +57,7 @@ STATE = Struct(
     log_size=np.int64,
     pool_size=np.int64,
     longest_list=np.int64,  # flights in one pair's remembered itineraries
+    graph_ties=np.int64,  # the ties above which the CPU remembers a graph and not a list
     sweep_debt=np.int64,  # the wasted work on a group of destinations that triggers its sweep
     # Progress.
     status=np.int64,
@@ -107,6 +112,8 @@ STATE = Struct(
     members=Pointer(np.int32),  # the pairs of this epoch
     cumulative=Pointer(np.int64),  # their weights, summed
     guide=Pointer(np.int32),  # for the leading bits of a random word, the first member that it can select
+    gathered=Pointer(GATHERED),
+    seen=Pointer(np.uint32),  # a bit for each flight that is gathered
     words=Pointer(np.uint64),  # a batch of draws
     waits=Pointer(np.float64),
     tie_units=Pointer(np.float64),
@@ -118,8 +125,9 @@ STATE = Struct(
 class Tuning:
     """Settings that trade time for memory or latency, and never change a result."""
 
-    pool_per_pair: float = 64  # room for remembered itineraries, in flights
+    pool_per_flight: int = 256  # room for remembered ties, in words
     longest_list: int = 1024
+    graph_ties: int = 100
     debt_per_step: float = 1.0  # wasted work that triggers a sweep, for each step of the sweep
     stretch: int = 2_000_000  # between returns to Python: work on a CPU, clock cycles on a GPU
 
@@ -129,13 +137,14 @@ class StateLayout:
         size = tables.scalars
         self._narrow = size["narrow"]
         depth = size["longest_chain"] + 2
-        pool_size = min(max(int(tuning.pool_per_pair * size["pair_count"]), tuning.longest_list), _LARGEST_POOL)
+        pool_size = min(max(tuning.pool_per_flight * size["flights"], tuning.longest_list), _LARGEST_POOL)
         pool_size = 0 if size["cost"] == SEATS else pool_size
         log_size = max(1 << 17, 4 * BATCH * depth) if logged else 0
         self._settings = {
             "log_size": log_size,
             "pool_size": pool_size,
             "longest_list": tuning.longest_list,
+            "graph_ties": tuning.graph_ties,
             "sweep_debt": int(tuning.debt_per_step * size["step_count"]),
         }
         lengths = {
@@ -154,6 +163,8 @@ class StateLayout:
             "frames": depth,
             "queue": BATCH * depth,
             "path": depth,
+            "gathered": GRAPH_FLIGHTS,
+            "seen": size["padded"] // BLOCK,
             "pool": pool_size,
             "guide": max(2, 1 << (size["pair_count"] - 1).bit_length()),
             **dict.fromkeys(("seats", "has_seat", "unaccounted"), size["padded"]),
@@ -180,7 +191,7 @@ class StateLayout:
             return self.block.array(memory, name).astype(np.int64)
 
         flights = job.problem.day.flights
-        passengers = job.problem.seats(job.seed, job.realization) - counts("seats")[: len(flights)]
+        passengers = job.problem.seats(job.seed, job.realization).astype(np.int64) - counts("seats")[: len(flights)]
         use = self.block.array(memory, "use").view(np.uint16 if self._narrow else np.uint32)
         slots = _nonzero(use)
         served, seats_left, flights_left = counts("curves").reshape(-1, 3).T.copy()
