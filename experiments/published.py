@@ -23,7 +23,7 @@ def side_by_side(day: gpumcp.Day, results: Mapping[str, gpumcp.Results]) -> str:
             ours.update(undisturbed(kind, results[kind]))
     if "disruptions" in results:
         ours.update(disturbed(results["disruptions"]))
-    lines = [day.name + " (synthetic)" * (day.synthetic and "synthetic" not in day.name.lower())]
+    lines = [day.label]
     lines.append("Three numbers are for no / partial / full cooperation, and two for full over none / over partial.")
     lines.append(
         "± is the 95% interval of the mean." + " The published numbers are of one realization." * bool(published)

@@ -14,6 +14,7 @@ from pathlib import Path
 from published import side_by_side
 
 import gpumcp
+from gpumcp._output import make_folder
 
 STUDIES = ("network", "tickets", "gravity", "disruptions", "epsilon", "steep-gravity")
 
@@ -92,10 +93,7 @@ def main(argv: Sequence[str] | None = None) -> None:
 
 def claim(folder: Path, *, force: bool) -> None:
     """Reports and figures are drawn anew at each run, so the folder must be this program's own."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise gpumcp.GpumcpError(f"Cannot make the folder {folder}: {error.strerror}. Choose another.") from None
+    make_folder(folder)
     pictures = [*folder.glob("*.html"), *folder.glob("figure-*.png")]
     if pictures and not force and not any((folder / f"{name}.h5").exists() for name in STUDIES):
         raise gpumcp.GpumcpError(f"{folder} holds other files, such as {pictures[0].name}. Choose another, or --force.")

@@ -4,7 +4,7 @@ import contextlib
 import glob
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from gpumcp._errors import GpumcpError
@@ -27,6 +27,26 @@ def check_output(path: StrPath, *, force: bool) -> Path:
             f"Cannot write {target}: {error.strerror} ({target.parent}). Choose a folder that exists and is writable."
         ) from None
     return target
+
+
+def make_folder(folder: StrPath | None) -> None:
+    if folder is not None:
+        try:
+            Path(folder).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise GpumcpError(f"Cannot make the folder {folder}: {error.strerror}. Choose another name.") from None
+
+
+def check_outputs(paths: Sequence[Path], inputs: Sequence[StrPath | None], *, force: bool) -> None:
+    """Even `force` replaces neither an input nor another output of the same command."""
+    seen: set[Path] = set()
+    for path in paths:
+        if path.exists() and any(source and os.path.exists(source) and path.samefile(source) for source in inputs):
+            raise GpumcpError(f"{path} is a file being read. Choose another name for the output.")
+        if path.resolve() in seen:
+            raise GpumcpError(f"{path} is named for two outputs. Give each a file of its own.")
+        seen.add(path.resolve())
+        check_output(path, force=force)
 
 
 @contextlib.contextmanager

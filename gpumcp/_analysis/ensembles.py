@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gpumcp._day.day import Day, Demand
+from gpumcp._day.day import Day, Demand, labelled
 from gpumcp._ensemble.record import Record
-from gpumcp._ensemble.sweeps import SETTINGS, _values, spelt
+from gpumcp._ensemble.sweeps import SETTINGS, spelt, swept_values
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
 from gpumcp._results.results import Results, load_results
@@ -47,7 +47,7 @@ class Ensemble:
         name = self.day.name
         if [day.name for day in self.file.header.days].count(name) > 1:
             name += f" #{self.day_number}"
-        return name + (" (synthetic)" if self.day.synthetic and "synthetic" not in name.lower() else "")
+        return labelled(name, self.day.synthetic)
 
     @property
     def size(self) -> int:
@@ -164,7 +164,7 @@ def _wanted(key: str, given: Any) -> list[str]:
         raise GpumcpError(f"Unknown setting {key!r}. {suggestion(key, (*KEYS, 'scenario'))}")
     if key == "day":
         return [given.strip()] if isinstance(given, str) else [str(name) for name in given]
-    return [spelt(tuple(sorted(value)) if isinstance(value, list) else value) for value in _values(key, given)]
+    return [spelt(tuple(sorted(value)) if isinstance(value, list) else value) for value in swept_values(key, given)]
 
 
 def _spellings(ensemble: Ensemble, key: str) -> set[str]:

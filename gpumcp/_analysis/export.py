@@ -10,14 +10,13 @@ from gpumcp._analysis import use
 from gpumcp._analysis.catalog import COMPARING, LARGE, OF_A_DAY, OF_RESULTS
 from gpumcp._analysis.contrasts import contrasts
 from gpumcp._analysis.ensembles import DISRUPTIONS, Choice, conditions, ensembles_of
-from gpumcp._analysis.outputs import check_outputs, make_folder
 from gpumcp._analysis.sources import DEMAND_KEYS, NETWORK_KEYS, day_and_scenario, open_source
 from gpumcp._analysis.tables import known_name, table_of
 from gpumcp._csv import write_csv
 from gpumcp._day.day import Day
 from gpumcp._day.export import CLASSIC_FILES, write_classic
 from gpumcp._errors import GpumcpError
-from gpumcp._output import StrPath
+from gpumcp._output import StrPath, check_outputs, make_folder
 from gpumcp._results.results import Results
 from gpumcp._results.store import ResultsFile
 from gpumcp._scenario.problem import pose
@@ -62,7 +61,7 @@ def export(
     for each in (folder, classic):
         make_folder(each)
     written = [path for _, path in files] + [Path(classic, name) for name in CLASSIC_FILES if classic is not None]
-    check_outputs(written, _location(source), force=force)
+    check_outputs(written, [_location(source)], force=force)
     # Every table is made before any is written, so that a refusal leaves nothing half done.
     frames = [table_of(opened, name, where, baseline, realization) for name, _ in files]
     for frame, (_, path) in zip(frames, files, strict=True):

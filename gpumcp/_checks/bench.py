@@ -31,6 +31,7 @@ def bench(
     cost: str | Sequence[str] = COSTS,
     cooperation: str = "full",
     demand: str | None = None,
+    max_layover: int | None = None,
     realizations: int = 4,
     jobs: int | None = None,
     gpu_realizations: int = 512,
@@ -46,7 +47,8 @@ def bench(
     whole_number("gpu_realizations", gpu_realizations, 0, 100_000)
     cores = available_cores() if jobs is None else whole_number("jobs", jobs, 1, 1 << 16)
     costs = [name.strip() for name in cost.split(",")] if isinstance(cost, str) else list(cost)
-    problems = problems_on(synthetic_day() if day is None else day, costs or COSTS, cooperation, demand)
+    day = synthetic_day() if day is None else day
+    problems = problems_on(day, costs or COSTS, demand, cooperation=cooperation, max_layover=max_layover)
     digests: dict[tuple[str, int], int] = {}
     runs = []
     _warm_up(engine_named("cpu", jobs=1))
@@ -64,7 +66,7 @@ def bench(
     one_core = {run["cost"]: run["seconds"] for run in runs if run["threads"] == 1}
     subject = problems[0]
     return {
-        "day": subject.day.name,
+        "day": subject.day.label,
         "synthetic": subject.day.synthetic,
         "flights": len(subject.day.flights),
         "cooperation": cooperation,

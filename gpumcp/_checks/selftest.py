@@ -24,9 +24,7 @@ def selftest(day: Day | StrPath | None = None, *, demand: str | None = None) -> 
     cooperation. Gives a row for each backend and each GPU: `backend`, `device`, `status` ("standard", "agrees",
     "differs" or "unavailable"), `detail`, and `digests` by cost.
     """
-    jobs = (
-        sample_jobs() if day is None else [first_jobs(each, 1)[0] for each in problems_on(day, COSTS, "full", demand)]
-    )
+    jobs = sample_jobs() if day is None else [first_jobs(each, 1)[0] for each in problems_on(day, COSTS, demand)]
     standard = "reference" if day is None else "cpu"
     engine = engine_named(standard)
     expected = _run(engine, jobs)

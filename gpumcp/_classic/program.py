@@ -1,7 +1,6 @@
 """One realization from the published program's three files, written in its output format."""
 
 import logging
-import secrets
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,9 +10,9 @@ from gpumcp._day.classic import read_classic
 from gpumcp._engines.backends import open_engine
 from gpumcp._engines.contract import Job, Outcome
 from gpumcp._ensemble.progress import showing
-from gpumcp._ensemble.study import whole_number
+from gpumcp._ensemble.study import fresh_seed, whole_number
 from gpumcp._errors import GpumcpError
-from gpumcp._output import StrPath, check_output, replacing
+from gpumcp._output import StrPath, check_outputs, replacing
 from gpumcp._scenario.problem import pose
 from gpumcp._scenario.settings import COSTS, Scenario
 
@@ -40,13 +39,9 @@ def classic(
         raise GpumcpError(f"Unknown COST {cost!r}. Give 1 (length), 2 (duration) or 3 (seats).")
     if seed is not None:
         whole_number("seed", seed, 0, 2**64 - 1)
-    if Path(output).resolve() in [Path(path).resolve() for path in (demand, flights, fcn)]:
-        raise GpumcpError(f"{output} is also an input. The order is DEMAND FLIGHTS FCN OUTPUT COST.")
-    check_output(output, force=force)
+    check_outputs([Path(output)], (demand, flights, fcn), force=force)
     problem = pose(read_classic(demand, flights, fcn), Scenario(cost=names[str(cost)]))
-    if seed is None:
-        seed = secrets.randbits(48)
-        logging.getLogger("gpumcp").info("Seed %d, freshly drawn. Give --seed %d to repeat this run.", seed, seed)
+    seed = fresh_seed() if seed is None else seed
     engine = open_engine("cpu", jobs=1, devices=None, realizations=1)
     with showing(True) as show:
         (outcome,) = engine.run([Job(problem, int(seed), 0, itineraries=True)], lambda done: show(done, 1))

@@ -12,6 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--cost", default="length,duration,seats", help="a comma list (default all three)")
     parser.add_argument("--cooperation", default="full", metavar="LEVEL", help="none, partial or full (the default)")
     parser.add_argument("--demand", metavar="KIND", help="gravity, tickets or table (default the day's first)")
+    parser.add_argument("--max-layover", type=int, metavar="MIN", help="the longest gap of a connection")
     parser.add_argument("-n", "--realizations", type=int, default=4, metavar="N", help="for each core (default 4)")
     parser.add_argument("--jobs", type=int, metavar="N", help="cores to compare with one (default all)")
     parser.add_argument(
@@ -23,13 +24,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     from gpumcp._checks.bench import bench
 
-    names = ("cost", "cooperation", "demand", "realizations", "jobs", "gpu_realizations")
+    names = ("cost", "cooperation", "demand", "max_layover", "realizations", "jobs", "gpu_realizations")
     found = bench(arguments.day, **{name: getattr(arguments, name) for name in names})
     if arguments.json:
         print(json.dumps(found, indent=2))
         return
-    synthetic = " (synthetic)" if found["synthetic"] and "synthetic" not in found["day"] else ""
-    print(f"{found['day']}{synthetic}: {found['flights']:,} flights", end=", ")
+    print(f"{found['day']}: {found['flights']:,} flights", end=", ")
     print(f"{found['cooperation']} cooperation, {found['demand']} demand\n")
     print(f"{'cost':9} {'realizations':>12} {'seconds each':>12} {'x one core':>10}  on")
     for run in found["runs"]:

@@ -19,8 +19,9 @@ def execute(arguments: argparse.Namespace) -> None:
 
 def describe(about: dict[str, Any]) -> str:
     """The account of a day, from the result of `info`."""
-    unnamed = about["synthetic"] and "synthetic" not in about["name"].lower()
-    lines = [about["name"] + (" (synthetic)" if unnamed else "")]
+    from gpumcp._day.day import labelled
+
+    lines = [labelled(about["name"], about["synthetic"])]
     for name, counts in about["rows"].items():
         lines += ["", name.capitalize()]
         lines += [

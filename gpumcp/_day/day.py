@@ -96,8 +96,17 @@ class Day:
     notes: tuple[str, ...] = ()  # what the preparation assumed or warned of
 
     @property
+    def label(self) -> str:
+        return labelled(self.name, self.synthetic)
+
+    @property
     def demand_kinds(self) -> tuple[str, ...]:
         return (*(("gravity",) if self.cities.population is not None else ()), *sorted(self.demand))
 
     def __repr__(self) -> str:
         return f"<Day {self.name!r}: {len(self.flights):,} flights, {len(self.cities.name):,} cities>"
+
+
+def labelled(name: str, synthetic: bool) -> str:
+    """A day's name as it is shown, which never hides that the day is synthetic."""
+    return f"{name} (synthetic)" if synthetic and "synthetic" not in name.lower() else name

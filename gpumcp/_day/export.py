@@ -11,7 +11,7 @@ from gpumcp._arrays import Array, Int64s
 from gpumcp._day.day import Day, Demand
 from gpumcp._day.gravity import PUBLISHED_TOTAL
 from gpumcp._errors import GpumcpError, suggestion
-from gpumcp._output import StrPath, check_output, replacing
+from gpumcp._output import StrPath, check_output, make_folder, replacing
 
 DAY_TABLES = ("flights", "airports", "partners", "demand", "cities")
 CLASSIC_FILES = ("demand.txt", "flights.txt", "fcn.txt")
@@ -64,10 +64,7 @@ def write_classic(
 
     A city's id is its row of the cities table, from 1, unless the day came from such files.
     """
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise GpumcpError(f"Cannot make the folder {folder}: {error.strerror}. Choose another name.") from None
+    make_folder(folder)
     paths = [check_output(Path(folder, name), force=force) for name in CLASSIC_FILES]
     flights, ids = day.flights, _flight_ids(day, source, target)
     city = np.array(day.cities.name, dtype=np.int64) if day.edges is not None else 1 + np.arange(len(day.cities.name))

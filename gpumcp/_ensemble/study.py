@@ -1,7 +1,9 @@
 """A study: the plan of a run, as a frozen value. Threads, GPUs and array tasks only take slices of it."""
 
+import logging
 import numbers
 import os
+import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -60,6 +62,12 @@ class Study:
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)
+
+
+def fresh_seed() -> int:
+    seed = secrets.randbits(48)  # Short enough to pass through any reader of JSON unrounded.
+    logging.getLogger("gpumcp").info("Seed %d, freshly drawn. Give --seed %d to repeat this run.", seed, seed)
+    return seed
 
 
 def whole_number(name: str, value: Any, low: int, high: int) -> int:

@@ -49,7 +49,7 @@ def sweep(bases: Sequence[Scenario], sweeps: Mapping[str, Any]) -> tuple[Scenari
     for name in sweeps:
         if name not in SETTINGS:
             raise GpumcpError(f"Unknown setting {name!r}. {suggestion(name, SETTINGS)}")
-    axes = {name: _values(name, sweeps[name]) for name in SETTINGS if sweeps.get(name) is not None}
+    axes = {name: swept_values(name, sweeps[name]) for name in SETTINGS if sweeps.get(name) is not None}
     kept = [name for name in SETTINGS if name not in axes]
     bases = list({tuple(getattr(base, name) for name in kept): base for base in bases}.values())
     require_few_scenarios(len(bases) * math.prod(map(len, axes.values())))
@@ -82,7 +82,7 @@ def spelt(value: Any) -> str:
     return "+".join(value) if isinstance(value, tuple) else str(value).removesuffix(".0")
 
 
-def _values(name: str, given: Any) -> list[Any]:
+def swept_values(name: str, given: Any) -> list[Any]:
     if isinstance(given, str):
         given = given.split(",")
     elif isinstance(given, set | frozenset):

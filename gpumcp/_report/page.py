@@ -11,12 +11,11 @@ import jinja2
 
 from gpumcp._analysis.contrasts import contrasts
 from gpumcp._analysis.ensembles import ensembles_of, file_of
-from gpumcp._analysis.outputs import check_outputs, make_folder
 from gpumcp._analysis.wording import context
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._figures.kinds import KINDS, applicable, draw
 from gpumcp._figures.saving import FORMATS, render
-from gpumcp._output import StrPath, replacing
+from gpumcp._output import StrPath, check_outputs, make_folder, replacing
 from gpumcp._report import sections
 from gpumcp._results.results import Results
 
@@ -47,7 +46,7 @@ def report(
         {} if figures is None else {(name, kind): Path(figures, f"{name}.{kind}") for name in names for kind in kinds}
     )
     make_folder(figures)
-    check_outputs([Path(output), *saved.values()], file.location, force=force)
+    check_outputs([Path(output), *saved.values()], [file.location], force=force)
 
     pictures = []
     contents: dict[Path, bytes] = {}

@@ -3,7 +3,6 @@
 import logging
 import numbers
 import os
-import secrets
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +14,7 @@ from gpumcp._engines.backends import open_engine
 from gpumcp._ensemble.progress import Progress, duration, showing
 from gpumcp._ensemble.shard import NEEDS_SEED, Shard, parse_shard
 from gpumcp._ensemble.stopping import stopping_on_signals
-from gpumcp._ensemble.study import Study, whole_number
+from gpumcp._ensemble.study import Study, fresh_seed, whole_number
 from gpumcp._ensemble.sweeps import Sweeps
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
@@ -118,17 +117,12 @@ def _earlier_file(target: Path, source: Source, study: Study, *, force: bool, re
 def _seed(study: Study, earlier: ResultsFile | None) -> int:
     if study.seed is not None:
         return study.seed
-    if earlier:
-        return earlier.header.seed
-    seed = secrets.randbits(48)  # Short enough to pass through any reader of JSON unrounded.
-    log.info("Seed %d, freshly drawn. Give --seed %d to repeat this run.", seed, seed)
-    return seed
+    return earlier.header.seed if earlier else fresh_seed()
 
 
 def _announce(plan: Plan, header: Header, execution: Execution, earlier: ResultsFile | None) -> None:
     for day in map(plan.day, range(len(header.days))):
-        synthetic = " (synthetic)" if day.synthetic and "synthetic" not in day.name.lower() else ""
-        log.info("Day: %s%s, %s flights", day.name, synthetic, f"{len(day.flights):,}")
+        log.info("Day: %s, %s flights", day.label, f"{len(day.flights):,}")
     line = f"Scenarios: {len(header.cases):,}; realizations of each: {header.realizations:,}"
     if header.shard != Shard():
         line += f"; in shard {header.shard}: {len(header.shard.realizations(header.realizations)):,}"

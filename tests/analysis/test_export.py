@@ -76,7 +76,7 @@ def test_names_stay_text_in_every_file(tmp_path):
         ((), "Say what to export"),
         (("--flights", "a.csv", "--curves", "b.csv"), "needs a results file"),
         (("--flights", "a.csv", "--cities", "a.csv", "--force"), "named for two outputs"),
-        (("--flights", "day.h5", "--force"), "the file being read"),
+        (("--flights", "day.h5", "--force"), "a file being read"),
         (("--flights", "a.csv", "--cities", "nowhere/b.csv"), "Cannot write"),
         (("--flights", "a.csv", "--demand-table", "b.csv"), "several kinds of demand"),
         (("--flights", "a.csv", "--where", "remove_carrier=C001"), "no effect on the tables of a day"),

@@ -57,7 +57,7 @@ def test_bad_input_exits_2_and_leaves_the_output(cli, files, edges, cost, messag
 def test_neither_an_output_nor_an_input_is_replaced_by_mistake(cli, files):
     files[3].write_text("kept")
     assert "--force" in cli("classic", *files, 1)[2]
-    assert "also an input" in cli("classic", *files[:3], files[1], 1, "--force")[2]
+    assert "being read" in cli("classic", *files[:3], files[1], 1, "--force")[2]
     assert files[3].read_text() == "kept"
 
 

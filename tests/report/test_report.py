@@ -113,5 +113,5 @@ def test_a_refusal_comes_before_any_work(cli, results, tmp_path, monkeypatch, ar
 
 
 def test_the_results_are_never_replaced(results):
-    with pytest.raises(gpumcp.GpumcpError, match="the file being read"):
+    with pytest.raises(gpumcp.GpumcpError, match="a file being read"):
         report(results, results.path, force=True)

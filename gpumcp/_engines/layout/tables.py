@@ -11,6 +11,7 @@ import numpy as np
 
 from gpumcp import _bins
 from gpumcp._arrays import Array
+from gpumcp._day.day import Flights
 from gpumcp._engines.layout.structs import Block, Pointer, Struct
 from gpumcp._engines.rules import SEAT_SCALE
 from gpumcp._scenario.network import BLOCK
@@ -109,7 +110,7 @@ class Tables:
         cost = ("length", "duration", "seats").index(problem.scenario.cost)
         start = int(flights.departure.min())
         span = int(flights.arrival.max()) - start
-        shift = _shift(cost, int(flights.length_m.max()), span)
+        shift = _shift(cost, flights, plan.longest_chain, span)
         narrow = int(flights.seats.max() <= 0xFFFF)
         steps = plan.steps.copy()
         steps["finish"] = steps["finish"] >> shift if cost == DURATION else 0
@@ -167,10 +168,14 @@ def _columns(problem: Problem) -> Array:
     return np.argsort(np.argsort(-wanted, kind="stable"))
 
 
-def _shift(cost: int, longest_m: int, span: int) -> int:
-    """The finest scale that keeps nearly every cheapest itinerary under BOUND_CAP, past which nothing is pruned."""
-    dearest = {LENGTH: 2 * longest_m, DURATION: span, SEATS: SEAT_SCALE}[cost]
-    return (dearest // STEP_CAP).bit_length()
+def _shift(cost: int, flights: Flights, longest_chain: int, span: int) -> int:
+    """A scale that keeps nearly every cheapest itinerary under BOUND_CAP, past which a search prunes nothing."""
+    dearest_step = {
+        LENGTH: max(2 * int(flights.length_m.max()), longest_chain * int(flights.length_m.mean()) // 3),
+        DURATION: span,
+        SEATS: SEAT_SCALE * max(1, 256 // max(int(flights.seats.max()), 1)),  # Small vehicles leave bits to spare.
+    }[cost]
+    return (dearest_step // STEP_CAP).bit_length()
 
 
 def _nodes(problem: Problem, start: int) -> tuple[Array, Array]:
