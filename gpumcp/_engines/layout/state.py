@@ -128,7 +128,7 @@ class Tuning:
     pool_per_flight: int = 256  # room for remembered ties, in words
     longest_list: int = 1024
     graph_ties: int = 100
-    debt_per_step: float = 1.0  # wasted work that triggers a sweep, for each step of the sweep
+    debt_per_step: float = 3.0  # wasted work that triggers a sweep, for each step of the sweep
     stretch: int = 2_000_000  # between returns to Python: work on a CPU, clock cycles on a GPU
 
 
