@@ -1,8 +1,10 @@
 """Splitting delimited text into cells. Arrow takes regular chunks, and Python's csv module the irregular ones."""
 
+import contextlib
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,6 +34,15 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 
 def read_cells(file: File, dialect: Dialect, positions: Sequence[int]) -> Iterator[Cells]:
+    """The next chunk is split on another thread while the caller works on this one."""
+    with contextlib.closing(_split(file, dialect, positions)) as chunks, ThreadPoolExecutor(1) as splitter:
+        coming = splitter.submit(next, chunks, None)
+        while cells := coming.result():
+            coming = splitter.submit(next, chunks, None)
+            yield cells
+
+
+def _split(file: File, dialect: Dialect, positions: Sequence[int]) -> Generator[Cells, None, None]:
     line = 1
     for chunk in file.chunks(quoted=dialect.quoted):
         while line <= dialect.skipped and chunk:

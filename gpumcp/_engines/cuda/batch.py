@@ -37,7 +37,8 @@ class Batch:
     def __init__(self, device: Device, tuning: Tuning) -> None:
         self._device, self._tuning = device, tuning
         self._slots: dict[int, _Slot] = {}
-        self._tables: dict[Problem, tuple[Tables, int]] = {}
+        self._tables: dict[Problem, Tables] = {}
+        self._uploaded: dict[Problem, int] = {}  # their addresses, once there was room
         self._sizes: dict[int, int] = {}  # of each allocation
         self._budget = int(_MEMORY_SHARE * device.free_memory())
         self._headers = 0
@@ -70,7 +71,8 @@ class Batch:
     def _admit(self, job: Job) -> bool:
         """Start a job if there is room for it now."""
         for problem in self._tables.keys() - {job.problem, *(slot.job.problem for slot in self._slots.values())}:
-            self._free(self._tables.pop(problem)[1])
+            del self._tables[problem]
+            self._free(self._uploaded.pop(problem))
         crowded = job.problem not in self._tables and len(self._tables) >= _OPEN_PROBLEMS
         if crowded or len(self._slots) >= self._device.warps:
             return False
@@ -93,12 +95,13 @@ class Batch:
             self._headers = self._allocate(empty.nbytes)
             device.write(self._headers, empty)
         if job.problem not in self._tables:
-            tables = Tables(job.problem, in_waves(plan_sweep(job.problem)))
-            self._tables[job.problem] = tables, self._upload(tables)
-        tables, tables_address = self._tables[job.problem]
+            self._tables[job.problem] = Tables(job.problem, in_waves(plan_sweep(job.problem)))
+        tables = self._tables[job.problem]
+        if job.problem not in self._uploaded:
+            self._uploaded[job.problem] = self._upload(tables)
         layout = StateLayout(tables, self._tuning, logged=job.itineraries)
         address = self._allocate(layout.block.size, layout.block)
-        header, seats = layout.start(address, tables_address, job)
+        header, seats = layout.start(address, self._uploaded[job.problem], job)
         index = next(index for index in range(device.warps) if index not in self._slots)
         device.write(address + layout.block.regions["seats"].start, seats)
         device.write(self._headers + index * len(header), header)
