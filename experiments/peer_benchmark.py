@@ -7,11 +7,11 @@ Neither time includes reading or writing files. A whole US day takes it from 40 
 import argparse
 import os
 import re
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+from metering import metered
 from thinning import thinned
 
 import gpumcp
@@ -23,14 +23,13 @@ REALIZATIONS = 8
 
 def run_published(binary: Path, folder: Path, cost: str) -> tuple[float, float, int]:
     """The seconds that it reports for its first pass and its realization, its peak megabytes, and the agents served."""
-    with (folder / "log.txt").open("w") as log:
-        command = [str(binary.resolve()), *CLASSIC_FILES, "out.txt", str(1 + COSTS.index(cost))]
-        _, status, usage = os.wait4(subprocess.Popen(command, cwd=folder, stdout=log).pid, 0)
+    command = [binary.resolve(), *CLASSIC_FILES, "out.txt", 1 + COSTS.index(cost)]
+    megabytes = metered(command, folder / "log.txt").megabytes
     times = re.findall(r"# (?:Cleaning demand|Percolation diagram) : (\S+)", (folder / "log.txt").read_text())
-    if status or len(times) != 2:
-        raise gpumcp.GpumcpError(f"{binary} did not finish as the published program does (wait status {status}).")
+    if len(times) != 2:
+        raise gpumcp.GpumcpError(f"{binary} does not report its times as the published program does.")
     with (folder / "out.txt").open() as lines:
-        return sum(map(float, times)), usage.ru_maxrss * 1024 / 1e6, sum(1 for _ in lines)
+        return sum(map(float, times)), megabytes, sum(1 for _ in lines)
 
 
 def main() -> None:

@@ -34,11 +34,6 @@ SCHEDULE_FILLER = ("1410703", '"Phoenix, AZ"', "-4.00", '"0036"', "", '""', "", 
 COUPON_FILLER = ("10140", '"US"', "1039702", '"NM"', "86", '"X"', "1269.00", "2", '"Georgia"', '""')
 
 
-class Cost(NamedTuple):
-    seconds: float
-    gb: float
-
-
 def generate(folder: Path, scale: float) -> None:
     import gpumcp
     from gpumcp._day.export import day_table
@@ -73,6 +68,7 @@ def _month(flights: "pd.DataFrame") -> Iterator[dict[str, Any]]:
 def _coupons(flights: "pd.DataFrame", rows: int) -> Iterator[dict[str, Any]]:
     """Markets of one to three coupons between the day's airports, in a random order."""
     import numpy as np
+from metering import Measured, metered
     import pyarrow as pa
 
     rng = np.random.default_rng(0)
@@ -112,26 +108,21 @@ def _write_zip(path: Path, batches: Iterator[dict[str, Any]], width: int, filler
                 file.write("".join(pc.binary_join_element_wise(*cells, rest, ",").to_pylist()).encode())
 
 
-def measure(*arguments: object) -> Cost:
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"Failed: {arguments}")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9)
+def measure(folder: Path, *arguments: object) -> Measured:
+    return metered([sys.executable, *arguments], folder / "log.txt")
 
 
-def baseline(path: Path, columns: tuple[str, ...]) -> Cost:
+def baseline(path: Path, columns: tuple[str, ...]) -> Measured:
     member = "zipfile.ZipFile(sys.argv[1]).open(sys.argv[2])"
     program = f"import pandas, sys, zipfile; pandas.read_csv({member}, usecols=sys.argv[3:])"
-    return measure("-c", program, path, f"{path.stem}.csv", *columns)
+    return measure(path.parent, "-c", program, path, f"{path.stem}.csv", *columns)
 
 
 def compare(folder: Path, scale: float) -> bool:
     """Print the figures, and say whether they meet the targets. Only full-size files can."""
     prepare = ("-m", "gpumcp", "prepare", "--force", "-o", folder / "day.h5", "--flights")
-    month = measure(*prepare, folder / "month.zip", "--date", "2023-04-18", "--seats", folder / "seats.csv")
-    coupons = measure(*prepare, folder / "flights.csv", "--tickets", folder / "coupons.zip")
+    month = measure(folder, *prepare, folder / "month.zip", "--date", "2023-04-18", "--seats", folder / "seats.csv")
+    coupons = measure(folder, *prepare, folder / "flights.csv", "--tickets", folder / "coupons.zip")
     cases = (
         ("a day of a month", SCHEDULE_ROWS, month, baseline(folder / "month.zip", SCHEDULE_READ)),
         ("coupons", COUPON_ROWS, coupons, baseline(folder / "coupons.zip", COUPONS_READ)),
@@ -139,10 +130,10 @@ def compare(folder: Path, scale: float) -> bool:
     print(f"{'synthetic file':<18}{'rows':>12}{'seconds':>9}{'GB':>6}{'time / pandas.read_csv':>24}")
     for name, rows, cost, plain in cases:
         ratio = cost.seconds / plain.seconds
-        print(f"{name:<18}{round(rows * scale):>12,}{cost.seconds:>9.1f}{cost.gb:>6.2f}{ratio:>24.2f}")
+        print(f"{name:<18}{round(rows * scale):>12,}{cost.seconds:>9.1f}{cost.megabytes / 1000:>6.2f}{ratio:>24.2f}")
     if scale != 1:
         return True
-    met = month.seconds < SCHEDULE_SECONDS and coupons.seconds < COUPON_SECONDS and coupons.gb < COUPON_GB
+    met = month.seconds < SCHEDULE_SECONDS and coupons.seconds < COUPON_SECONDS and coupons.megabytes / 1000 < COUPON_GB
     print(f"Targets ({SCHEDULE_SECONDS} s; {COUPON_SECONDS} s and {COUPON_GB} GB): {'met' if met else 'MISSED'}")
     return met
 
@@ -153,13 +144,11 @@ def main() -> int:
     parser.add_argument("--folder", type=Path, help="keep the generated files here, and use them again")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
-        folder = (arguments.folder or Path(temporary)) / f"scale-{arguments.scale:g}"
+        folder = (arguments.folder or Path(temporary)).resolve() / f"scale-{arguments.scale:g}"
         if not (folder / "complete").exists():
             folder.mkdir(parents=True, exist_ok=True)
             print("Generating the files", file=sys.stderr)
-            # In another process: a child's peak memory starts from its parent's.
-            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-                pool.submit(generate, folder, arguments.scale).result()
+            generate(folder, arguments.scale)
             (folder / "complete").touch()
         return 0 if compare(folder, arguments.scale) else 1
 

@@ -6,11 +6,9 @@ Every measurement is a process of its own, on one core, under full cooperation. 
 import argparse
 import dataclasses
 import json
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -18,17 +16,13 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
+from metering import Measured, metered
 
 import gpumcp
 from gpumcp._day.export import CLASSIC_FILES
 from gpumcp._figures.canvas import house_style
 
 COLOURS = {"length": "#0072B2", "duration": "#E69F00", "seats": "#009E73"}
-
-
-class Measured(NamedTuple):
-    seconds: float
-    megabytes: float
 
 
 class Case(NamedTuple):
@@ -50,12 +44,7 @@ def whole_run(day: Path, count: int, cost: str) -> Measured:
     """`gpumcp run` from start to exit."""
     command = [sys.executable, "-m", "gpumcp", "run", str(day), "--cost", cost, "-n", str(count), "--seed", "1"]
     command += ["--backend", "cpu", "--jobs", "1", "--force", "-o", str(day.with_name("results.h5"))]
-    began = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise subprocess.CalledProcessError(status, command)
-    return Measured(time.perf_counter() - began, usage.ru_maxrss * 1024 / 1e6)
+    return metered(command, day.with_name("log.txt"))
 
 
 def cases(day: gpumcp.Day, week: Path | None, folder: Path) -> list[Case]:

@@ -1,7 +1,7 @@
 """How quickly this machine runs realizations, tallies included."""
 
 import logging
-import sys
+import re
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -19,6 +19,7 @@ from gpumcp._ensemble.record import Maker
 from gpumcp._ensemble.study import whole_number
 from gpumcp._ensemble.tally import Tally
 from gpumcp._errors import GpumcpError
+from gpumcp._memory import system_text
 from gpumcp._output import StrPath
 from gpumcp._scenario.problem import Problem
 from gpumcp._scenario.settings import COSTS
@@ -102,8 +103,6 @@ def _time(
 
 
 def _peak_memory_mb() -> float | None:
-    if sys.platform == "win32":
-        return None
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    """Known on Linux. The figure of `getrusage` would include the peak of whatever started this process."""
+    peak = re.search(r"VmHWM:\s*(\d+)", system_text("/proc/self/status"))
+    return int(peak[1]) * 1024 / 1e6 if peak else None

@@ -1,0 +1,30 @@
+"""The time and the peak memory of a command."""
+
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+# A child's peak memory starts from its parent's, so a small process stands between.
+_METER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+with open(sys.argv[1], "w") as output:
+    status = subprocess.call(sys.argv[2:], stdout=output, stderr=subprocess.STDOUT)
+print(status, time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+class Measured(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def metered(command: Sequence[object], log: Path) -> Measured:
+    """Run it in the folder of `log`, which gets its output. Exits if it fails."""
+    words = [sys.executable, "-c", _METER, log.name, *map(str, command)]
+    status, seconds, peak = subprocess.run(words, cwd=log.parent, stdout=subprocess.PIPE, check=True).stdout.split()
+    if int(status):
+        sys.exit(f"{command[0]} ended with status {int(status)}:\n{log.read_text(errors='replace')[-1000:]}")
+    return Measured(float(seconds), int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6)
