@@ -8,17 +8,14 @@ baseline, in the same run, is pandas reading the same columns of the same file a
 """
 
 import argparse
-import os
-import subprocess
 import sys
 import tempfile
-import time
 import zipfile
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
+
+from metering import Measured, metered
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,7 +65,6 @@ def _month(flights: "pd.DataFrame") -> Iterator[dict[str, Any]]:
 def _coupons(flights: "pd.DataFrame", rows: int) -> Iterator[dict[str, Any]]:
     """Markets of one to three coupons between the day's airports, in a random order."""
     import numpy as np
-from metering import Measured, metered
     import pyarrow as pa
 
     rng = np.random.default_rng(0)
