@@ -34,7 +34,7 @@ def test_imports_run_one_way():
             continue
         later = LAYERS[LAYERS.index(part) + 1 :] if part in LAYERS else LAYERS
         for name in imports(path):
-            assert not (name[0] == "gpumcp" and name[1] in later), f"{path} imports {'.'.join(name)}"
+            assert not (name[0] == "gpumcp" and set(name[1:2]) & set(later)), f"{path} imports {'.'.join(name)}"
             assert not (part == "_engines" and name[0] in ("pandas", "h5py")), f"{path} imports {name[0]}"
 
 

@@ -46,13 +46,13 @@ class Small(Emulator):
 
 @pytest.fixture(scope="module")
 def twelve():
-    """Each takes a little over 1 MB, most of it for the log."""
+    """Each takes about 1.2 MB, most of it for the log."""
     jobs = jobs_of(random_day(2), 12)
     return jobs, outcomes(ReferenceEngine(), jobs)
 
 
 @pytest.mark.parametrize(
-    ("claimed", "real", "batch", "refusals"), [(1e9, 1e9, 8, 0), (4e6, 1e9, 3, 0), (1e9, 2.5e6, 2, 1)]
+    ("claimed", "real", "batch", "refusals"), [(1e9, 1e9, 8, 0), (4.5e6, 1e9, 3, 0), (1e9, 3e6, 2, 1)]
 )
 def test_the_batch_follows_the_memory_and_slots_are_refilled(twelve, claimed, real, batch, refusals):
     device = Small(claimed, real)
