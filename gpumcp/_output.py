@@ -4,7 +4,7 @@ import contextlib
 import glob
 import os
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from gpumcp._errors import GpumcpError
@@ -37,11 +37,17 @@ def make_folder(folder: StrPath | None) -> None:
             raise GpumcpError(f"Cannot make the folder {folder}: {error.strerror}. Choose another name.") from None
 
 
+def is_among(path: Path, inputs: Iterable[object]) -> bool:
+    """Whether this is an existing file that one of the inputs names, by any link. An input may be no path at all."""
+    files = (given for given in inputs if isinstance(given, str | os.PathLike) and os.path.exists(given))
+    return path.exists() and any(map(path.samefile, files))
+
+
 def check_outputs(paths: Sequence[Path], inputs: Sequence[StrPath | None], *, force: bool) -> None:
     """Even `force` replaces neither an input nor another output of the same command."""
     seen: set[Path] = set()
     for path in paths:
-        if path.exists() and any(source and os.path.exists(source) and path.samefile(source) for source in inputs):
+        if is_among(path, inputs):
             raise GpumcpError(f"{path} is a file being read. Choose another name for the output.")
         if path.resolve() in seen:
             raise GpumcpError(f"{path} is named for two outputs. Give each a file of its own.")

@@ -20,7 +20,7 @@ from gpumcp._ensemble.sweeps import require_few_scenarios, sweep
 from gpumcp._errors import GpumcpError
 from gpumcp._hdf5 import kind_of
 from gpumcp._memory import require_memory
-from gpumcp._output import StrPath
+from gpumcp._output import StrPath, is_among
 from gpumcp._results.header import Case, DayOrigin, Header
 from gpumcp._results.store import ResultsFile
 from gpumcp._scenario.problem import demand_of, resolve
@@ -60,9 +60,8 @@ def as_study(source: Source, **keywords: Any) -> Study:
 
 
 def refuse_input_as_output(target: Path, source: Source, study: Study) -> None:
-    for given in (source, *study.days):
-        if isinstance(given, str | os.PathLike) and os.path.exists(given) and target.samefile(given):
-            raise GpumcpError(f"{target} is an input of this run. Choose another output.")
+    if is_among(target, (source, *study.days)):
+        raise GpumcpError(f"{target} is an input of this run. Choose another output.")
 
 
 def is_study_file(path: StrPath) -> bool:

@@ -31,11 +31,6 @@ class Problem:
     def destination_city(self) -> Int32s:
         return self.day.airports.city[self.day.flights.destination]
 
-    @property
-    def is_random(self) -> bool:
-        """Whether realizations start from different flights."""
-        return bool(self.scenario.remove_aircraft or self.scenario.remove_flights)
-
     def present(self, seed: int, realization: int) -> Bools:
         """The flights that a realization starts with."""
         return self.kept & ~randomly_removed(self.day, self.scenario, seed, realization)

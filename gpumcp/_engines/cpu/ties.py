@@ -108,7 +108,6 @@ def reserve(state: Any, pair: Any, size: int) -> Any:
             other = state.pairs[state.members[member]]
             other.ties = DROPPED if other.ties == DROPPED else 0
         state.pool_used = 0
-        state.forgotten += 1
     pair.start = state.pool_used
     state.pool_used += size
     return advanced(state.pool, pair.start)

@@ -72,10 +72,10 @@ STATE = Struct(
     guide_shift=np.int64,
     stamp=np.int64,
     pool_used=np.int64,
-    forgotten=np.int64,  # how often the pool was full
+    forgotten=np.int64,  # how often the pool was full, which tells a kernel's lanes to choose again
     log_used=np.int64,
     queue_used=np.int64,
-    searches=np.int64,
+    searches=np.int64,  # this and the next are only for profiling
     sweeps=np.int64,
     # Tallies.
     digest=np.uint64,

@@ -16,6 +16,7 @@ from gpumcp._engines.layout.structs import Block, Pointer, Struct
 from gpumcp._engines.rules import SEAT_SCALE
 from gpumcp._scenario.network import BLOCK
 from gpumcp._scenario.problem import Problem
+from gpumcp._scenario.settings import COSTS
 
 UNREACHABLE = 0xFFFF  # as a bound; as a step, a flight without a free seat
 ANY = UNREACHABLE - 1  # the budget that admits every cost
@@ -29,7 +30,7 @@ LENGTH_SLACK = 2
 SEATS_SLACK_SHIFT = 7
 VISIT = 16  # the work of visiting a node, beside one for each block
 
-LENGTH, DURATION, SEATS = range(3)
+LENGTH, DURATION, SEATS = range(len(COSTS))
 
 # A flight, or after the padded flights a city, whose successors are its departures. Times count from the first one.
 NODE = Struct(
@@ -107,7 +108,7 @@ class SweepPlan:
 class Tables:
     def __init__(self, problem: Problem, plan: SweepPlan) -> None:
         flights, demand = problem.day.flights, problem.demand
-        cost = ("length", "duration", "seats").index(problem.scenario.cost)
+        cost = COSTS.index(problem.scenario.cost)
         start = int(flights.departure.min())
         span = int(flights.arrival.max()) - start
         shift = _shift(cost, flights, plan.longest_chain, span)
