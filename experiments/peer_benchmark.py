@@ -5,11 +5,14 @@ Neither time includes reading or writing files. A whole US day takes it from 40 
 """
 
 import argparse
+import json
 import os
 import re
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from metering import metered
 from thinning import thinned
@@ -32,6 +35,19 @@ def run_published(binary: Path, folder: Path, cost: str) -> tuple[float, float, 
         return sum(map(float, times)), megabytes, sum(1 for _ in lines)
 
 
+def run_ours(day: gpumcp.Day, folder: Path, cooperation: str, cost: str) -> tuple[dict[str, Any], dict[str, float]]:
+    """What `gpumcp bench` finds, and the agents served. Fresh processes leave the export out of the peak memory."""
+
+    def command(*words: object) -> str:
+        return subprocess.check_output([sys.executable, "-m", "gpumcp", *map(str, words)], cwd=folder, text=True)
+
+    gpumcp.save_day(day, folder / "day.h5")
+    same = ("day.h5", "--cooperation", cooperation, "--cost", cost, "-n", REALIZATIONS)
+    command("run", *same, "--seed", 1, "-o", "results.h5")
+    timed = command("bench", *same, "--jobs", 1, "--gpu-realizations", 0, "--json")
+    return json.loads(timed), json.loads(command("summary", "results.h5", "--json"))["scenarios"][0]["served"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path)
@@ -46,14 +62,11 @@ def main() -> None:
     day = gpumcp.load_day(options.day)
     if options.thinned or options.cities:
         day = thinned(day, cities=options.cities or len(day.cities.name), seat_divisor=options.thinned or 1)
-    settings = {"cooperation": options.cooperation, "cost": options.cost}
     with tempfile.TemporaryDirectory() as scratch:
         gpumcp.export(day, classic=scratch, where={"cooperation": options.cooperation})
         print("Running the published program.", file=sys.stderr)
         seconds, megabytes, served = run_published(options.binary, Path(scratch), options.cost)
-        ours = gpumcp.bench(day, **settings, realizations=REALIZATIONS, jobs=1, gpu_realizations=0)
-        results = gpumcp.run(day, **settings, realizations=REALIZATIONS, seed=1, output=Path(scratch, "results.h5"))
-        spread = gpumcp.summary(results)["scenarios"][0]["served"]
+        ours, spread = run_ours(day, Path(scratch), options.cooperation, options.cost)
     each = ours["runs"][0]["seconds"]
     print(f"{ours['day']}: {ours['flights']:,} flights, {options.cooperation} cooperation, {options.cost} cost")
     print(f"published program: {seconds:10.3f} s, {megabytes:6,.0f} MB, {served:,} served")

@@ -19,9 +19,9 @@ DEVICE void price(const Tables& tables, const State& state, int flight) {
         state.at.cost[index] = cost;
         state.at.step[index] = seats ? u16(lesser(cost >> tables.shift, i64(STEP_CAP))) : UNREACHABLE;
     };
-    if (tables.cost == DURATION) set(tables.first_leg + flight, tables.span - tables.nodes[flight].departure);
+    if (tables.cost == DURATION) set(tables.first_leg + flight, tables.span - tables.schedule[flight].departure);
     set(flight, tables.cost == SEATS    ? SEAT_SCALE / greater(seats, 1)
-                : tables.cost == LENGTH ? tables.nodes[flight].length
+                : tables.cost == LENGTH ? tables.schedule[flight].length
                                         : 0);
     state.at.has_seat[flight] = seats > 0;
 }
@@ -44,18 +44,19 @@ DEVICE void tally(State& state, int legs, int carriers, i64 length, int duration
 }
 
 DEVICE void tally_connecting(const Tables& tables, State& state, const int* path, int legs) {
-    const Node *nodes = tables.nodes, &first = nodes[path[0]], &last = nodes[path[legs - 1]];
+    const Flight *schedule = tables.schedule, &first = schedule[path[0]], &last = schedule[path[legs - 1]];
     i64 length = 0;
     int carriers = 0;
     for (int leg = 0; leg < legs; ++leg) {
-        const Node& flight = nodes[path[leg]];
+        const Flight& flight = schedule[path[leg]];
         length += flight.length;
         atomicSub(&state.at.unaccounted[path[leg]], 1);
         bool fresh = true;
-        for (int earlier = 0; earlier < leg; ++earlier) fresh &= nodes[path[earlier]].carrier != flight.carrier;
+        for (int earlier = 0; earlier < leg; ++earlier) fresh &= schedule[path[earlier]].carrier != flight.carrier;
         carriers += fresh;
         if (leg + 1 == legs) break;
-        const i64 slot = BLOCK * (i64(flight.word_start) - flight.first_block) + path[leg + 1];
+        const Node node = tables.nodes[path[leg]];
+        const i64 slot = BLOCK * (i64(node.word_start) - node.first_block) + path[leg + 1];
         atomicAdd(&state.at.use[slot >> tables.narrow], 1u << 16 * (slot & tables.narrow));
     }
     if (legs == 2) atomicAdd(&state.at.carrier_pairs[first.carrier * tables.carriers + last.carrier], 1u);
@@ -65,8 +66,8 @@ DEVICE void tally_connecting(const Tables& tables, State& state, const int* path
 DEVICE void tally_nonstops(const Tables& tables, State& state) {
     __syncwarp();
     for (i64 flight = lane(); flight < tables.flights; flight += 32) {
-        const Node& node = tables.nodes[flight];
-        tally(state, 1, 1, node.length, node.arrival - node.departure,
+        const Flight& row = tables.schedule[flight];
+        tally(state, 1, 1, row.length, row.arrival - row.departure,
               state.at.unaccounted[flight] - state.at.seats[flight]);
     }
 }

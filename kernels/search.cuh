@@ -18,7 +18,7 @@ DEVICE u16* bounds_to(const Tables& tables, const State& state, int destination)
 }
 
 DEVICE Successors successors(const Tables& tables, const State& state, int node, int destination) {
-    const Node& record = tables.nodes[node];
+    const Node record = tables.nodes[node];
     const i64 offset = node >= tables.padded ? tables.first_leg : 0;
     const int begin = record.first_block * (BLOCK / SLICE);
     return {reinterpret_cast<const u8*>(tables.words + record.word_start),
@@ -57,7 +57,7 @@ DEVICE u32 budget_of(const Tables& tables, i64 cost) {
 // The label of a flight that lands at the destination or was settled in this search; else one with NO_COST.
 DEVICE Label label_of(const Tables& tables, const State& state, int flight, int destination) {
     if (tables.lands_in[flight] == destination)
-        return {tables.cost == DURATION ? tables.nodes[flight].arrival : 0, 1.0};
+        return {tables.cost == DURATION ? tables.schedule[flight].arrival : 0, 1.0};
     const Label label = state.at.labels[flight];
     return label.stamp == state.stamp ? label : Label{NO_COST};
 }

@@ -32,10 +32,10 @@ def price(tables: Any, state: Any, flight: int) -> None:
         # Quicker than an integer division, and equal to it: SEAT_SCALE is under 2**53.
         state.cost[flight] = int(SEAT_SCALE / max(state.seats[flight], 1))
     elif tables.cost == LENGTH:
-        state.cost[flight] = tables.nodes[flight].length
+        state.cost[flight] = tables.schedule[flight].length
     else:
         state.cost[flight] = 0
-        state.cost[tables.first_leg + flight] = tables.span - tables.nodes[flight].departure
+        state.cost[tables.first_leg + flight] = tables.span - tables.schedule[flight].departure
         state.step[tables.first_leg + flight] = step_of(tables, state, flight, tables.first_leg)
     state.step[flight] = step_of(tables, state, flight, 0)
     state.has_seat[flight] = state.seats[flight] > 0
@@ -74,26 +74,26 @@ def tally(state: Any, legs: int, carriers: int, length: int, duration: int, pass
 @inlined
 def slot_of(tables: Any, flight: int, successor: int) -> int:
     node = tables.nodes[flight]
-    return BLOCK * (signed(node.word_start) - node.first_block) + successor
+    return BLOCK * (signed(node.word_start) - signed(node.first_block)) + successor
 
 
 @inlined
 def tally_connecting(tables: Any, state: Any, path: Any, legs: int) -> None:
-    nodes = tables.nodes
-    first = nodes[path[0]]
+    schedule = tables.schedule
+    first = schedule[path[0]]
     length, carriers = signed(first.length), 1
     state.unaccounted[path[0]] -= 1
     for leg in range(1, legs):
-        flight = nodes[path[leg]]
+        flight = schedule[path[leg]]
         length += flight.length
         state.unaccounted[path[leg]] -= 1
         new = True
         for earlier in range(leg):
-            new &= nodes[path[earlier]].carrier != flight.carrier
+            new &= schedule[path[earlier]].carrier != flight.carrier
         carriers += new
         slot = slot_of(tables, path[leg - 1], path[leg])
         state.use[slot >> tables.narrow] += 1 << 16 * (slot & tables.narrow)
-    last = nodes[path[legs - 1]]
+    last = schedule[path[legs - 1]]
     state.carrier_pairs[first.carrier * tables.carriers + last.carrier] += legs == 2
     tally(state, legs, carriers, length, last.arrival - first.departure, 1)
 
@@ -102,8 +102,8 @@ def tally_connecting(tables: Any, state: Any, path: Any, legs: int) -> None:
 def tally_nonstops(tables: Any, state: Any) -> None:
     """Most bookings are nonstop. They are the seats taken that no connecting booking accounts for."""
     for flight in range(tables.flights):
-        node = tables.nodes[flight]
-        tally(state, 1, 1, node.length, node.arrival - node.departure, state.unaccounted[flight] - state.seats[flight])
+        row = tables.schedule[flight]
+        tally(state, 1, 1, row.length, row.arrival - row.departure, state.unaccounted[flight] - state.seats[flight])
 
 
 @compiled
@@ -129,6 +129,7 @@ def book(tables: Any, state: Any, pair: Any, path: Any, width: int, t: int) -> N
         hashed = stir(hashed, flight)
         take_seat(tables, state, flight)
         prefetch(tables.nodes, flight if width > 1 else 0)
+        prefetch(tables.schedule, flight if width > 1 else 0)
         legs += 1
         queued[legs] = flight
     queued[0] = legs

@@ -7,7 +7,7 @@ from gpumcp._engines.cpu.booking import book, price, record_curves, tally_batch,
 from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.draws import draw_batch, start_epoch
 from gpumcp._engines.cpu.pointers import advanced, prefetch, state_at, tables_at
-from gpumcp._engines.cpu.search import bounds_to, least_estimate, search
+from gpumcp._engines.cpu.search import bounds_to, least_estimate, search, successors
 from gpumcp._engines.cpu.sweep import sweep
 from gpumcp._engines.cpu.tie_graph import choose_from_graph, recount, remember_graph
 from gpumcp._engines.cpu.ties import bound_connections, choose, choose_nonstop, remember, strike_out
@@ -16,7 +16,9 @@ from gpumcp._engines.layout.tables import DROPPED, LENGTH, SEATS, UNREACHABLE
 from gpumcp._engines.rules import EPOCH_SHARE
 from gpumcp._scenario.network import BLOCK
 
-_AHEAD = 6
+_AHEAD = 6  # draws
+_LINES = 16  # of the cache that are fetched for one of them, at most
+_LINE = 16  # words
 
 
 @inlined
@@ -93,16 +95,18 @@ def listed_itinerary(state: Any, pair: Any, tie_unit: float) -> tuple[Any, int]:
 @inlined
 def look_ahead(tables: Any, state: Any, pair: Any) -> None:
     """Fetch what a coming draw will need."""
-    if tables.cost != SEATS:
-        prefetch(state.pool, pair.start)
-        prefetch(state.pool, pair.start + 16)
     if pair.ties == 0:
-        root, bound = (
-            tables.nodes[tables.padded + signed(pair.origin)],
-            bounds_to(tables, state, signed(pair.destination)),
-        )
-        for block in range(min(root.blocks, 16)):
-            prefetch(bound, BLOCK * (root.first_block + block))
+        _, first, end = successors(tables, tables.padded + signed(pair.origin))
+        for block in range(first, min(end, first + _LINES)):
+            prefetch(bounds_to(tables, state, signed(pair.destination)), BLOCK * block)
+    elif tables.cost == SEATS:
+        prefetch(tables.nonstops, pair.start)
+    else:
+        prefetch(state.pool, pair.start)
+        prefetch(state.pool, pair.start + _LINE)
+        size = 0 if pair.ties == DROPPED else signed(pair.ties) * max(signed(pair.width), 2)
+        for entry in range(2 * _LINE, min(size, _LINES * _LINE), _LINE):
+            prefetch(state.pool, pair.start + entry)
 
 
 @inlined

@@ -1,7 +1,9 @@
 """Finds the cheapest itineraries of one pair, depth first, visiting only flights whose bound fits a budget.
 
 Costs only rise, so a bound stays valid for good. A flight that fails its budget has its bound raised, and the work
-is charged to its destination's group, which is swept when that has cost about as much as a sweep.
+is charged to its destination's group, which is swept when that has cost about as much as a sweep. A search that wastes
+a good share of that by itself is broken off for the sweep: it has met a flight that became much dearer, and would go on
+to try every detour that is cheaper than the rise.
 """
 
 from typing import Any
@@ -38,14 +40,21 @@ def leg_offset(tables: Any, node: int) -> int:
 
 
 @inlined
+def successors(tables: Any, node: int) -> tuple[Any, int, int]:
+    """The masks, indexed by block, then the first block and the one after the last."""
+    record = tables.nodes[node]
+    first = signed(record.first_block)
+    return advanced(tables.words, signed(record.word_start) - first), first, first + signed(record.blocks)
+
+
+@inlined
 def least_estimate(tables: Any, state: Any, node: int, bound: Any) -> int:
     """A bound on the cost after a node, from those of its successors."""
-    record, step = tables.nodes[node], advanced(state.step, leg_offset(tables, node))
-    words, at = advanced(tables.words, record.word_start), BLOCK * record.first_block
-    lowest = splat(UNREACHABLE)
-    for block in range(record.blocks):
-        lowest = where(words[block], minimum(lowest, add(load(step, at), load(bound, at))), lowest)
-        at += BLOCK
+    words, first, end = successors(tables, node)
+    step, lowest = advanced(state.step, leg_offset(tables, node)), splat(UNREACHABLE)
+    for block in range(first, end):
+        estimates = add(load(step, BLOCK * block), load(bound, BLOCK * block))
+        lowest = where(words[block], minimum(lowest, estimates), lowest)
     return least(lowest)
 
 
@@ -58,20 +67,22 @@ def budget_of(tables: Any, cost: int) -> int:
 @inlined
 def finish_cost(tables: Any, flight: int) -> int:
     """The cost after a flight that lands at the destination."""
-    return tables.nodes[flight].arrival if tables.cost == DURATION else 0
+    return tables.schedule[flight].arrival if tables.cost == DURATION else 0
 
 
 @inlined
-def settle(tables: Any, state: Any, root: int, destination: int, budget: int) -> bool:
-    """Label the root, and each node of its cheapest itineraries, if `cost >> shift` fits the budget."""
-    nodes, labels, shift, stamp = tables.nodes, state.labels, tables.shift, state.stamp
+def settle(tables: Any, state: Any, root: int, destination: int, budget: int, patience: int) -> bool:
+    """Label the root, and each node of its cheapest itineraries, if `cost >> shift` fits the budget.
+
+    Gives up once the group's debt is past `patience`.
+    """
+    labels, shift, stamp = state.labels, tables.shift, state.stamp
     bound = bounds_to(tables, state, destination)
     node, depth = root, 0
-    block, pending = nodes[node].first_block - 1, 0
+    block, pending = successors(tables, node)[1] - 1, 0
     cost, ways, legs, first_tie, last_tie = NO_COST, 0.0, 0, 0, 0
     while True:
-        record, offset = nodes[node], leg_offset(tables, node)
-        words, end = advanced(tables.words, record.word_start - record.first_block), record.first_block + record.blocks
+        (words, first, end), offset = successors(tables, node), leg_offset(tables, node)
         step, leg_cost = advanced(state.step, offset), advanced(state.cost, offset)
         unsettled = -1
         while True:
@@ -81,7 +92,8 @@ def settle(tables: Any, state: Any, root: int, destination: int, budget: int) ->
             if pending == 0:
                 break
             flight = BLOCK * block + lowest_bit(pending)
-            if signed(step[flight]) + signed(bound[flight]) <= budget:
+            after = signed(bound[flight])
+            if signed(step[flight]) + after <= budget and leg_cost[flight] + (after << shift) <= cost:
                 if tables.lands_in[flight] == destination:
                     total, its_ways, its_legs = finish_cost(tables, flight), 1.0, 1
                 elif labels[flight].stamp == stamp:
@@ -103,17 +115,19 @@ def settle(tables: Any, state: Any, root: int, destination: int, budget: int) ->
             frame.cost, frame.ways, frame.legs, frame.first_tie, frame.last_tie = cost, ways, legs, first_tie, last_tie
             node, depth = unsettled, depth + 1
             budget = ANY if budget == ANY else budget - signed(step[node])
-            block, pending, cost = nodes[node].first_block - 1, 0, NO_COST
+            block, pending, cost = successors(tables, node)[1] - 1, 0, NO_COST
             continue
 
-        state.work += VISIT + record.blocks
+        state.work += VISIT + end - first
         if cost != NO_COST:
             label = labels[node]
             label.cost, label.ways, label.stamp = cost, min(ways, MOST_TIES), stamp
             label.legs, label.first_tie, label.last_tie = legs, first_tie, last_tie
             raised = min(cost >> shift, BOUND_CAP)
         else:
-            state.debt[destination // BLOCK] += VISIT + 2 * record.blocks
+            state.debt[destination // BLOCK] += VISIT + 2 * (end - first)
+            if state.debt[destination // BLOCK] > patience:
+                return False
             estimate = UNREACHABLE if budget == ANY or depth == 0 else least_estimate(tables, state, node, bound)
             raised = UNREACHABLE if estimate == UNREACHABLE else min(max(estimate, budget + 1), BOUND_CAP)
         if depth == 0:
@@ -135,21 +149,20 @@ def search(tables: Any, state: Any, origin: int, destination: int) -> bool:
         for node in range(tables.padded):
             state.labels[node].stamp = 0
     root, group = tables.padded + origin, destination // BLOCK
-    budget, rounds = -1, 0
-    while budget != ANY:
-        if state.debt[group] > state.sweep_debt:
+    budget, rounds, patience = -1, 0, min(state.debt[group] + state.search_debt, state.sweep_debt)
+    while True:
+        if state.debt[group] > patience:
             sweep(tables, state, group)
-            rounds = 0
+            budget, rounds, patience = -1, 0, NO_COST
         estimate = least_estimate(tables, state, root, bounds_to(tables, state, destination))
-        if estimate == UNREACHABLE:
-            break
+        if estimate == UNREACHABLE or budget == ANY:
+            return False
         slack = 0 if tables.cost == DURATION else LENGTH_SLACK
         if tables.cost == SEATS:
             slack = 1 + (estimate >> SEATS_SLACK_SHIFT)
         budget = max(estimate, budget + 1) + ((slack + 1) << min(rounds, 16)) - 1
         if budget >= BOUND_CAP:
             budget = ANY
-        if settle(tables, state, root, destination, budget):
+        if settle(tables, state, root, destination, budget, patience):
             return True
         rounds += 1
-    return False

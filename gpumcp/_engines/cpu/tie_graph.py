@@ -15,6 +15,7 @@ from typing import Any
 from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.lanes import lowest_bit
 from gpumcp._engines.cpu.pointers import advanced
+from gpumcp._engines.cpu.search import successors
 from gpumcp._engines.cpu.ties import is_tie, reserve, tie_candidates
 from gpumcp._engines.layout.state import GRAPH_FLIGHTS
 from gpumcp._scenario.network import BLOCK
@@ -74,14 +75,14 @@ def sort_gathered(gathered: Any, size: int) -> int:
 
 @compiled
 def remember_graph(tables: Any, state: Any, pair: Any) -> bool:
-    """Marks the pair with one tie of no width."""
+    """Marks the pair with no width, and with the size of the graph as its ties."""
     root, destination, gathered = tables.padded + signed(pair.origin), signed(pair.destination), state.gathered
     size = gather(tables, state, root, destination) if state.labels[root].ways <= _MOST_WAYS else 0
     words = (sort_gathered(gathered, size) + BLOCK - 1) // BLOCK
     if size == 0 or HEADER + size * (3 + words) > state.pool_size:
         return False
     graph = reserve(state, pair, HEADER + size * (3 + words))
-    pair.ties, pair.width = 1, 0
+    pair.ties, pair.width = size, 0
     graph[SIZE], graph[WORDS], graph[FIRST_LEGS], graph[WAYS] = size, words, 0, int(state.labels[root].ways)
     flights, ways, onward, links = parts(graph)
     for index in range(size):
@@ -90,7 +91,7 @@ def remember_graph(tables: Any, state: Any, pair: Any) -> bool:
         flights[index], ways[index], onward[index] = flight, 1, -1
         if tables.lands_in[flight] == destination:
             continue
-        label, node, first = state.labels[flight], tables.nodes[flight], index
+        label, masks, first = state.labels[flight], successors(tables, flight)[0], index
         while gathered[first].cost != label.cost:
             first += 1
         ways[index], onward[index] = int(label.ways), first
@@ -99,8 +100,7 @@ def remember_graph(tables: Any, state: Any, pair: Any) -> bool:
             for bit in range(min(BLOCK, size - first - BLOCK * word)):
                 other = gathered[first + BLOCK * word + bit]
                 if other.cost == label.cost and label.first_tie <= other.flight <= label.last_tie:
-                    mask = tables.words[node.word_start + other.flight // BLOCK - node.first_block]
-                    bits |= (signed(mask) >> other.flight % BLOCK & 1) << bit
+                    bits |= (signed(masks[other.flight // BLOCK]) >> other.flight % BLOCK & 1) << bit
             links[index * words + word] = bits
     return True
 
@@ -129,7 +129,7 @@ def recount(tables: Any, state: Any, pair: Any) -> int:
             ways[index] = total
         if index < graph[FIRST_LEGS]:
             graph[WAYS] += ways[index]
-    pair.ties = min(graph[WAYS], 1)
+    pair.ties = graph[SIZE] if graph[WAYS] else 0
     return graph[WAYS]
 
 

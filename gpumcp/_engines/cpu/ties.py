@@ -9,7 +9,7 @@ from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.draws import philox, unit
 from gpumcp._engines.cpu.lanes import add, at_most, load, lowest_bit
 from gpumcp._engines.cpu.pointers import advanced
-from gpumcp._engines.cpu.search import bounds_to, budget_of, finish_cost, least_estimate, leg_offset
+from gpumcp._engines.cpu.search import bounds_to, budget_of, finish_cost, least_estimate, leg_offset, successors
 from gpumcp._engines.layout.tables import DROPPED, LENGTH, UNREACHABLE
 from gpumcp._engines.rules import RANKED_TIES
 from gpumcp._scenario.network import BLOCK
@@ -19,10 +19,10 @@ from gpumcp._scenario.streams import PURPOSES, TIE
 @inlined
 def tie_candidates(tables: Any, state: Any, node: int, destination: int, block: int) -> int:
     """The successors of a labelled node, within one block, whose bounds allow a cheapest way."""
-    record, step = tables.nodes[node], advanced(state.step, leg_offset(tables, node))
+    step = advanced(state.step, leg_offset(tables, node))
     estimates = add(load(step, BLOCK * block), load(bounds_to(tables, state, destination), BLOCK * block))
     fitting = at_most(estimates, budget_of(tables, state.labels[node].cost))
-    return fitting & tables.words[record.word_start + block - record.first_block]
+    return fitting & successors(tables, node)[0][block]
 
 
 @inlined

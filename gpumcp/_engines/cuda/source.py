@@ -57,7 +57,7 @@ def _declarations() -> list[str]:
     scalars = Struct("StateScalars", **{name: kind for name, kind in header.items() if not isinstance(kind, Pointer)})
     arrays = Struct("StateArrays", **{name: kind for name, kind in header.items() if isinstance(kind, Pointer)})
     assert list(header) == [*scalars.fields, *arrays.fields]
-    rows = (tables.NODE, tables.PAIR, tables.STEP, state.LABEL, state.FRAME, state.GATHERED)
+    rows = (tables.NODE, tables.FLIGHT, tables.PAIR, tables.STEP, state.LABEL, state.FRAME, state.GATHERED)
     structs = (*rows, tables.TABLES, scalars, arrays)
     return [
         *(f"typedef {spelling} {name};" for name, spelling in _TYPES.items()),
@@ -92,8 +92,8 @@ def _constant(name: str, value: int | float) -> str:
 
 
 def _struct(struct: Struct, read_only: bool) -> str:
-    """Rows of 16 or 32 bytes are declared aligned, so that they load in one or two instructions."""
-    aligned = "alignas(16) " if struct.dtype.itemsize in (16, 32) else ""
+    """Rows of 8, 16 or 32 bytes are declared aligned, so that they load in one or two instructions."""
+    aligned = f"alignas({min(struct.dtype.itemsize, 16)}) " if struct.dtype.itemsize in (8, 16, 32) else ""
     fields = "".join(f"    {_type(kind, read_only)} {name};\n" for name, kind in struct.fields.items())
     check = f'static_assert(sizeof({struct.name}) == {struct.dtype.itemsize}, "");'
     return f"struct {aligned}{struct.name} {{\n{fields}}};\n{check}"

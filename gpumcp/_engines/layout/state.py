@@ -59,6 +59,7 @@ STATE = Struct(
     longest_list=np.int64,  # flights in one pair's remembered itineraries
     graph_ties=np.int64,  # the ties above which the CPU remembers a graph and not a list
     sweep_debt=np.int64,  # the wasted work on a group of destinations that triggers its sweep
+    search_debt=np.int64,  # the wasted work within one search that does so
     # Progress.
     status=np.int64,
     work=np.int64,  # in this call, in units of about one block scanned
@@ -128,7 +129,8 @@ class Tuning:
     pool_per_flight: int = 256  # room for remembered ties, in words
     longest_list: int = 1024
     graph_ties: int = 100
-    debt_per_step: float = 3.0  # wasted work that triggers a sweep, for each step of the sweep
+    debt_per_step: float = 5.0  # wasted work that triggers a sweep, for each step of the sweep
+    search_share: float = 0.125  # the share of that which is enough, if one search wastes it
     stretch: int = 2_000_000  # between returns to Python: work on a CPU, clock cycles on a GPU
 
 
@@ -146,6 +148,7 @@ class StateLayout:
             "longest_list": tuning.longest_list,
             "graph_ties": tuning.graph_ties,
             "sweep_debt": int(tuning.debt_per_step * size["step_count"]),
+            "search_debt": int(tuning.debt_per_step * tuning.search_share * size["step_count"]),
         }
         lengths = {
             "curves": 3 * len(_bins.T_GRID),

@@ -32,17 +32,12 @@ VISIT = 16  # the work of visiting a node, beside one for each block
 
 LENGTH, DURATION, SEATS = range(len(COSTS))
 
-# A flight, or after the padded flights a city, whose successors are its departures. Times count from the first one.
-NODE = Struct(
-    "Node",
-    word_start=np.uint32,
-    first_block=np.int32,
-    blocks=np.int32,
-    carrier=np.int64,
-    departure=np.int32,
-    arrival=np.int32,
-    length=np.int32,
-)
+# The successors of a flight, or after the padded flights of a city: its departures. Searches read these at random, so
+# they are kept small and apart from the rest of a flight.
+NODE = Struct("Node", word_start=np.uint32, first_block=np.uint16, blocks=np.uint16)
+
+# Times count from the first departure.
+FLIGHT = Struct("Flight", carrier=np.int32, departure=np.int32, arrival=np.int32, length=np.int32)
 
 # Under length and duration, `ties` itineraries of `width` flights lie at `State.pool + start`, padded with the flight
 # `nowhere`. Under seats, `ties` nonstop flights lie at `Tables.nonstops + start`, and `width` is a bound on any
@@ -88,7 +83,8 @@ TABLES = Struct(
     narrow=np.int64,  # 1 when two counts of connection use share a word, else 0
     use_words=np.int64,
     nodes=Pointer(NODE),
-    lands_in=Pointer(np.uint16),  # each flight's city; apart from the nodes, since searches read it far more often
+    lands_in=Pointer(np.uint16),  # each flight's city
+    schedule=Pointer(FLIGHT),
     words=Pointer(np.uint32),
     steps=Pointer(STEP),
     pairs=Pointer(PAIR),
@@ -119,10 +115,11 @@ class Tables:
         steps["city"] = column[steps["city"]]
         pairs, nonstops = _pairs(problem, cost)
         pairs["destination"] = column[demand.destination]
-        nodes, words = _nodes(problem, start)
+        nodes, words = _nodes(problem)
         arrays: dict[str, Array] = {
             "nodes": nodes,
             "lands_in": column[problem.destination_city],
+            "schedule": _schedule(flights, start),
             "words": words,
             "steps": steps,
             "pairs": pairs,
@@ -163,10 +160,11 @@ def padded(flights: int) -> int:
 
 
 def _columns(problem: Problem) -> Array:
-    """Cities as destinations are numbered by falling demand, so that those which need many sweeps share them."""
-    demand = problem.demand
-    wanted = np.bincount(demand.destination, demand.weight, minlength=len(problem.day.cities.name))
-    return np.argsort(np.argsort(-wanted, kind="stable"))
+    """Numbers for the cities as destinations. Those that run out of seats at about the same time share their sweeps."""
+    demand, cities = problem.demand, len(problem.day.cities.name)
+    wanted = np.bincount(demand.destination, demand.weight, minlength=cities)
+    seats = np.bincount(problem.destination_city, problem.day.flights.seats * problem.kept, minlength=cities)
+    return np.argsort(np.argsort(-wanted / (seats + 1), kind="stable"))
 
 
 def _shift(cost: int, flights: Flights, longest_chain: int, span: int) -> int:
@@ -179,7 +177,13 @@ def _shift(cost: int, flights: Flights, longest_chain: int, span: int) -> int:
     return (dearest_step // STEP_CAP).bit_length()
 
 
-def _nodes(problem: Problem, start: int) -> tuple[Array, Array]:
+def _schedule(flights: Flights, start: int) -> Array:
+    times = {"departure": flights.departure - start, "arrival": flights.arrival - start}
+    rows = FLIGHT.rows(len(flights), carrier=flights.carrier, length=flights.length_m, **times)
+    return np.concatenate([rows, FLIGHT.rows(padded(len(flights)) - len(flights))], dtype=FLIGHT.dtype)
+
+
+def _nodes(problem: Problem) -> tuple[Array, Array]:
     flights, network = problem.day.flights, problem.network
     edges = np.searchsorted(problem.origin_city, np.arange(len(problem.day.cities.name) + 1))
     low, high = edges[:-1], edges[1:]
@@ -195,18 +199,9 @@ def _nodes(problem: Problem, start: int) -> tuple[Array, Array]:
             word_start=network.word_start[:-1],
             first_block=network.first_block,
             blocks=np.diff(network.word_start),
-            carrier=flights.carrier,
-            departure=flights.departure - start,
-            arrival=flights.arrival - start,
-            length=flights.length_m,
         ),
         NODE.rows(padded(len(flights)) - len(flights)),
-        NODE.rows(
-            len(low),
-            word_start=word_start + len(network.words),
-            first_block=low // BLOCK,
-            blocks=blocks,
-        ),
+        NODE.rows(len(low), word_start=word_start + len(network.words), first_block=low // BLOCK, blocks=blocks),
     ]
     return np.concatenate(parts, dtype=NODE.dtype), np.concatenate([network.words, city_words])
 
