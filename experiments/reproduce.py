@@ -14,12 +14,13 @@ from pathlib import Path
 from published import side_by_side
 
 import gpumcp
+from gpumcp._ensemble.sweeps import spelt
 from gpumcp._output import make_folder
 
 STUDIES = ("network", "tickets", "gravity", "disruptions", "epsilon", "steep-gravity")
 
-# For each study: the paper's number of a figure, its kind, and its scenarios.
-FIGURES = {
+Figure = tuple[str, str, str]  # the paper's number, its kind, and its scenarios
+FIGURES: dict[str, list[Figure]] = {
     "network": [("S1", "gaps", "")],
     "tickets": [
         ("2", "validation", "cost=length"),
@@ -70,7 +71,11 @@ def main(argv: Sequence[str] | None = None) -> None:
     done = {}
     for name in options.only or STUDIES:
         study = gpumcp.load_study(Path(__file__).with_name("studies") / f"{name}.toml")
-        scenarios = fitted(study.scenarios, day, kinds, options.cost)
+        figures = [each for each in FIGURES[name] if not options.figure or each[0] in options.figure]
+        if not figures:
+            continue
+        wanted = [each for each in study.scenarios if not options.figure or shown(each, figures)]
+        scenarios = fitted(wanted, day, kinds, options.cost)
         if not scenarios:
             log.info("Skipping the study %s: the day lacks its kind of demand, or --cost leaves it empty.", name)
             continue
@@ -86,8 +91,9 @@ def main(argv: Sequence[str] | None = None) -> None:
             force=options.force,
         )
         if not options.no_figures:
-            gpumcp.report(results, options.output / f"{name}.html", force=True)
-            draw(results, FIGURES[name], kinds, options.output)
+            if not options.figure:
+                gpumcp.report(results, options.output / f"{name}.html", force=True)
+            draw(results, figures, kinds, options.output)
     print(side_by_side(day, done))
 
 
@@ -97,6 +103,17 @@ def claim(folder: Path, *, force: bool) -> None:
     pictures = [*folder.glob("*.html"), *folder.glob("figure-*.png")]
     if pictures and not force and not any((folder / f"{name}.h5").exists() for name in STUDIES):
         raise gpumcp.GpumcpError(f"{folder} holds other files, such as {pictures[0].name}. Choose another, or --force.")
+
+
+def terms_of(where: str) -> dict[str, str]:
+    return dict(term.split("=") for term in where.split())
+
+
+def shown(scenario: gpumcp.Scenario, figures: Sequence[Figure]) -> bool:
+    return any(
+        all(spelt(getattr(scenario, key)) in values.split(",") for key, values in terms_of(where).items())
+        for _, _, where in figures
+    )
 
 
 def fitted(
@@ -118,9 +135,9 @@ def fitted(
     return found
 
 
-def draw(results: gpumcp.Results, figures: Sequence[tuple[str, str, str]], kinds: dict[str, str], folder: Path) -> None:
+def draw(results: gpumcp.Results, figures: Sequence[Figure], kinds: dict[str, str], folder: Path) -> None:
     for number, kind, where in figures:
-        terms = dict(term.split("=") for term in where.split())
+        terms = terms_of(where)
         if "demand" in terms:
             terms["demand"] = kinds.get(terms["demand"], terms["demand"])
         try:
@@ -135,6 +152,8 @@ def parser() -> argparse.ArgumentParser:
     parser.add_argument("-o", "--output", type=Path, default=Path("paper"), metavar="FOLDER", help="default paper")
     parser.add_argument("-n", type=int, help="realizations of each scenario (default 8)")
     parser.add_argument("--only", nargs="+", choices=STUDIES, metavar="STUDY", help=f"of {', '.join(STUDIES)}")
+    numbers = [number for figures in FIGURES.values() for number, _, _ in figures]
+    parser.add_argument("--figure", nargs="+", choices=numbers, metavar="N", help="only what these need; no reports")
     parser.add_argument("--cost", nargs="+", choices=("length", "duration", "seats"), help="only these costs")
     parser.add_argument("--table-is", choices=("gravity", "tickets"), help="what the day's demand table stands for")
     parser.add_argument("--seed", type=int, help="default 1")

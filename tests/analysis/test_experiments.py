@@ -71,6 +71,12 @@ def test_a_day_with_a_table_and_neither_partners_nor_the_papers_carrier(reproduc
     assert " / n/a / " in printed["without C000: connections"][0]
 
 
+def test_a_chosen_figure_runs_only_its_own_scenarios(reproduce, tmp_path):
+    reproduce(busy_day(), "-n", "1", "--table-is", "tickets", "--cost", "length", "seats", "--figure", "S3")
+    assert {path.name for path in tmp_path.glob("paper/*")} == {"tickets.h5", "figure-S3.png"}
+    assert {each.cost for each in gpumcp.load_results("paper/tickets.h5").scenarios} == {"seats"}
+
+
 def test_a_folder_of_other_pictures_is_left_alone(reproduce, tmp_path):
     (tmp_path / "figure-S1.png").write_text("mine")
     with pytest.raises(gpumcp.GpumcpError, match="holds other files"):
