@@ -11,7 +11,6 @@ from gpumcp._analysis.measures import ratio
 from gpumcp._arrays import Array, Floats, Int64s
 from gpumcp._day.day import Day
 from gpumcp._day.export import day_table
-from gpumcp._errors import GpumcpError
 from gpumcp._memory import require_memory
 from gpumcp._scenario.disruptions import always_removed, randomly_removed
 
@@ -86,8 +85,7 @@ def on_one_day(contrasts: Sequence[Contrast]) -> list[Contrast]:
 def itineraries(ensemble: Ensemble, realization: int | None = None) -> pd.DataFrame:
     """A row for each flight of each booking. A booking is known by its realization and t."""
     file, record = ensemble.file, ensemble.record()
-    if not file.header.itineraries:
-        raise GpumcpError(f"{file.path} holds no itineraries. Run again with --itineraries.")
+    file.require_itineraries()
     chosen = np.full(len(record), True) if realization is None else record.realization == realization
     require_room(int(record.total_legs[chosen].sum()))
     parts = []

@@ -11,7 +11,7 @@ from gpumcp._day.geodesy import route_length_m
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account, some
 from gpumcp._readers.airports import AirportTable
-from gpumcp._readers.dates import day_text
+from gpumcp._readers.dates import span_text
 from gpumcp._readers.known_airports import RENAMED, Airport
 from gpumcp._readers.region import Region
 from gpumcp._readers.rows import look_up
@@ -95,8 +95,7 @@ def build_day(flights: pd.DataFrame, table: AirportTable, city_radius: float) ->
     )
     ordered = canonical(unsorted, airports)[0]
     require_short_chains(ordered)
-    name = " to ".join(dict.fromkeys(map(day_text, (flights["date"].min(), flights["date"].max()))))
-    return Day(name, False, airports, cities, carriers, tails, ordered, None, {})
+    return Day(span_text(flights["date"].unique()), False, airports, cities, carriers, tails, ordered, None, {})
 
 
 def _codes(flights: pd.DataFrame, *columns: str) -> tuple[str, ...]:

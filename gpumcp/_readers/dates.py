@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,12 @@ def day_number(date: dt.date) -> int:
 
 def day_text(number: float) -> str:
     return str(np.datetime64(int(number), "D"))
+
+
+def span_text(days: Iterable[float]) -> str:
+    """The first and the last of some day numbers, or the only one."""
+    listed = list(days)
+    return " to ".join(dict.fromkeys(day_text(end(listed)) for end in (min, max))) if listed else ""
 
 
 def date_order(rows: Rows, columns: list[str]) -> str | None:

@@ -11,7 +11,7 @@ from gpumcp._errors import GpumcpError
 from gpumcp._readers import on_time
 from gpumcp._readers.account import Account
 from gpumcp._readers.airports import AirportTable
-from gpumcp._readers.dates import date_order, day_text, read_moments
+from gpumcp._readers.dates import date_order, read_moments, span_text
 from gpumcp._readers.rows import Rows, join_frames, look_up
 from gpumcp._readers.selection import SCHEDULE, Selection, tails
 from gpumcp._readers.table import Layout, Sources, Table, open_tables
@@ -57,7 +57,7 @@ def read_schedule(
             _limits.require_within("flights", count, _limits.FLIGHTS, "Choose fewer days with --date.")
     name = tables[0].name if len(tables) == 1 else "the schedule"
     if not count and selection.seen and selection.days:
-        held = " to ".join(dict.fromkeys(map(day_text, (min(selection.seen), max(selection.seen)))))
+        held = span_text(selection.seen)
         raise GpumcpError(f"There are no flights on {selection} in {name}, which covers {held}. Change --date.")
     if not account.rows()[SCHEDULE]["read"]:
         raise GpumcpError(f"There are no flights in {name}: it has a header and no rows. Give a table with flights.")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gpumcp._arrays import Array, Bools
 from gpumcp._readers.account import Account
-from gpumcp._readers.dates import day_text
+from gpumcp._readers.dates import span_text
 from gpumcp._readers.rows import MISSING, Rows
 
 SCHEDULE = "rows of the schedule"
@@ -29,7 +29,7 @@ class Selection:
         return keep
 
     def __str__(self) -> str:
-        return " to ".join(dict.fromkeys(map(day_text, self.days or ())))
+        return span_text(self.days or ())
 
 
 def tails(rows: Rows) -> pd.Categorical:

@@ -32,7 +32,7 @@ def to_utc(clock: Floats, zone: Array) -> tuple[Floats, Floats]:
         rules = _rules(name)
         for fold, utc in enumerate((before, after)):
             offsets = [rules.utcoffset(moment.replace(fold=1) if fold else moment) for moment in moments]
-            utc[rows] -= np.array([offset.total_seconds() if offset else 0 for offset in offsets])[minute] // 60
+            utc[rows] -= _minutes(offsets)[minute]
     return before, after
 
 
@@ -43,9 +43,7 @@ def to_local(utc: Floats, zone: Array) -> Floats:
         minutes, minute = np.unique(utc[index == number], return_inverse=True)
         moments = [(EPOCH + dt.timedelta(minutes=value)).replace(tzinfo=dt.UTC) for value in minutes.tolist()]
         offsets = [moment.astimezone(_rules(name)).utcoffset() for moment in moments]
-        local[index == number] += (
-            np.array([offset.total_seconds() if offset else 0 for offset in offsets])[minute] // 60
-        )
+        local[index == number] += _minutes(offsets)[minute]
     return local
 
 
@@ -61,6 +59,10 @@ def countries_at(latitude: Floats, longitude: Floats) -> Array:
 
     country = _zone_countries()
     return np.array([country.get(zone, "") for zone in map(get_tz, longitude.tolist(), latitude.tolist())], dtype="U2")
+
+
+def _minutes(offsets: list[dt.timedelta | None]) -> Floats:
+    return np.array([offset.total_seconds() if offset else 0 for offset in offsets]) // 60
 
 
 @cache

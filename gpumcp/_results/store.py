@@ -74,9 +74,12 @@ class ResultsFile:
         with self._open() as file:
             return layout.read_demand(file[f"demands/{number}"])
 
-    def itineraries(self, case: int, realization: int) -> Itineraries:
+    def require_itineraries(self) -> None:
         if not self.header.itineraries:
             raise GpumcpError(f"{self.path} holds no itineraries. Run again with --itineraries.")
+
+    def itineraries(self, case: int, realization: int) -> Itineraries:
+        self.require_itineraries()
         if realization not in self.realizations(case):
             raise GpumcpError(f"{self.path} has no realization {realization} of that scenario. They count from 0.")
         with self._open() as file:
