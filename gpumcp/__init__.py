@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from gpumcp._scenario.info import info as info
     from gpumcp._scenario.settings import Scenario as Scenario
 
-# Loaded on first use, so that `gpumcp --help` does not wait for Numba, pandas or Matplotlib.
+# Loaded on first use, so that `gpumcp --help` does not wait for NumPy, pandas or Matplotlib.
 _HOMES = {
     "Day": "_day.day",
     "Results": "_results.results",

@@ -129,7 +129,8 @@ DEVICE void join_ties(const Tables& tables, const State& state, int node, int de
     }
 }
 
-DEVICE bool settle(const Tables& tables, State& state, int root, int destination, u32 budget) {
+// Gives up once `debt`, which is the same in all lanes, is past `patience`.
+DEVICE bool settle(const Tables& tables, State& state, int root, int destination, u32 budget, i64& debt, i64 patience) {
     u16* bound = bounds_to(tables, state, destination);
     for (int node = root, depth = 0;;) {
         Findings found = scan(tables, state, node, destination, budget);
@@ -156,7 +157,8 @@ DEVICE bool settle(const Tables& tables, State& state, int root, int destination
             const u32 estimate = key >> 6 & UNREACHABLE;
             const bool dead = budget == ANY || estimate == UNREACHABLE;
             raised = dead ? UNREACHABLE : lesser(greater(estimate, budget + 1), u32(BOUND_CAP));
-            if (lane() == 0) state.at.debt[destination / BLOCK] += VISIT + 2 * tables.nodes[node].blocks;
+            debt += VISIT + 2 * tables.nodes[node].blocks;
+            if (debt > patience) return false;
         } else {
             // The lane that won has the least cost, unless another's is lower by less than a bound can tell.
             const i64 cost = __shfl_sync(ALL, found.best.cost, key & 31);
@@ -170,8 +172,10 @@ DEVICE bool settle(const Tables& tables, State& state, int root, int destination
         __syncwarp();  // Scans have read this bound and this label.
         if (lane() == writer && reached != UNREACHABLE) state.at.labels[node] = found.best;
         if (lane() == writer && depth) bound[node] = u16(raised);
-        if (depth) --depth, node = state.at.frames[depth].node, budget = state.at.frames[depth].budget;
-        else node = -1;
+        if (depth)
+            --depth, node = state.at.frames[depth].node, budget = state.at.frames[depth].budget;
+        else
+            node = -1;
         __syncwarp();
         if (node < 0) return reached != UNREACHABLE;
     }
@@ -186,17 +190,23 @@ DEVICE bool search(const Tables& tables, State& state, int origin, int destinati
         __syncwarp();
     }
     const int root = int(tables.padded) + origin, group = destination / BLOCK;
-    for (int budget = -1, rounds = 0; budget != ANY; ++rounds) {
-        if (__any_sync(ALL, lane() == 0 && state.at.debt[group] > state.sweep_debt))
-            sweep(tables, state, group), rounds = 0;
+    i64 debt = __shfl_sync(ALL, lane() == 0 ? state.at.debt[group] : 0, 0);
+    i64 patience = lesser(debt + state.search_debt, state.sweep_debt);
+    bool found = false;
+    for (int budget = -1, rounds = 0; !found; ++rounds) {
+        if (debt > patience) {
+            sweep(tables, state, group);
+            budget = -1, rounds = 0, debt = 0, patience = NO_COST;
+        }
         const int estimate = least_estimate(tables, state, root, destination);
-        if (estimate == UNREACHABLE) break;
+        if (estimate == UNREACHABLE || budget == ANY) break;
         const int slack = tables.cost == DURATION ? 0
                           : tables.cost == LENGTH ? LENGTH_SLACK
                                                   : 1 + (estimate >> SEATS_SLACK_SHIFT);
         budget = greater(estimate, budget + 1) + ((slack + 1) << lesser(rounds, 16)) - 1;
         if (budget >= BOUND_CAP) budget = ANY;
-        if (settle(tables, state, root, destination, budget)) return true;
+        found = settle(tables, state, root, destination, budget, debt, patience);
     }
-    return false;
+    if (lane() == 0) state.at.debt[group] = debt;
+    return found;
 }

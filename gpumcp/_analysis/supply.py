@@ -6,6 +6,7 @@ import pandas as pd
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.measures import mean_of, measures, ratio
 from gpumcp._arrays import Floats
+from gpumcp._ensemble.poisson import HIGH, LOW
 
 MOST_UNDERSERVED = 100
 
@@ -31,7 +32,7 @@ def pairs_with_range(ensemble: Ensemble) -> pd.DataFrame:
     rows = pairs(ensemble)
     expected, place = np.unique(rows["expected"], return_inverse=True)
     return rows.assign(
-        poisson_low=poisson_quantile(0.025, expected)[place], poisson_high=poisson_quantile(0.975, expected)[place]
+        poisson_low=poisson_quantile(LOW, expected)[place], poisson_high=poisson_quantile(HIGH, expected)[place]
     )
 
 

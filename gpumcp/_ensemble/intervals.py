@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from gpumcp._arrays import Array, Floats
 
@@ -25,6 +24,8 @@ def estimate(rows: Array) -> Estimate:
 
 
 def from_moments(count: int, mean: Floats, sd: Floats) -> Estimate:
+    from scipy.special import stdtrit  # slow to import
+
     sem = sd / np.sqrt(count)
     margin = sem * (stdtrit(count - 1, 0.975) if count > 1 else np.nan)
     return Estimate(mean, sd, sem, mean - margin, mean + margin)

@@ -15,6 +15,7 @@ from gpumcp._analysis.supply import pairs, poisson_quantile
 from gpumcp._analysis.use import overlap, side_by_side
 from gpumcp._analysis.wording import WORDING, with_margin
 from gpumcp._arrays import Floats
+from gpumcp._ensemble.poisson import HIGH, LOW
 from gpumcp._figures.canvas import colour_bar, legend_below, name_panels, panels, plain, say_empty
 from gpumcp._figures.strokes import COLOURS, Stroke, entry
 
@@ -34,7 +35,7 @@ def supply(ensembles: Sequence[Ensemble], heading: str) -> Figure:
             say_empty(panel, "Nobody was served.")
             continue
         x = np.geomspace(share.min() / 1.5, share.max() * 1.5, 300)
-        lines = [1 + poisson_quantile(level, x * served) for level in (0.025, 0.5, 0.975)]
+        lines = [1 + poisson_quantile(level, x * served) for level in (LOW, 0.5, HIGH)]
         heights = 1 + rows["passengers"].to_numpy()
         _cloud(panel, share, heights, (x[0], x[-1]), (0.8, 3 * max(heights.max(), lines[-1].max())), scale)
         for line, stroke in zip(lines, (_RANGE, _MEDIAN, _RANGE), strict=True):

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from gpumcp._arrays import Int64s
 from gpumcp._engines.contract import Engine, Job, Outcome
+from gpumcp._ensemble.poisson import tabulated_means
 from gpumcp._ensemble.progress import Progress
 from gpumcp._ensemble.record import Maker
 from gpumcp._ensemble.stopping import StopRequest
@@ -40,6 +41,9 @@ class Execution:
 
         def tick(under_way: float) -> None:
             stop.check()
+            if under_way and not self.done:  # Until the first outcome, this thread has nothing else to do.
+                tabulated_means()
+                self._writer.begin_draft()
             if self.done > self.saved and self.done < self.total and time.monotonic() >= self._due:
                 self._save()
             progress(min(self.done + under_way, self.total), self.total)

@@ -49,6 +49,11 @@ class Writer:
         self._counts = {case: len(held) for case, held in earlier.held.items()} if earlier else {}
         self._makers = set(earlier.makers) if earlier else set()
 
+    def begin_draft(self) -> None:
+        """Do now what the first put would have to do."""
+        with self._writing():
+            pass
+
     def put(self, number: int, record: Record) -> None:
         case = self._header.cases[number]
         with self._writing() as file:

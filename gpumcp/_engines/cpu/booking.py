@@ -112,6 +112,8 @@ def tally_batch(tables: Any, state: Any) -> None:
     queue, at = state.queue, 0
     while at < state.queue_used:
         prefetch(state.use, slot_of(tables, queue[at + 1], queue[at + 2]) >> tables.narrow)
+        prefetch(state.unaccounted, queue[at + 1])
+        prefetch(state.unaccounted, queue[at + 2])
         at += 1 + queue[at]
     at = 0
     while at < state.queue_used:

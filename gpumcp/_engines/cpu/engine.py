@@ -3,15 +3,13 @@
 import threading
 from collections.abc import Generator, Iterable
 
-import numba
-
 from gpumcp._arrays import Array
 from gpumcp._engines.contract import Job, Outcome, Tick
 from gpumcp._engines.cores import available_cores, processor_name
-from gpumcp._engines.cpu.compiler import load
+from gpumcp._engines.cpu.machine_code import load
 from gpumcp._engines.cpu.plan import plan_sweep
-from gpumcp._engines.cpu.realization import advance
-from gpumcp._engines.layout.state import RUNNING, StateLayout, Tuning, progress
+from gpumcp._engines.layout.reading import progress, read_outcome
+from gpumcp._engines.layout.state import RUNNING, StateLayout, Tuning
 from gpumcp._engines.layout.tables import Tables
 from gpumcp._engines.workers import Post, run_workers
 from gpumcp._memory import require_memory
@@ -35,7 +33,7 @@ class CpuEngine:
     def _work(self, post: Post, shared: "_Shared") -> None:
         memory: Array | None = None
         while job := post.take():
-            go_on = load(advance, (numba.int64, numba.int64), _NOTICE)
+            advance = load("realization.advance", _NOTICE)
             with shared.lock:
                 tables = shared.tables(job.problem)
                 layout = StateLayout(tables, self._tuning, logged=job.itineraries)
@@ -47,12 +45,12 @@ class CpuEngine:
             header, seats = layout.start(memory.ctypes.data, tables.memory.ctypes.data, job)
             memory[: len(header)] = header
             layout.block.array(memory, "seats")[: len(seats)] = seats
-            state, log = layout.block.scalars(memory), []
-            while state["status"] <= RUNNING:
-                go_on(memory.ctypes.data, self._tuning.stretch)
+            state, log, status = layout.block.scalars(memory), [], RUNNING
+            while status == RUNNING:
+                status = advance(memory.ctypes.data, self._tuning.stretch)
                 log.append(layout.block.array(memory, "log")[: state["log_used"]].copy())
                 post.report(progress(state))
-            outcome = layout.outcome(job, memory, log)
+            outcome = read_outcome(layout, job, memory, log)
             post.report(0.0)
             post.deliver(outcome)
 

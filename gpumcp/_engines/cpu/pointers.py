@@ -11,9 +11,7 @@ from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
 from gpumcp._engines.cpu.compiler import intrinsic
-from gpumcp._engines.layout.state import STATE
 from gpumcp._engines.layout.structs import Pointer, Struct
-from gpumcp._engines.layout.tables import TABLES
 
 _BYTES = ir.IntType(8).as_pointer()
 _INLINE: Any = {"forceinline": True, "_nrt": False}
@@ -79,7 +77,9 @@ def _getitem(rows: Any, index: Any) -> Any:
     return get if isinstance(rows, Rows) else None
 
 
-def _struct_at(struct: Struct) -> Any:
+def struct_at(struct: Struct) -> Any:
+    """A cast from an address."""
+
     @intrinsic
     def cast(_: Any, address: Any) -> Any:
         def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -88,9 +88,6 @@ def _struct_at(struct: Struct) -> Any:
         return _record(struct)(types.int64), build
 
     return cast
-
-
-tables_at, state_at = _struct_at(TABLES), _struct_at(STATE)
 
 
 @intrinsic

@@ -6,19 +6,20 @@ from gpumcp._bins import DURATION_BINS, LAST_T, LEG_BINS, LENGTH_BINS
 from gpumcp._engines.cpu.booking import book, price, record_curves, tally_batch, tally_nonstops
 from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.draws import draw_batch, start_epoch
-from gpumcp._engines.cpu.pointers import advanced, prefetch, state_at, tables_at
+from gpumcp._engines.cpu.pointers import advanced, prefetch, struct_at
 from gpumcp._engines.cpu.search import bounds_to, least_estimate, search, successors
 from gpumcp._engines.cpu.sweep import sweep
 from gpumcp._engines.cpu.tie_graph import choose_from_graph, recount, remember_graph
 from gpumcp._engines.cpu.ties import bound_connections, choose, choose_nonstop, remember, strike_out
-from gpumcp._engines.layout.state import BATCH, FINISHED, NEW, RUNNING, T_OVERFLOW
-from gpumcp._engines.layout.tables import DROPPED, LENGTH, SEATS, UNREACHABLE
+from gpumcp._engines.layout.state import BATCH, FINISHED, NEW, RUNNING, STATE, T_OVERFLOW
+from gpumcp._engines.layout.tables import DROPPED, LENGTH, SEATS, TABLES, UNREACHABLE
 from gpumcp._engines.rules import EPOCH_SHARE
 from gpumcp._scenario.network import BLOCK
 
-_AHEAD = 6  # draws
-_LINES = 16  # of the cache that are fetched for one of them, at most
-_LINE = 16  # words
+_AHEAD = 8  # draws
+_LINES = 16  # the most cache lines that are fetched for one of them
+_LINE = 16  # words of the pool in a cache line
+_tables_at, _state_at = struct_at(TABLES), struct_at(STATE)
 
 
 @inlined
@@ -104,7 +105,8 @@ def look_ahead(tables: Any, state: Any, pair: Any) -> None:
     else:
         prefetch(state.pool, pair.start)
         prefetch(state.pool, pair.start + _LINE)
-        size = 0 if pair.ties == DROPPED else signed(pair.ties) * max(signed(pair.width), 2)
+        width = max(signed(pair.width), 2)  # Of a graph, the flights and their ways are read.
+        size = 0 if pair.ties == DROPPED else signed(pair.ties) * width
         for entry in range(2 * _LINE, min(size, _LINES * _LINE), _LINE):
             prefetch(state.pool, pair.start + entry)
 
@@ -135,10 +137,10 @@ def serve_batch(tables: Any, state: Any) -> None:
             return
 
 
-def advance(address: int, work: int) -> None:
-    """Go on until the end, until about this much work is done, or until the log may not hold another batch."""
-    state = state_at(address)
-    tables = tables_at(state.tables)
+def advance(address: int, work: int) -> int:
+    """Go on to the end, until about this much work is done, or until the log is nearly full. Gives the status."""
+    state = _state_at(address)
+    tables = _tables_at(state.tables)
     state.work = state.log_used = 0
     if state.status == NEW:
         begin(tables, state)
@@ -147,9 +149,10 @@ def advance(address: int, work: int) -> None:
             record_curves(tables, state, LAST_T + 1)
             tally_nonstops(tables, state)
             state.status = FINISHED
-            return
+            break
         serve_batch(tables, state)
         tally_batch(tables, state)
         state.work += 4 * BATCH
         if state.work >= work or 0 < state.log_size < state.log_used + BATCH * (tables.longest_chain + 1):
-            return
+            break
+    return state.status

@@ -10,7 +10,7 @@ from typing import Any
 
 from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.lanes import add, at_most, least, load, lowest_bit, minimum, splat, where
-from gpumcp._engines.cpu.pointers import advanced
+from gpumcp._engines.cpu.pointers import advanced, prefetch
 from gpumcp._engines.cpu.sweep import sweep
 from gpumcp._engines.layout.tables import (
     ANY,
@@ -92,6 +92,8 @@ def settle(tables: Any, state: Any, root: int, destination: int, budget: int, pa
             if pending == 0:
                 break
             flight = BLOCK * block + lowest_bit(pending)
+            prefetch(labels, flight)
+            prefetch(tables.nodes, flight)
             after = signed(bound[flight])
             if signed(step[flight]) + after <= budget and leg_cost[flight] + (after << shift) <= cost:
                 if tables.lands_in[flight] == destination:

@@ -21,8 +21,9 @@ def sweep(tables: Any, state: Any, group: int) -> None:
     swept, step, steps, count = state.swept, state.step, tables.steps, tables.step_count
     for index in range(count):
         coming = steps[min(index + _AHEAD, count - 1)]
-        for row in (coming.row, coming.parent, coming.input0, coming.input1, coming.input2, coming.input3):
-            prefetch(swept, BLOCK * row)
+        prefetch(swept, BLOCK * coming.row)  # The other rows are mostly recent ones, or `nowhere`.
+        prefetch(swept, BLOCK * coming.input0)
+        prefetch(step, coming.input0)
         prefetch(steps, index + 4 * _AHEAD)
         do = steps[index]
         first = minimum(through(swept, step, do.input0), through(swept, step, do.input1))

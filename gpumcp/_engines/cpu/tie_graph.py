@@ -16,7 +16,7 @@ from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.lanes import lowest_bit
 from gpumcp._engines.cpu.pointers import advanced
 from gpumcp._engines.cpu.search import successors
-from gpumcp._engines.cpu.ties import is_tie, reserve, tie_candidates
+from gpumcp._engines.cpu.ties import all_have_seats, is_tie, reserve, tie_candidates
 from gpumcp._engines.layout.state import GRAPH_FLIGHTS
 from gpumcp._scenario.network import BLOCK
 
@@ -110,10 +110,7 @@ def recount(tables: Any, state: Any, pair: Any) -> int:
     """Take the full flights out of the pair's graph, and return how many ties are left."""
     graph = advanced(state.pool, pair.start)
     flights, ways, onward, links = parts(graph)
-    intact = 1
-    for index in range(graph[SIZE]):
-        intact &= state.has_seat[flights[index]]
-    if intact:
+    if all_have_seats(state, flights, signed(graph[SIZE])):
         return graph[WAYS]
     graph[WAYS] = 0
     for index in range(graph[SIZE] - 1, -1, -1):

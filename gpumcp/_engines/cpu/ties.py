@@ -114,13 +114,20 @@ def reserve(state: Any, pair: Any, size: int) -> Any:
 
 
 @inlined
+def all_have_seats(state: Any, flights: Any, count: int) -> bool:
+    """Two at a time. The early exit also keeps the compiler from building vectors byte by byte, which is slower."""
+    has_seat = state.has_seat
+    for entry in range(0, count - 1, 2):
+        if not has_seat[flights[entry]] & has_seat[flights[entry + 1]]:
+            return False
+    return count == 0 or has_seat[flights[count - 1]] != 0
+
+
+@inlined
 def strike_out(state: Any, pair: Any) -> int:
     """Remove the pair's remembered itineraries that have a full flight, and return how many are left."""
     listed, has_seat, width = advanced(state.pool, pair.start), state.has_seat, signed(pair.width)
-    intact = 1
-    for entry in range(signed(pair.ties) * width):
-        intact &= has_seat[listed[entry]]
-    if intact:
+    if all_have_seats(state, listed, signed(pair.ties) * width):
         return signed(pair.ties)
     kept = 0
     for tie in range(signed(pair.ties)):

@@ -11,7 +11,8 @@ from gpumcp._engines.contract import Job
 from gpumcp._engines.cpu.plan import plan_sweep
 from gpumcp._engines.cuda.device import Device, OutOfMemory
 from gpumcp._engines.cuda.waves import in_waves
-from gpumcp._engines.layout.state import FINISHED, RUNNING, STATE, StateLayout, Tuning, progress
+from gpumcp._engines.layout.reading import progress, read_outcome
+from gpumcp._engines.layout.state import FINISHED, RUNNING, STATE, StateLayout, Tuning
 from gpumcp._engines.layout.structs import Block
 from gpumcp._engines.layout.tables import Tables
 from gpumcp._engines.workers import Post
@@ -61,7 +62,7 @@ class Batch:
             if blocks:
                 self._device.launch(blocks, (np.uint64(self._headers), np.int64(self._tuning.stretch)))
             for slot, memory in collected:  # while the device works
-                post.deliver(slot.layout.outcome(slot.job, memory, slot.log))
+                post.deliver(read_outcome(slot.layout, slot.job, memory, slot.log))
             if not blocks:
                 return
             headers = self._device.read(self._headers, blocks * STATE.dtype.itemsize).view(STATE.dtype)

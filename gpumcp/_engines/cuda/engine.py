@@ -14,7 +14,7 @@ from gpumcp._engines.workers import Post, run_workers
 from gpumcp._errors import GpumcpError
 
 # A launch is about a tenth of a second. The pool keeps a realization of a US day under 32 MB.
-TUNING = Tuning(pool_per_flight=64, longest_list=256, debt_per_step=1.0, stretch=150_000_000)
+TUNING = Tuning(pool_per_flight=64, longest_list=256, debt_per_step=1.0, search_share=0.4, stretch=150_000_000)
 
 
 class CudaEngine:

@@ -1,15 +1,12 @@
-"""All that one realization owns, and reading its outcome back."""
+"""All that one realization owns."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from gpumcp import _bins
 from gpumcp._arrays import Array
-from gpumcp._engines import rules
-from gpumcp._engines.contract import Itineraries, Job, Outcome
+from gpumcp._engines.contract import Job
 from gpumcp._engines.layout.structs import Block, Pointer, Struct
 from gpumcp._engines.layout.tables import PAIR, SEATS, Tables
 from gpumcp._scenario.network import BLOCK
@@ -129,15 +126,15 @@ class Tuning:
     pool_per_flight: int = 256  # room for remembered ties, in words
     longest_list: int = 1024
     graph_ties: int = 100
-    debt_per_step: float = 5.0  # wasted work that triggers a sweep, for each step of the sweep
-    search_share: float = 0.125  # the share of that which is enough, if one search wastes it
+    debt_per_step: float = 8.0  # wasted work that triggers a sweep, for each step of the sweep
+    search_share: float = 0.08  # the share of that which is enough, if one search wastes it
     stretch: int = 2_000_000  # between returns to Python: work on a CPU, clock cycles on a GPU
 
 
 class StateLayout:
     def __init__(self, tables: Tables, tuning: Tuning, *, logged: bool) -> None:
         size = tables.scalars
-        self._narrow = size["narrow"]
+        self.narrow = size["narrow"]
         depth = size["longest_chain"] + 2
         pool_size = min(max(tuning.pool_per_flight * size["flights"], tuning.longest_list), _LARGEST_POOL)
         pool_size = 0 if size["cost"] == SEATS else pool_size
@@ -183,58 +180,3 @@ class StateLayout:
         seats = job.problem.seats(job.seed, job.realization)
         given = {"seed": job.seed, "realization": job.realization, "first_seats": seats.sum(dtype=np.int64)}
         return self.block.header(address, tables=tables_address, **given, **self._settings), seats
-
-    def outcome(self, job: Job, memory: Array, log: Sequence[Array]) -> Outcome:
-        """From the first `outcome_size` bytes of a state that has stopped."""
-        state = self.block.scalars(memory)
-        if state["status"] == T_OVERFLOW:
-            raise rules.t_overflow()
-
-        def counts(name: str) -> Array:
-            return self.block.array(memory, name).astype(np.int64)
-
-        flights = job.problem.day.flights
-        passengers = job.problem.seats(job.seed, job.realization).astype(np.int64) - counts("seats")[: len(flights)]
-        use = self.block.array(memory, "use").view(np.uint16 if self._narrow else np.uint32)
-        slots = _nonzero(use)
-        served, seats_left, flights_left = counts("curves").reshape(-1, 3).T.copy()
-        return Outcome(
-            job=job,
-            digest=int(state["digest"]),
-            reachable_weight=int(state["reachable_weight"]),
-            last_t=int(state["last_t"]),
-            total_length_m=int(passengers @ flights.length_m),
-            total_duration_min=int(state["total_duration"]),
-            served=served,
-            seats_left=seats_left,
-            flights_left=flights_left,
-            legs=counts("legs"),
-            carriers=counts("carriers"),
-            length=counts("length"),
-            duration=counts("duration"),
-            carrier_pairs=counts("carrier_pairs").reshape(len(job.problem.day.carriers), -1),
-            pair_passengers=self.block.array(memory, "pairs")["passengers"].astype(np.int64),
-            flight_passengers=passengers,
-            connection_slots=slots,
-            connection_passengers=use[slots].astype(np.int64),
-            itineraries=_itineraries(np.concatenate([np.zeros(0, np.int64), *log])) if job.itineraries else None,
-        )
-
-
-def progress(state: Any) -> float:
-    """The share of the seats that is taken."""
-    return float(1 - state["seats_left"] / max(state["first_seats"], 1)) if state["status"] != NEW else 0.0
-
-
-def _nonzero(counts: Array) -> Array:
-    """np.flatnonzero, through booleans (several times quicker) and in pieces (no large temporary)."""
-    piece = 1 << 18
-    return np.concatenate(
-        [np.flatnonzero(counts[at : at + piece] != 0) + at for at in range(0, len(counts) + 1, piece)]
-    )
-
-
-def _itineraries(log: Array) -> Itineraries:
-    starts = np.flatnonzero(log < 0)
-    legs = np.diff(starts, append=len(log)) - 1
-    return Itineraries(-log[starts], legs.astype(np.int32), log[log >= 0].astype(np.int32))

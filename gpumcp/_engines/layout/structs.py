@@ -35,6 +35,16 @@ class Struct:
             rows[name] = column
         return rows
 
+    def pointing(self, **values: Any) -> Array:
+        """One struct whose pointers lead to the given arrays, which the caller must keep alive."""
+        for name, kind in self.fields.items():
+            if isinstance(kind, Pointer):
+                array = values[name]
+                assert array.dtype == kind.dtype, name
+                assert array.flags.c_contiguous, name
+                values[name] = array.ctypes.data
+        return self.rows(1, **values)
+
 
 class Block:
     """The places of a struct and of its arrays, in the order of its fields, within one allocation."""

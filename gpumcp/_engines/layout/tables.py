@@ -41,7 +41,7 @@ FLIGHT = Struct("Flight", carrier=np.int32, departure=np.int32, arrival=np.int32
 
 # Under length and duration, `ties` itineraries of `width` flights lie at `State.pool + start`, padded with the flight
 # `nowhere`. Under seats, `ties` nonstop flights lie at `Tables.nonstops + start`, and `width` is a bound on any
-# itinerary with a connection. A width of 0 under length marks the CPU's graph of ties.
+# itinerary with a connection. A width of 0 under length marks the CPU's graph of `ties` flights.
 PAIR = Struct(
     "Pair",
     start=np.int32,

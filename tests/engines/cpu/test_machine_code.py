@@ -3,40 +3,44 @@ import subprocess
 import sys
 
 from gpumcp._engines import cache
-from gpumcp._engines.cpu import compiler
+from gpumcp._engines.cpu import machine_code
 
 TINY = """
-import logging, numba, numpy as np
-from gpumcp._engines.cpu.compiler import load
-from gpumcp._engines.cpu.plan import longest_chain
+import logging, sys, numpy as np
+from gpumcp._engines.cpu.machine_code import load
+from gpumcp._engines.layout.planning import CHAINS
 logging.basicConfig(level="INFO")
-arguments = np.zeros((0, 7), np.int32), 0, np.zeros(1, np.int32)
-function = load(longest_chain, tuple(map(numba.typeof, arguments)), "Compiling.")
-print(function(*arguments), sum(function.stats.cache_hits.values()))
+table = np.array([[0, 0, 2, 2, 2, 2, 2], [1, 1, 2, 0, 2, 2, 2]], np.int32)  # Flight 0 connects from flight 1.
+depth = np.zeros(3, np.int32)
+chains = CHAINS.pointing(nowhere=2, table=table, depth=depth)
+print(load("nesting.longest_chain", "Compiling.")(chains.ctypes.data, 2), "numba" in sys.modules)
 """
 
 
 def test_code_is_compiled_once_with_a_notice_and_a_damaged_cache_is_mended(tmp_path, monkeypatch):
     monkeypatch.setenv("GPUMCP_CACHE_DIR", str(tmp_path))
 
-    def run():
+    def compiles():
         done = subprocess.run([sys.executable, "-c", TINY], capture_output=True, text=True, check=True)
-        return done.stdout.split(), "Compiling." in done.stderr
+        noticed = "Compiling." in done.stderr
+        assert done.stdout.split() == ["2", str(noticed)]
+        return noticed
 
-    assert run() == (["1", "0"], True)
-    assert run() == (["1", "1"], False)
-    next(tmp_path.rglob("*.nbi")).write_bytes(b"")
-    assert run()[0] == ["1", "0"]
-    assert not list(tmp_path.rglob("*.nbi"))
+    assert compiles()
+    assert not compiles()
+    (kept,) = tmp_path.glob("*/*")
+    kept.write_bytes(kept.read_bytes()[:-1])
+    assert compiles()
+    assert not compiles()
 
 
 def test_a_change_in_any_source_of_the_engine_changes_the_cache(tmp_path, monkeypatch):
-    package = shutil.copytree(compiler._PACKAGE, tmp_path / "gpumcp", ignore=shutil.ignore_patterns("__pycache__"))
-    monkeypatch.setattr(compiler, "_PACKAGE", package)
-    seen = {compiler._fingerprint.__wrapped__()}
+    package = shutil.copytree(machine_code._PACKAGE, tmp_path / "gpumcp", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(machine_code, "_PACKAGE", package)
+    seen = {machine_code._fingerprint.__wrapped__()}
     for name in ("_engines/cpu/search.py", "_engines/layout/state.py", "_engines/rules.py", "_bins.py"):
         (package / name).write_text("# changed")
-        seen.add(compiler._fingerprint.__wrapped__())
+        seen.add(machine_code._fingerprint.__wrapped__())
     assert len(seen) == 5
 
 

@@ -1,0 +1,67 @@
+"""Reading a realization's progress and outcome from its state."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from gpumcp._arrays import Array
+from gpumcp._engines import rules
+from gpumcp._engines.contract import Itineraries, Job, Outcome
+from gpumcp._engines.layout.state import NEW, T_OVERFLOW, StateLayout
+
+
+def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Array]) -> Outcome:
+    """From the first `outcome_size` bytes of a state that has stopped."""
+    state = layout.block.scalars(memory)
+    if state["status"] == T_OVERFLOW:
+        raise rules.t_overflow()
+
+    def counts(name: str) -> Array:
+        return layout.block.array(memory, name).astype(np.int64)
+
+    flights = job.problem.day.flights
+    passengers = job.problem.seats(job.seed, job.realization).astype(np.int64) - counts("seats")[: len(flights)]
+    use = layout.block.array(memory, "use").view(np.uint16 if layout.narrow else np.uint32)
+    slots = _nonzero(use)
+    served, seats_left, flights_left = counts("curves").reshape(-1, 3).T.copy()
+    return Outcome(
+        job=job,
+        digest=int(state["digest"]),
+        reachable_weight=int(state["reachable_weight"]),
+        last_t=int(state["last_t"]),
+        total_length_m=int(passengers @ flights.length_m),
+        total_duration_min=int(state["total_duration"]),
+        served=served,
+        seats_left=seats_left,
+        flights_left=flights_left,
+        legs=counts("legs"),
+        carriers=counts("carriers"),
+        length=counts("length"),
+        duration=counts("duration"),
+        carrier_pairs=counts("carrier_pairs").reshape(len(job.problem.day.carriers), -1),
+        pair_passengers=layout.block.array(memory, "pairs")["passengers"].astype(np.int64),
+        flight_passengers=passengers,
+        connection_slots=slots,
+        connection_passengers=use[slots].astype(np.int64),
+        itineraries=_itineraries(np.concatenate([np.zeros(0, np.int64), *log])) if job.itineraries else None,
+    )
+
+
+def progress(state: Any) -> float:
+    """The share of the seats that is taken."""
+    return float(1 - state["seats_left"] / max(state["first_seats"], 1)) if state["status"] != NEW else 0.0
+
+
+def _nonzero(counts: Array) -> Array:
+    """np.flatnonzero, through booleans (several times quicker) and in pieces (no large temporary)."""
+    piece = 1 << 18
+    return np.concatenate(
+        [np.flatnonzero(counts[at : at + piece] != 0) + at for at in range(0, len(counts) + 1, piece)]
+    )
+
+
+def _itineraries(log: Array) -> Itineraries:
+    starts = np.flatnonzero(log < 0)
+    legs = np.diff(starts, append=len(log)) - 1
+    return Itineraries(-log[starts], legs.astype(np.int32), log[log >= 0].astype(np.int32))
