@@ -7,24 +7,28 @@ and skylake-avx512. This machine need not be able to run the code. Exits 1 if a 
 import re
 import sys
 
-from gpumcp._engines.cpu.machine_code import assembly
+from gpumcp._engines.cpu.compiler import translate
+from gpumcp._engines.cpu.draws import draw_batch
+from gpumcp._engines.cpu.search import search
+from gpumcp._engines.cpu.sweep import sweep
 
 LOOPS = (
-    ("Philox", "draw_batch", "vpmuludq"),
-    ("geometric skips", "draw_batch", "vdivpd"),
-    ("scan of successors", "search", "vpaddusw"),
-    ("least estimate", "search", "vpminuw"),
-    ("sweep", "sweep", "vpminuw"),
-    ("transposition", "sweep", "vpunpcklwd"),
+    ("Philox", draw_batch, "vpmuludq"),
+    ("geometric skips", draw_batch, "vdivpd"),
+    ("scan of successors", search, "vpaddusw"),
+    ("least estimate", search, "vpminuw"),
+    ("sweep", sweep, "vpminuw"),
+    ("transposition", sweep, "vpunpcklwd"),
 )
 
 
 def main() -> int:
-    bodies = dict(re.findall(r"^(_ZN6gpumcp\w+):$(.*?)^\.Lfunc_end", assembly("realization.advance"), re.M | re.S))
+    translate("realization.advance", "advance")
     print("| loop | instruction | on 256 bits | on 512 bits |\n" + "|---" * 4 + "|")
     scalar = False
     for name, function, instruction in LOOPS:
-        (body,) = (body for symbol, body in bodies.items() if f"{len(function)}{function}B" in symbol)
+        code = next(iter(function.inspect_asm().values()))
+        body = code[code.index(function.__name__) :].split(".Lfunc_end")[0]  # without the functions that it calls
         counts = [len(re.findall(rf"{instruction}\s.*%{register}", body)) for register in ("ymm", "zmm")]
         print(f"| {name} | `{instruction}` | {counts[0]} | {counts[1]} |")
         scalar |= not any(counts)

@@ -49,22 +49,13 @@ def _load(name: str, notice: str | None) -> Callable[[int, int], int]:
         if notice:
             kept = f"It is kept in {folder.parent}." if folder else "No folder can keep it: set GPUMCP_CACHE_DIR."
             logging.getLogger("gpumcp").info("%s %s", notice, kept)
-        code = _target_machine().emit_object(_translated(name))
+        from gpumcp._engines.cpu.compiler import translate
+
+        code = _target_machine().emit_object(translate(name, _ENTRY))
         if folder:
             with contextlib.suppress(GpumcpError), replacing(folder / name) as draft:  # A full disk only costs time.
                 draft.write_bytes(hashlib.sha256(code).digest() + code)
     return _Function(code)
-
-
-def assembly(name: str) -> str:
-    """The code that `load` would compile, as text."""
-    return str(_target_machine().emit_assembly(_translated(name)))
-
-
-def _translated(name: str) -> Any:
-    from gpumcp._engines.cpu.compiler import translate
-
-    return translate(name, _ENTRY)
 
 
 def _kept(path: Path) -> bytes | None:
