@@ -77,11 +77,7 @@ def connect(day: Day, scenario: Scenario) -> Network:
     if day.edges is not None:
         return _from_edges(day, day.edges, scenario.max_layover)
     flights = day.flights
-    longest = _NEVER if scenario.max_layover is None else scenario.max_layover
-    strangers = scenario.epsilon if scenario.cooperation == "full" else _NEVER
-    low, open_to_all, high = (
-        first_departure_after(day, flights.arrival + wait) for wait in (scenario.delta, strangers, longest)
-    )
+    low, open_to_all, high = successor_ranges(day, scenario)
     network = _empty(low, high, np.argsort(-flights.arrival, kind="stable"))
     padding = (0, -len(flights) % BLOCK)
     allied = np.array([pack(np.pad(allies[flights.carrier], padding)) for allies in _allies(day, scenario)])
@@ -91,6 +87,16 @@ def connect(day: Day, scenario: Scenario) -> Network:
         early = allied[flights.carrier[flight], block] & _from(low[flight], block)
         network.words[part] = (early | _from(open_to_all[flight], block)) & ~_from(high[flight], block)
     return network
+
+
+def successor_ranges(day: Day, scenario: Scenario) -> tuple[Int64s, Int64s, Int64s]:
+    """For each flight: the first that its allies can connect to, the first that any carrier can, and the end."""
+    longest = _NEVER if scenario.max_layover is None else scenario.max_layover
+    strangers = scenario.epsilon if scenario.cooperation == "full" else _NEVER
+    low, open_to_all, high = (
+        first_departure_after(day, day.flights.arrival + wait) for wait in (scenario.delta, strangers, longest)
+    )
+    return low, open_to_all, high
 
 
 def _from(first: Int64s, block: Int32s) -> Array:

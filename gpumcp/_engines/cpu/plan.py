@@ -2,7 +2,8 @@
 
 Flights that land in one city have nested sets of successors, or nearly so. Each set is therefore written as the largest
 earlier set that it contains, plus the few flights that this lacks. A sweep then costs a few steps for each flight,
-not one for each connection, and that holds for a given edge list too.
+not one for each connection, and that holds for a given edge list too. At a busy airport the sets of different carriers
+are far from nested; there they also share a *run*, the departures that are open to all of them.
 """
 
 import numpy as np
@@ -10,9 +11,9 @@ import numpy as np
 from gpumcp import _limits
 from gpumcp._arrays import Array
 from gpumcp._engines.cpu.machine_code import load
-from gpumcp._engines.layout.planning import CHAINS, ROW, SET, SETS, WIDTH
+from gpumcp._engines.layout.planning import CHAINS, ROW, RUN, SET, SETS, WIDTH
 from gpumcp._engines.layout.tables import STEP, SweepPlan, padded
-from gpumcp._scenario.network import BLOCK, first_departure_after
+from gpumcp._scenario.network import BLOCK, first_departure_after, successor_ranges
 from gpumcp._scenario.problem import Problem
 
 
@@ -20,21 +21,33 @@ def plan_sweep(problem: Problem) -> SweepPlan:
     flights, network = problem.day.flights, problem.network
     count, city = len(flights), problem.destination_city
     low = network.first_block.astype(np.int64) * BLOCK
-    high = low + BLOCK * np.diff(network.word_start)
+    high = unbroken = low + BLOCK * np.diff(network.word_start)
+    if problem.day.edges is None:
+        low, unbroken, high = successor_ranges(problem.day, problem.scenario)
+    runs = RUN.rows(len(problem.day.airports.code))
+    runs["row"] = padded(count) + np.arange(len(runs))
     halved = problem.scenario.max_layover is not None and problem.day.edges is None
     if halved:
         half, cut, low, high = _halves(problem, low, high)
         flight = half % count
         # The halves of one cut are done with before the next, so each cut uses the same rows, which stay in the cache.
-        row = padded(count) + np.arange(2 * count) - np.searchsorted(cut, cut)
+        row = padded(count) + len(runs) + np.arange(2 * count) - np.searchsorted(cut, cut)
         previous = _previous(cut * len(problem.day.cities.name) + city[flight])
     else:
         flight = row = network.order.astype(np.int64)
         low, high, previous = low[flight], high[flight], _previous(city[flight])
-    shift = (network.word_start[:-1] - network.first_block)[flight]
     held_in = row.copy()
-    sets = {"word_shift": shift, "low": low, "high": high, "row": row, "previous": previous, "held_in": held_in}
-    table = _steps(count, network.words, sets)
+    sets = {
+        "word_shift": (network.word_start[:-1] - network.first_block)[flight],
+        "low": low,
+        "high": high,
+        "unbroken": np.clip(unbroken[flight], low, high),
+        "airport": flights.destination[flight].astype(np.int64),
+        "row": row,
+        "previous": previous,
+        "held_in": held_in,
+    }
+    table = _steps(count, network.words, sets, runs)
     if halved:  # Each flight's own row joins its halves, right after the early one.
         early, late = np.flatnonzero(half < count), np.argsort(half)[count:]
         joins = np.full((count, WIDTH), count, dtype=np.int32)
@@ -44,7 +57,7 @@ def plan_sweep(problem: Problem) -> SweepPlan:
     steps = STEP.rows(len(table), **dict(zip(list(STEP.fields)[: WIDTH - ROW], table[:, ROW:].T, strict=True)))
     steps["city"] = city[flight[table[:, SET]]]
     steps["finish"] = flights.arrival[flight[table[:, SET]]] - flights.departure.min()
-    rows = padded(max(count, int(row.max())))
+    rows = padded(max(count, int(table[:, ROW].max())))
     depth = np.zeros(rows, dtype=np.int32)
     chains = CHAINS.pointing(nowhere=count, table=table, depth=depth)
     chain = load("nesting.longest_chain")(chains.ctypes.data, len(table))
@@ -52,12 +65,13 @@ def plan_sweep(problem: Problem) -> SweepPlan:
     return SweepPlan(steps, rows, chain)
 
 
-def _steps(nowhere: int, words: Array, sets: dict[str, Array]) -> Array:
+def _steps(nowhere: int, words: Array, sets: dict[str, Array], runs: Array) -> Array:
     size = np.zeros_like(sets["row"])
     room = 4 * len(size)
     while True:
         table = np.empty((room, WIDTH), dtype=np.int32)
-        header = SETS.pointing(set_count=len(size), nowhere=nowhere, words=words, size=size, table=table, **sets)
+        filled = {"size": size, "table": table, "runs": runs.copy()}
+        header = SETS.pointing(set_count=len(size), nowhere=nowhere, words=words, **filled, **sets)
         room = load("nesting.write_steps")(header.ctypes.data, room)
         if room <= len(table):
             return table[:room]
@@ -71,8 +85,11 @@ def _halves(problem: Problem, low: Array, high: Array) -> tuple[Array, Array, Ar
     """
     arrival, scenario = problem.day.flights.arrival, problem.scenario
     assert scenario.max_layover is not None
-    window = scenario.max_layover - scenario.delta
-    cut = -(-(arrival + scenario.delta) // window) * window
+    # Late sides nest best if they are open to all carriers, unless that leaves the window too little width.
+    opens = scenario.cooperation == "full" and scenario.max_layover > 2 * scenario.epsilon - scenario.delta
+    wait = scenario.epsilon if opens else scenario.delta
+    window = scenario.max_layover - wait
+    cut = -(-(arrival + wait) // window) * window
     middle = np.clip(first_departure_after(problem.day, cut), low, high)
     count = len(arrival)
     # For each cut, latest first: the late sides as they grow, and then the early sides as they grow.
