@@ -1,10 +1,11 @@
 """The time and the peak memory of a command."""
 
+import json
 import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 # A child's peak memory starts from its parent's, so a small process stands between.
 _METER = """
@@ -28,3 +29,15 @@ def metered(command: Sequence[object], log: Path) -> Measured:
     if int(status):
         sys.exit(f"{command[0]} ended with status {int(status)}:\n{log.read_text(errors='replace')[-1000:]}")
     return Measured(float(seconds), int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6)
+
+
+def printed(*words: object) -> Any:
+    """What a `gpumcp` command prints with --json, in a process of its own."""
+    command = [sys.executable, "-m", "gpumcp", *map(str, words), "--json"]
+    return json.loads(subprocess.check_output(command))
+
+
+def benched(day: Path, *options: object) -> Measured:
+    """A realization on one core, without reading or writing."""
+    found = printed("bench", day, *options, "--jobs", 1, "--gpu-realizations", 0)
+    return Measured(found["runs"][0]["seconds"], found["peak_memory_mb"])

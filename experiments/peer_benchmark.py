@@ -5,16 +5,13 @@ Neither time includes reading or writing files. A whole US day takes it from 40 
 """
 
 import argparse
-import json
 import os
 import re
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
-from metering import metered
+from metering import Measured, benched, metered, printed
 from thinning import thinned
 
 import gpumcp
@@ -35,17 +32,13 @@ def run_published(binary: Path, folder: Path, cost: str) -> tuple[float, float, 
         return sum(map(float, times)), megabytes, sum(1 for _ in lines)
 
 
-def run_ours(day: gpumcp.Day, folder: Path, cooperation: str, cost: str) -> tuple[dict[str, Any], dict[str, float]]:
-    """What `gpumcp bench` finds, and the agents served. Fresh processes leave the export out of the peak memory."""
-
-    def command(*words: object) -> str:
-        return subprocess.check_output([sys.executable, "-m", "gpumcp", *map(str, words)], cwd=folder, text=True)
-
-    gpumcp.save_day(day, folder / "day.h5")
-    same = ("day.h5", "--cooperation", cooperation, "--cost", cost, "-n", REALIZATIONS)
-    command("run", *same, "--seed", 1, "-o", "results.h5")
-    timed = command("bench", *same, "--jobs", 1, "--gpu-realizations", 0, "--json")
-    return json.loads(timed), json.loads(command("summary", "results.h5", "--json"))["scenarios"][0]["served"]
+def run_ours(day: gpumcp.Day, folder: Path, cooperation: str, cost: str) -> tuple[Measured, dict[str, float]]:
+    """A realization, and the agents served. Fresh processes leave the export out of the peak memory."""
+    stored, results = folder / "day.h5", folder / "results.h5"
+    gpumcp.save_day(day, stored)
+    same = ("--cooperation", cooperation, "--cost", cost, "-n", REALIZATIONS)
+    metered([sys.executable, "-m", "gpumcp", "run", stored, *same, "--seed", 1, "-o", results], folder / "log.txt")
+    return benched(stored, *same), printed("summary", results)["scenarios"][0]["served"]
 
 
 def main() -> None:
@@ -67,12 +60,11 @@ def main() -> None:
         print("Running the published program.", file=sys.stderr)
         seconds, megabytes, served = run_published(options.binary, Path(scratch), options.cost)
         ours, spread = run_ours(day, Path(scratch), options.cooperation, options.cost)
-    each = ours["runs"][0]["seconds"]
-    print(f"{ours['day']}: {ours['flights']:,} flights, {options.cooperation} cooperation, {options.cost} cost")
+    print(f"{len(day.flights):,} flights, {options.cooperation} cooperation, {options.cost} cost")
     print(f"published program: {seconds:10.3f} s, {megabytes:6,.0f} MB, {served:,} served")
-    print(f"gpumcp, one core:  {each:10.3f} s, {ours['peak_memory_mb']:6,.0f} MB, ", end="")
+    print(f"gpumcp, one core:  {ours.seconds:10.3f} s, {ours.megabytes:6,.0f} MB, ", end="")
     print(f"{spread['mean']:,.0f} served (sd {spread['sd']:,.0f})")
-    print(f"ratio: {seconds / each:,.0f}")
+    print(f"ratio: {seconds / ours.seconds:,.0f}")
 
 
 if __name__ == "__main__":

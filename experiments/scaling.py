@@ -5,18 +5,16 @@ Every measurement is a process of its own, on one core, under full cooperation. 
 
 import argparse
 import dataclasses
-import json
-import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
-from metering import Measured, metered
+from metering import Measured, benched, metered
 
 import gpumcp
 from gpumcp._day.export import CLASSIC_FILES
@@ -32,12 +30,8 @@ class Case(NamedTuple):
     grown: Callable[[str], Measured]
 
 
-def benched(day: Path, count: int, cost: str, max_layover: int | None = None) -> Measured:
-    """A realization, without reading or writing."""
-    command = [sys.executable, "-m", "gpumcp", "bench", str(day), "--cost", cost, "-n", str(count), "--json"]
-    command += ["--jobs", "1", "--gpu-realizations", "0", *(["--max-layover", str(max_layover)] if max_layover else [])]
-    found = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
-    return Measured(found["runs"][0]["seconds"], found["peak_memory_mb"])
+def realization(day: Path, count: int, cost: str, *, options: Sequence[object] = ()) -> Measured:
+    return benched(day, "--cost", cost, "-n", count, *options)
 
 
 def whole_run(day: Path, count: int, cost: str) -> Measured:
@@ -57,18 +51,20 @@ def cases(day: gpumcp.Day, week: Path | None, folder: Path) -> list[Case]:
     listed = stored("listed.h5", gpumcp.prepare(classic=(demand, flights, edges)))
     roomy = dataclasses.replace(day, flights=dataclasses.replace(day.flights, seats=10 * day.flights.seats))
     base = stored("day.h5", day)
-    given, made = partial(benched, base, 4), partial(benched, stored("1.h5", gpumcp.synthetic_day()), 4)
+    given, made = partial(realization, base, 4), partial(realization, stored("1.h5", gpumcp.synthetic_day()), 4)
     dense, world = gpumcp.synthetic_day(size=10), gpumcp.synthetic_day(size=5.4, airports=3000)
     found = [
-        Case("as an edge list", 1, given, partial(benched, listed, 4)),
+        Case("as an edge list", 1, given, partial(realization, listed, 4)),
         Case("10 × realizations", 10, partial(whole_run, base, 4), partial(whole_run, base, 40)),
-        Case("10 × seats", 10, given, partial(benched, stored("roomy.h5", roomy), 1)),
-        Case("10 × flights (synthetic)", 10, made, partial(benched, stored("dense.h5", dense), 1)),
-        Case("worldwide (synthetic)", 5.4, made, partial(benched, stored("world.h5", world), 1)),
+        Case("10 × seats", 10, given, partial(realization, stored("roomy.h5", roomy), 1)),
+        Case("10 × flights (synthetic)", 10, made, partial(realization, stored("dense.h5", dense), 1)),
+        Case("worldwide (synthetic)", 5.4, made, partial(realization, stored("world.h5", world), 1)),
     ]
     if week:
-        found.append(Case("week, 6 h layovers", 7, given, partial(benched, week, 1, max_layover=360)))
-        found.append(Case("week", 7, given, partial(benched, week, 1)))
+        found.append(
+            Case("week, 6 h layovers", 7, given, partial(realization, week, 1, options=("--max-layover", 360)))
+        )
+        found.append(Case("week", 7, given, partial(realization, week, 1)))
     return found
 
 
