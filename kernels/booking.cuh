@@ -1,6 +1,6 @@
 // Taking seats for several agents at once, and the tallies.
 #pragma once
-#include "warp.cuh"
+#include "bounds.cuh"
 
 // Up to `width` flights, padded with the flight `nowhere`. A width of 0 is no itinerary.
 struct Itinerary {
@@ -17,7 +17,8 @@ DEVICE void price(const Tables& tables, const State& state, int flight) {
     const int seats = state.at.seats[flight];
     const auto set = [&](i64 index, i64 cost) {
         state.at.cost[index] = cost;
-        state.at.step[index] = seats ? u16(lesser(cost >> tables.shift, i64(STEP_CAP))) : UNREACHABLE;
+        for (int scale = 0; scale < tables.scales; ++scale, index += tables.rows)
+            state.at.step[index] = seats ? u16(lesser(cost >> shift_of(tables, scale), i64(STEP_CAP))) : UNREACHABLE;
     };
     if (tables.cost == DURATION) set(tables.first_leg + flight, tables.span - tables.schedule[flight].departure);
     set(flight, tables.cost == SEATS    ? SEAT_SCALE / greater(seats, 1)

@@ -14,7 +14,7 @@ DEVICE void begin_flights(const Tables& tables, State& state) {
     fill(state.at.length, LENGTH_BINS, 0u);
     fill(state.at.duration, DURATION_BINS, 0u);
     fill(state.at.carrier_pairs, tables.carriers * tables.carriers, 0u);
-    fill(state.at.step, tables.rows + tables.first_leg, u16(0));
+    fill(state.at.step, tables.scales * tables.rows + tables.first_leg, u16(0));
     fill(state.at.swept + BLOCK * tables.flights, BLOCK * (tables.padded - tables.flights), u16(UNREACHABLE));
     __syncwarp();
     for (int flight = lane(); flight < tables.padded; flight += 32) {
@@ -42,12 +42,13 @@ DEVICE void begin_pairs(const Tables& tables, State& state, i64 first) {
 // One stage of the set-up, which on a large day is too long for one launch.
 DEVICE void begin(const Tables& tables, State& state) {
     constexpr i64 WORDS = 1 << 21;
-    const i64 swept = 1 + tables.groups, cleared = swept + (tables.use_words + WORDS - 1) / WORDS;
+    const i64 swept = 1 + tables.scales * tables.groups, cleared = swept + (tables.use_words + WORDS - 1) / WORDS;
     const i64 stage = state.prepared++;
     if (stage == 0) {
         begin_flights(tables, state);
     } else if (stage < swept) {
-        sweep(tables, state, int(stage - 1));
+        state.scale = int(stage - 1) / int(tables.groups);
+        sweep(tables, state, int(stage - 1) % int(tables.groups));
     } else if (stage < cleared) {
         const i64 first = (stage - swept) * WORDS;
         fill(state.at.use + first, lesser(WORDS, tables.use_words - first), 0u);

@@ -13,16 +13,12 @@ struct Successors {
     int begin, end;  // slices
 };
 
-DEVICE u16* bounds_to(const Tables& tables, const State& state, int destination) {
-    return state.at.bound + destination * tables.padded;
-}
-
 DEVICE Successors successors(const Tables& tables, const State& state, int node, int destination) {
     const Node record = tables.nodes[node];
     const i64 offset = node >= tables.padded ? tables.first_leg : 0;
     const int begin = record.first_block * (BLOCK / SLICE);
     return {reinterpret_cast<const u8*>(tables.words + record.word_start),
-            state.at.step + offset,
+            steps_from(tables, state, offset),
             bounds_to(tables, state, destination),
             state.at.cost + offset,
             begin,
@@ -50,10 +46,6 @@ DEVICE u32 least_estimate(const Tables& tables, const State& state, int node, in
     return warp_min(least);
 }
 
-DEVICE u32 budget_of(const Tables& tables, i64 cost) {
-    return cost >> tables.shift < BOUND_CAP ? cost >> tables.shift : ANY;
-}
-
 // The label of a flight that lands at the destination or was settled in this search; else one with NO_COST.
 DEVICE Label label_of(const Tables& tables, const State& state, int flight, int destination) {
     if (tables.lands_in[flight] == destination)
@@ -64,9 +56,10 @@ DEVICE Label label_of(const Tables& tables, const State& state, int flight, int 
 
 DEVICE int next_tie(const Tables& tables, const State& state, int node, i64 cost, int destination, int previous) {
     const Successors next = successors(tables, state, node, destination);
+    const int shift = shift_of(tables, state.scale);
     u32 found = ALL, least = 0;
     for (int slice = (previous + 1) / SLICE + lane(); found == ALL; slice += 32) {
-        u32 fits = slice < next.end ? at_most(next, slice, budget_of(tables, cost), least) : 0;
+        u32 fits = slice < next.end ? at_most(next, slice, budget_of(cost, shift), least) : 0;
         for (; fits && found == ALL; fits &= fits - 1) {
             const int flight = SLICE * slice + lowest_bit(fits);
             if (flight > previous && label_of(tables, state, flight, destination).cost == cost - next.cost[flight])
@@ -87,6 +80,7 @@ struct Findings {
 
 DEVICE Findings scan(const Tables& tables, const State& state, int node, int destination, u32 budget) {
     const Successors next = successors(tables, state, node, destination);
+    const int shift = shift_of(tables, state.scale);
     Findings found;
     Label& best = found.best;
     for (int slice = next.begin + lane(); slice < next.end; slice += 32) {
@@ -103,7 +97,7 @@ DEVICE Findings scan(const Tables& tables, const State& state, int node, int des
                 best.ways += after.ways;
                 best.legs = greater(best.legs, after.legs + 1);
                 best.last_tie = flight;
-            } else if (total < best.cost && budget_of(tables, total) <= budget) {
+            } else if (total < best.cost && budget_of(total, shift) <= budget) {
                 best = {total, after.ways, u32(state.stamp), after.legs + 1, flight, flight};
             }
         }
@@ -132,9 +126,10 @@ DEVICE void join_ties(const Tables& tables, const State& state, int node, int de
 // Gives up once `debt`, which is the same in all lanes, is past `patience`.
 DEVICE bool settle(const Tables& tables, State& state, int root, int destination, u32 budget, i64& debt, i64 patience) {
     u16* bound = bounds_to(tables, state, destination);
+    const int shift = shift_of(tables, state.scale);
     for (int node = root, depth = 0;;) {
         Findings found = scan(tables, state, node, destination, budget);
-        const u32 my_reach = found.best.cost == NO_COST ? UNREACHABLE : budget_of(tables, found.best.cost);
+        const u32 my_reach = found.best.cost == NO_COST ? UNREACHABLE : budget_of(found.best.cost, shift);
 
         // One minimum decides. The keys rank an unsettled successor before a result that is no cheaper, and both before
         // the least estimate of a lane that has neither.
@@ -146,7 +141,7 @@ DEVICE bool settle(const Tables& tables, State& state, int root, int destination
             if (lane() == 0) state.at.frames[depth].node = node, state.at.frames[depth].budget = budget;
             ++depth;
             const int successor = __shfl_sync(ALL, found.unsettled, key & 31);
-            if (budget != ANY) budget -= state.at.step[(node == root ? tables.first_leg : 0) + successor];
+            if (budget != ANY) budget -= steps_from(tables, state, node == root ? tables.first_leg : 0)[successor];
             node = successor;
             continue;
         }
@@ -181,6 +176,35 @@ DEVICE bool settle(const Tables& tables, State& state, int root, int destination
     }
 }
 
+enum Result { DEAD, FOUND, TOO_FINE };
+
+DEVICE Result search_scale(const Tables& tables, State& state, int root, int destination) {
+    const int group = destination / BLOCK;
+    i64 debt = __shfl_sync(ALL, lane() == 0 ? debt_of(tables, state, group) : 0, 0);
+    i64 patience = lesser(debt + state.search_debt, state.sweep_debt);
+    Result result = DEAD;
+    for (int budget = -1, rounds = 0; result == DEAD; ++rounds) {
+        if (debt > patience) {
+            sweep(tables, state, group);
+            budget = -1, rounds = 0, debt = 0, patience = NO_COST;
+        }
+        if (budget == ANY) break;
+        const int estimate = least_estimate(tables, state, root, destination);
+        if (estimate == UNREACHABLE) break;
+        const int slack = tables.cost == DURATION ? 0
+                          : tables.cost == LENGTH ? LENGTH_SLACK
+                                                  : 1 + (estimate >> SEATS_SLACK_SHIFT);
+        budget = greater(estimate, budget + 1) + ((slack + 1) << lesser(rounds, 16)) - 1;
+        if (budget >= BOUND_CAP) budget = ANY;
+        if (state.scale && budget >= STEP_CAP)
+            result = TOO_FINE;
+        else if (settle(tables, state, root, destination, budget, debt, patience))
+            result = FOUND;
+    }
+    if (lane() == 0) debt_of(tables, state, group) = debt;
+    return result;
+}
+
 DEVICE bool search(const Tables& tables, State& state, int origin, int destination) {
     state.searches += 1;
     if (++state.stamp >> 32) {
@@ -189,24 +213,8 @@ DEVICE bool search(const Tables& tables, State& state, int origin, int destinati
         for (i64 node = lane(); node < tables.padded; node += 32) state.at.labels[node].stamp = 0;
         __syncwarp();
     }
-    const int root = int(tables.padded) + origin, group = destination / BLOCK;
-    i64 debt = __shfl_sync(ALL, lane() == 0 ? state.at.debt[group] : 0, 0);
-    i64 patience = lesser(debt + state.search_debt, state.sweep_debt);
-    bool found = false;
-    for (int budget = -1, rounds = 0; !found; ++rounds) {
-        if (debt > patience) {
-            sweep(tables, state, group);
-            budget = -1, rounds = 0, debt = 0, patience = NO_COST;
-        }
-        const int estimate = least_estimate(tables, state, root, destination);
-        if (estimate == UNREACHABLE || budget == ANY) break;
-        const int slack = tables.cost == DURATION ? 0
-                          : tables.cost == LENGTH ? LENGTH_SLACK
-                                                  : 1 + (estimate >> SEATS_SLACK_SHIFT);
-        budget = greater(estimate, budget + 1) + ((slack + 1) << lesser(rounds, 16)) - 1;
-        if (budget >= BOUND_CAP) budget = ANY;
-        found = settle(tables, state, root, destination, budget, debt, patience);
+    for (state.scale = tables.scales - 1;; --state.scale) {
+        const Result result = search_scale(tables, state, int(tables.padded) + origin, destination);
+        if (result != TOO_FINE) return result == FOUND;
     }
-    if (lane() == 0) state.at.debt[group] = debt;
-    return found;
 }

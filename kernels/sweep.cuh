@@ -1,10 +1,10 @@
 // Recomputes the bounds of 32 destinations. The host has packed the steps into waves of WAVE independent ones; four
 // lanes share a step, with a slice of the destinations each.
 #pragma once
-#include "warp.cuh"
+#include "bounds.cuh"
 
-DEVICE uint4 through(const State& state, const u16* swept, int row) {
-    return add(load(swept + i64(BLOCK) * row), splat(state.at.step[row]));
+DEVICE uint4 through(const u16* swept, const u16* steps, int row) {
+    return add(load(swept + i64(BLOCK) * row), splat(steps[row]));
 }
 
 // Two bounds at most BOUND_CAP unless unreachable; `finish` in the one numbered `landing`, if that is 0 or 1.
@@ -14,7 +14,7 @@ DEVICE u32 finished(u32 two, u32 parent, int landing, u32 finish) {
 }
 
 DEVICE void transpose(const Tables& tables, const State& state, int group) {
-    u16* bound = state.at.bound + i64(BLOCK) * group * tables.padded;
+    u16* bound = bounds_to(tables, state, BLOCK * group);
     for (i64 flight = lane(); flight < tables.padded; flight += 32) {
 #pragma unroll
         for (int first = 0; first < BLOCK; first += SLICE) {
@@ -28,6 +28,7 @@ DEVICE void transpose(const Tables& tables, const State& state, int group) {
 DEVICE void sweep(const Tables& tables, State& state, int group) {
     const int first = lane() % 4 * SLICE;
     u16* swept = state.at.swept + first;
+    const u16* steps = steps_from(tables, state, 0);
     Step next = tables.steps[lane() / 4];
     __syncwarp();
     for (i64 index = lane() / 4; index < tables.step_count; index += WAVE) {
@@ -35,8 +36,8 @@ DEVICE void sweep(const Tables& tables, State& state, int group) {
         if (index + WAVE < tables.step_count) next = tables.steps[index + WAVE];  // It loads while this wave runs.
         if (step.row >= 0) {
             const uint4 parent = load(swept + i64(BLOCK) * step.parent);
-            const uint4 best = minimum(minimum(through(state, swept, step.input0), through(state, swept, step.input1)),
-                                       minimum(through(state, swept, step.input2), through(state, swept, step.input3)));
+            const uint4 best = minimum(minimum(through(swept, steps, step.input0), through(swept, steps, step.input1)),
+                                       minimum(through(swept, steps, step.input2), through(swept, steps, step.input3)));
             const int landing = step.city - BLOCK * group - first;
             *reinterpret_cast<uint4*>(swept + i64(BLOCK) * step.row) = make_uint4(
                 finished(best.x, parent.x, landing, step.finish), finished(best.y, parent.y, landing - 2, step.finish),
@@ -46,7 +47,7 @@ DEVICE void sweep(const Tables& tables, State& state, int group) {
         __syncwarp();
     }
     transpose(tables, state, group);
-    if (lane() == 0) state.at.debt[group] = 0;
+    if (lane() == 0) debt_of(tables, state, group) = 0;
     state.sweeps += 1;
     __syncwarp();
 }

@@ -101,7 +101,7 @@ DEVICE Itinerary choose_nonstop(const Tables& tables, const State& state, const 
         if (free > most) most = free, ties = 0, chosen = entry;
         ties += free == most;
     }
-    if (most == 0 || state.at.step[nonstops[chosen]] >= pair.width) return {};
+    if (pair.width == 0 || most < pair.width) return {};
     for (int rank = int(tie_unit * ties); rank;) rank -= state.at.seats[nonstops[++chosen]] == most;
     return {nonstops + chosen, 1};
 }
@@ -119,5 +119,7 @@ DEVICE void bound_connections(const Tables& tables, const State& state, Pair& pa
         if (least == 0) break;
     }
     least = warp_min(least);
-    if (lane() == 0) pair.width = u16(least);
+    const i64 cost = greater(i64(least) << shift_of(tables, state.scale), 1ll);
+    const i64 enough = least == UNREACHABLE ? 1 : 1 + SEAT_SCALE / cost;
+    if (lane() == 0) pair.width = enough <= 0xFFFF ? u16(enough) : 0;
 }

@@ -47,6 +47,21 @@ def many_seats():
     return each_cost(make_day(flights, {("X", "Z"): 2**45, ("Z", "X"): 3}), seed=2**64 - 1)
 
 
+def roomy():
+    """Flights so large that seats take two or three scales of bounds, which the searches leave one by one."""
+    flights = [("A", "X", f"H{k % 2}", k, 50, 20_000 + k // 2, 5) for k in range(9)]
+    flights += [("A", f"H{k % 2}", "Y", 100, 150, 900 + k, 5) for k in range(2)] + [("A", "X", "Y", 0, 90, 950, 9)]
+    three = make_day(flights, {("X", "Y"): 1})
+    two = random_day(17, flights=22, airports=5, most_seats=40)
+    return each_cost(three) + each_cost(with_flights(two, seats=two.flights.seats + 270))
+
+
+def busy_airports():
+    """Carriers whose successors are far from nested."""
+    day = random_day(18, flights=300, airports=3, carriers=12, most_seats=1, hours=8, grain=1)
+    return each_cost(day) + each_cost(day, max_layover=200)
+
+
 def hub():
     """Successors that span more than a warp loads at once."""
     flights = [("A", f"I{k % 3}", "HUB", k, 60 + k, 2, 1000 + k % 2) for k in range(40)]
@@ -89,6 +104,8 @@ CASES = {
     "arbitrary edges": arbitrary_edges,
     "near ties": near_ties,
     "many seats": many_seats,
+    "roomy flights": roomy,
+    "busy airports": busy_airports,
     "a hub": hub,
 }
 

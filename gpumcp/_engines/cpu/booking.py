@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpumcp._bins import DURATION_BIN_MIN, DURATION_BINS, GRID_POINTS, LEG_BINS, LENGTH_BIN_M, LENGTH_BINS
+from gpumcp._engines.cpu.bounds import shift_of
 from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.pointers import advanced, prefetch
 from gpumcp._engines.layout.tables import LENGTH, SEATS, STEP_CAP, UNREACHABLE
@@ -21,8 +22,14 @@ def stir(hashed: Any, value: int) -> Any:
 
 
 @inlined
-def step_of(tables: Any, state: Any, flight: int, offset: int) -> int:
-    return min(state.cost[offset + flight] >> tables.shift, STEP_CAP) if state.seats[flight] else UNREACHABLE
+def step_of(state: Any, flight: int, cost: int, shift: int) -> int:
+    return min(cost >> shift, STEP_CAP) if state.seats[flight] else UNREACHABLE
+
+
+@inlined
+def handful(tables: Any, state: Any, flight: int) -> int:
+    """Bookings count this many down in `has_seat`, which is in the cache. Only then are they taken off `seats`."""
+    return min(state.seats[flight], 1 if tables.cost == SEATS else 255)
 
 
 @inlined
@@ -30,23 +37,33 @@ def price(tables: Any, state: Any, flight: int) -> None:
     """Set a flight's cost and step from its free seats. A duration is counted as (span - departure) + arrival."""
     if tables.cost == SEATS:
         # Quicker than an integer division, and equal to it: SEAT_SCALE is under 2**53.
-        state.cost[flight] = int(SEAT_SCALE / max(state.seats[flight], 1))
+        cost = int(SEAT_SCALE / max(state.seats[flight], 1))
     elif tables.cost == LENGTH:
-        state.cost[flight] = tables.schedule[flight].length
+        cost = tables.schedule[flight].length
     else:
-        state.cost[flight] = 0
-        state.cost[tables.first_leg + flight] = tables.span - tables.schedule[flight].departure
-        state.step[tables.first_leg + flight] = step_of(tables, state, flight, tables.first_leg)
-    state.step[flight] = step_of(tables, state, flight, 0)
-    state.has_seat[flight] = state.seats[flight] > 0
+        cost, as_first = 0, tables.span - tables.schedule[flight].departure
+        state.cost[tables.first_leg + flight] = as_first
+        state.step[tables.first_leg + flight] = step_of(state, flight, as_first, tables.shift)
+    state.cost[flight] = cost
+    state.step[flight] = step_of(state, flight, cost, tables.shift)
+    for scale in range(1, tables.scales):
+        state.step[scale * tables.rows + flight] = step_of(state, flight, cost, shift_of(tables, scale))
+    state.has_seat[flight] = handful(tables, state, flight)
 
 
 @inlined
 def take_seat(tables: Any, state: Any, flight: int) -> None:
-    state.seats[flight] -= 1
-    if state.seats[flight] == 0 or tables.cost == SEATS:
+    state.has_seat[flight] -= 1
+    if state.has_seat[flight] == 0:
+        state.seats[flight] -= handful(tables, state, flight)
         state.flights_left -= state.seats[flight] == 0
         price(tables, state, flight)
+
+
+@inlined
+def close_handfuls(tables: Any, state: Any) -> None:
+    for flight in range(tables.flights):
+        state.seats[flight] -= handful(tables, state, flight) - state.has_seat[flight]
 
 
 @inlined

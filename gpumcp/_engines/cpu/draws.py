@@ -6,7 +6,7 @@ import numpy as np
 
 from gpumcp._engines import rules
 from gpumcp._engines.cpu.compiler import compiled, inlined, signed
-from gpumcp._engines.cpu.lanes import bits_of, double_of, high_product
+from gpumcp._engines.cpu.lanes import bits_of, double_of, high_product, prefer_widest_vectors
 from gpumcp._engines.cpu.pointers import prefetch
 from gpumcp._engines.layout.state import BATCH
 from gpumcp._engines.layout.tables import DROPPED
@@ -60,7 +60,10 @@ def skip_scale(epoch_weight: int, total_weight: int) -> float:
 
 @compiled
 def start_epoch(tables: Any, state: Any) -> None:
-    """Keep the pairs that have not been dropped, and index their weights."""
+    """Keep the pairs that have not been dropped, and index their weights.
+
+    Where all the words of an entry of the guide select one pair, the entry is that pair's complement.
+    """
     members, cumulative, guide = state.members, state.cumulative, state.guide
     count = weight = 0
     for member in range(state.member_count):
@@ -84,6 +87,9 @@ def start_epoch(tables: Any, state: Any) -> None:
         guide[entry] = member
         member += passed
         entry += 1 - passed
+    for entry in range((1 << (64 - shift)) - 1):
+        member = signed(guide[entry])
+        guide[entry] = ~signed(members[member]) if member == guide[entry + 1] else member
 
 
 @compiled
@@ -92,6 +98,7 @@ def draw_batch(state: Any) -> None:
 
     The look-ups go in stages, so that the cache misses of each stage overlap.
     """
+    prefer_widest_vectors()
     words, waits, tie_units, drawn = state.words, state.waits, state.tie_units, state.drawn
     seed, realization, first, scale = state.seed, state.realization, state.draw, state.skip_scale
     for k in range(BATCH):
@@ -103,18 +110,22 @@ def draw_batch(state: Any) -> None:
     for k in range(BATCH):
         tie_units[k] = unit(philox(seed, realization, TIE, first + k)[0])
     members, cumulative, weight = state.members, state.cumulative, state.epoch_weight
+    unsure, count = state.unsure, 0
     for k in range(BATCH):
-        member = guide[signed(words[k] >> shift)]
-        drawn[k] = member
-        prefetch(cumulative, member)
-        prefetch(members, member)
+        entry = signed(guide[signed(words[k] >> shift)])
+        drawn[k], unsure[count] = ~entry, k
+        count += entry >= 0
+    for at in range(count):
+        prefetch(cumulative, ~drawn[unsure[at]])
+        prefetch(members, ~drawn[unsure[at]])
     for k in range(BATCH):
         waits[k] = minus_log(1.0 - waits[k]) * scale
-    for k in range(BATCH):
-        target, member = high_product(words[k], weight), signed(drawn[k])
+    for at in range(count):
+        target, member = high_product(words[unsure[at]], weight), ~signed(drawn[unsure[at]])
         member += cumulative[member] <= target
         member += cumulative[member] <= target
         while cumulative[member] <= target:
             member += 1
-        drawn[k] = members[member]
+        drawn[unsure[at]] = members[member]
+    for k in range(BATCH):
         prefetch(state.pairs, drawn[k])

@@ -9,7 +9,7 @@ from gpumcp._engines.cores import available_cores, processor_name
 from gpumcp._engines.cpu.machine_code import load
 from gpumcp._engines.cpu.plan import plan_sweep
 from gpumcp._engines.layout.reading import progress, read_outcome
-from gpumcp._engines.layout.state import RUNNING, StateLayout, Tuning
+from gpumcp._engines.layout.state import NEW, RUNNING, StateLayout, Tuning
 from gpumcp._engines.layout.tables import Tables
 from gpumcp._engines.workers import Post, run_workers
 from gpumcp._memory import require_memory
@@ -45,9 +45,9 @@ class CpuEngine:
             header, seats = layout.start(memory.ctypes.data, tables.memory.ctypes.data, job)
             memory[: len(header)] = header
             layout.block.array(memory, "seats")[: len(seats)] = seats
-            state, log, status = layout.block.scalars(memory), [], RUNNING
-            while status == RUNNING:
-                status = advance(memory.ctypes.data, self._tuning.stretch)
+            state, log = layout.block.scalars(memory), []
+            while state["status"] in (NEW, RUNNING):
+                advance(memory.ctypes.data, self._tuning.stretch)
                 log.append(layout.block.array(memory, "log")[: state["log_used"]].copy())
                 post.report(progress(state))
             outcome = read_outcome(layout, job, memory, log)

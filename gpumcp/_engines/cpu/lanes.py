@@ -184,3 +184,9 @@ def bits_of(_: Any, value: Any) -> Any:
 @intrinsic
 def double_of(_: Any, bits: Any) -> Any:
     return _emit(types.float64(types.int64), lambda b, x: b.bitcast(x, ir.DoubleType()))
+
+
+@intrinsic
+def prefer_widest_vectors(_: Any) -> Any:
+    """Lets the caller's loops use 512 bits, which LLVM avoids on Intel's processors. llvmlite lacks the attribute."""
+    return _emit(types.void(), lambda b: set.add(b.function.attributes, '"prefer-vector-width"="512"'))

@@ -3,11 +3,12 @@
 from typing import Any
 
 from gpumcp._bins import DURATION_BINS, LAST_T, LEG_BINS, LENGTH_BINS
-from gpumcp._engines.cpu.booking import book, price, record_curves, tally_batch, tally_nonstops
+from gpumcp._engines.cpu.booking import book, close_handfuls, price, record_curves, tally_batch, tally_nonstops
+from gpumcp._engines.cpu.bounds import bounds_to
 from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.draws import draw_batch, start_epoch
 from gpumcp._engines.cpu.pointers import advanced, prefetch, struct_at
-from gpumcp._engines.cpu.search import bounds_to, least_estimate, search, successors
+from gpumcp._engines.cpu.search import least_estimate, search, successors
 from gpumcp._engines.cpu.sweep import sweep
 from gpumcp._engines.cpu.tie_graph import choose_from_graph, recount, remember_graph
 from gpumcp._engines.cpu.ties import bound_connections, choose, choose_nonstop, remember, strike_out
@@ -38,7 +39,7 @@ def begin(tables: Any, state: Any) -> None:
     fill(state.carrier_pairs, tables.carriers * tables.carriers, 0)
     fill(state.seen, tables.padded // BLOCK, 0)
     fill(state.use, tables.use_words, 0)
-    fill(state.step, tables.rows + tables.first_leg, 0)
+    fill(state.step, tables.scales * tables.rows + tables.first_leg, 0)
     fill(advanced(state.swept, BLOCK * tables.flights), BLOCK * (tables.padded - tables.flights), UNREACHABLE)
     fill(advanced(state.seats, tables.flights), tables.padded - tables.flights, 0)
     for flight in range(tables.padded):
@@ -48,8 +49,9 @@ def begin(tables: Any, state: Any) -> None:
         state.seats_left += state.seats[flight]
         state.flights_left += state.seats[flight] > 0
     state.has_seat[tables.flights] = 1  # Padding never strikes an itinerary out.
-    for group in range(tables.groups):
-        sweep(tables, state, group)
+    for column in range(tables.scales * tables.groups):
+        state.scale = column // tables.groups
+        sweep(tables, state, column % tables.groups)
     for index in range(tables.pair_count):
         pair, fresh = state.pairs[index], tables.pairs[index]
         pair.start, pair.ties, pair.width, pair.passengers = fresh.start, fresh.ties, 0, 0
@@ -147,6 +149,7 @@ def advance(address: int, work: int) -> int:
     while state.status == RUNNING:
         if state.member_count == 0:
             record_curves(tables, state, LAST_T + 1)
+            close_handfuls(tables, state)
             tally_nonstops(tables, state)
             state.status = FINISHED
             break

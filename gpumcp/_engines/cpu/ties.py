@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 
 from gpumcp._engines.cpu.booking import step_of
+from gpumcp._engines.cpu.bounds import bounds_to, budget_of, shift_of, steps_from
 from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.draws import philox, unit
 from gpumcp._engines.cpu.lanes import add, at_most, load, lowest_bit
 from gpumcp._engines.cpu.pointers import advanced
-from gpumcp._engines.cpu.search import bounds_to, budget_of, finish_cost, least_estimate, leg_offset, successors
+from gpumcp._engines.cpu.search import finish_cost, least_estimate, leg_offset, successors
 from gpumcp._engines.layout.tables import DROPPED, LENGTH, UNREACHABLE
-from gpumcp._engines.rules import RANKED_TIES
+from gpumcp._engines.rules import RANKED_TIES, SEAT_SCALE
 from gpumcp._scenario.network import BLOCK
 from gpumcp._scenario.streams import PURPOSES, TIE
 
@@ -19,9 +20,9 @@ from gpumcp._scenario.streams import PURPOSES, TIE
 @inlined
 def tie_candidates(tables: Any, state: Any, node: int, destination: int, block: int) -> int:
     """The successors of a labelled node, within one block, whose bounds allow a cheapest way."""
-    step = advanced(state.step, leg_offset(tables, node))
+    step = steps_from(tables, state, leg_offset(tables, node))
     estimates = add(load(step, BLOCK * block), load(bounds_to(tables, state, destination), BLOCK * block))
-    fitting = at_most(estimates, budget_of(tables, state.labels[node].cost))
+    fitting = at_most(estimates, budget_of(state.labels[node].cost, shift_of(tables, state.scale)))
     return fitting & successors(tables, node)[0][block]
 
 
@@ -118,7 +119,7 @@ def all_have_seats(state: Any, flights: Any, count: int) -> bool:
     """Two at a time. The early exit also keeps the compiler from building vectors byte by byte, which is slower."""
     has_seat = state.has_seat
     for entry in range(0, count - 1, 2):
-        if not has_seat[flights[entry]] & has_seat[flights[entry + 1]]:
+        if not signed(has_seat[flights[entry]]) * signed(has_seat[flights[entry + 1]]):
             return False
     return count == 0 or has_seat[flights[count - 1]] != 0
 
@@ -135,7 +136,7 @@ def strike_out(state: Any, pair: Any) -> int:
         for leg in range(width):
             flight = listed[tie * width + leg]
             listed[kept * width + leg] = flight
-            intact &= has_seat[flight]
+            intact &= has_seat[flight] != 0
         kept += intact
     pair.ties = kept
     return kept
@@ -151,7 +152,7 @@ def choose_nonstop(tables: Any, state: Any, pair: Any, tie_unit: float) -> int:
         ties = 1 if free > most else ties + (free == most)
         chosen = entry if free > most else chosen
         most = max(most, free)
-    if most == 0 or state.step[nonstops[chosen]] >= pair.width:
+    if not 0 < pair.width <= most:
         return -1
     rank = int(tie_unit * ties)
     while rank:
@@ -162,11 +163,13 @@ def choose_nonstop(tables: Any, state: Any, pair: Any, tie_unit: float) -> int:
 
 @inlined
 def bound_connections(tables: Any, state: Any, pair: Any) -> None:
-    """Under seats: renew the bound that `choose_nonstop` uses, by a look at the origin without its nonstops."""
-    nonstops, step = advanced(tables.nonstops, pair.start), state.step
+    """Under seats: renew the seats that `choose_nonstop` asks for, by a look at the origin without its nonstops."""
+    nonstops, step = advanced(tables.nonstops, pair.start), steps_from(tables, state, 0)
     for entry in range(signed(pair.ties)):
         step[nonstops[entry]] = UNREACHABLE
-    bound = bounds_to(tables, state, signed(pair.destination))
-    pair.width = least_estimate(tables, state, tables.padded + signed(pair.origin), bound)
+    bound, shift = bounds_to(tables, state, signed(pair.destination)), shift_of(tables, state.scale)
+    least = least_estimate(tables, state, tables.padded + signed(pair.origin), bound)
+    enough = 1 if least == UNREACHABLE else 1 + int(SEAT_SCALE / max(least << shift, 1))
+    pair.width = enough if enough <= 0xFFFF else 0
     for entry in range(signed(pair.ties)):
-        step[nonstops[entry]] = step_of(tables, state, nonstops[entry], 0)
+        step[nonstops[entry]] = step_of(state, nonstops[entry], state.cost[nonstops[entry]], shift)

@@ -57,7 +57,7 @@ def _declarations() -> list[str]:
     scalars = Struct("StateScalars", **{name: kind for name, kind in header.items() if not isinstance(kind, Pointer)})
     arrays = Struct("StateArrays", **{name: kind for name, kind in header.items() if isinstance(kind, Pointer)})
     assert list(header) == [*scalars.fields, *arrays.fields]
-    rows = (tables.NODE, tables.FLIGHT, tables.PAIR, tables.STEP, state.LABEL, state.FRAME, state.GATHERED)
+    rows = (tables.NODE, tables.FLIGHT, tables.PAIR, tables.STEP, state.LABEL, state.FRAME, state.CELL, state.GATHERED)
     structs = (*rows, tables.TABLES, scalars, arrays)
     return [
         *(f"typedef {spelling} {name};" for name, spelling in _TYPES.items()),

@@ -41,6 +41,9 @@ FRAME = Struct(
     last_tie=np.int32,
 )
 
+# A row of a sweep for one destination: the bound after it, and the same with its own step.
+CELL = Struct("Cell", after=np.uint16, through=np.uint16)
+
 # A flight of a search's ties, with its cost and all after it.
 GATHERED = Struct("Gathered", cost=np.int64, flight=np.int64)
 
@@ -69,6 +72,7 @@ STATE = Struct(
     member_count=np.int64,
     guide_shift=np.int64,
     stamp=np.int64,
+    scale=np.int64,  # of the bounds in use
     pool_used=np.int64,
     forgotten=np.int64,  # how often the pool was full, which tells a kernel's lanes to choose again
     log_used=np.int64,
@@ -96,12 +100,13 @@ STATE = Struct(
     pairs=Pointer(PAIR),
     log=Pointer(np.int64),  # for each booking: -t, then its flights
     unaccounted=Pointer(np.int32),  # each flight's seats at the start, less its connecting passengers
-    has_seat=Pointer(np.uint8),  # small enough for the first-level cache
+    has_seat=Pointer(np.uint8),  # 0 if not; small enough for the first-level cache
     cost=Pointer(np.int64),  # of taking each flight
-    step=Pointer(np.uint16),  # its bound
-    bound=Pointer(np.uint16),  # [destination, flight]: on the cost after the flight
+    step=Pointer(np.uint16),  # [scale, flight]: its bound
+    bound=Pointer(np.uint16),  # [scale, destination, flight]: on the cost after the flight
     swept=Pointer(np.uint16),  # [row, destination within the group]
-    debt=Pointer(np.int64),
+    cells=Pointer(CELL),
+    debt=Pointer(np.int64),  # [scale, group]
     labels=Pointer(LABEL),
     frames=Pointer(FRAME),
     path=Pointer(np.int32),
@@ -116,6 +121,7 @@ STATE = Struct(
     waits=Pointer(np.float64),
     tie_units=Pointer(np.float64),
     drawn=Pointer(np.int32),
+    unsure=Pointer(np.int32),  # the draws that the guide alone does not decide
 )
 
 
@@ -125,7 +131,7 @@ class Tuning:
 
     pool_per_flight: int = 256  # room for remembered ties, in words
     longest_list: int = 1024
-    graph_ties: int = 100
+    graph_ties: int = 250
     debt_per_step: float = 8.0  # wasted work that triggers a sweep, for each step of the sweep
     search_share: float = 0.08  # the share of that which is enough, if one search wastes it
     stretch: int = 2_000_000  # between returns to Python: work on a CPU, clock cycles on a GPU
@@ -156,9 +162,10 @@ class StateLayout:
             "carrier_pairs": size["carriers"] ** 2,
             "use": size["use_words"],
             "log": log_size,
-            "bound": size["groups"] * BLOCK * size["padded"],
+            "bound": size["scales"] * size["groups"] * BLOCK * size["padded"],
             "swept": size["rows"] * BLOCK,
-            "debt": size["groups"],
+            "cells": size["rows"],
+            "debt": size["scales"] * size["groups"],
             "labels": tables.node_count,
             "frames": depth,
             "queue": BATCH * depth,
@@ -168,9 +175,10 @@ class StateLayout:
             "pool": pool_size,
             "guide": max(2, 1 << (size["pair_count"] - 1).bit_length()),
             **dict.fromkeys(("seats", "has_seat", "unaccounted"), size["padded"]),
-            **dict.fromkeys(("cost", "step"), size["rows"] + size["first_leg"]),
+            "cost": size["rows"] + size["first_leg"],
+            "step": size["scales"] * size["rows"] + size["first_leg"],
             **dict.fromkeys(("pairs", "members", "cumulative"), size["pair_count"]),
-            **dict.fromkeys(("words", "waits", "tie_units", "drawn"), BATCH),
+            **dict.fromkeys(("words", "waits", "tie_units", "drawn", "unsure"), BATCH),
         }
         self.block = Block(STATE, lengths)
         self.outcome_size = self.block.regions["pairs"].stop

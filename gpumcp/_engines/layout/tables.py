@@ -1,7 +1,8 @@
 """What all realizations of a problem share, read-only.
 
 Costs are exact 64-bit integers. Searches are steered by *bounds*: 16-bit lower bounds on `cost >> shift`. A poor bound
-costs time and never changes a result.
+costs time and never changes a result. Under seats, the costs of large vehicles span more than 16 bits can tell apart,
+so there may be several *scales* of bounds, each SCALE_BITS finer than the one before.
 """
 
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ STEP_CAP = 17_000
 BOUND_CAP = ANY - STEP_CAP  # so that a step and a bound never add up to UNREACHABLE
 DROPPED = 0xFFFF  # in Pair.ties
 STEP_INPUTS = 4
+SCALE_BITS = 5
 
 # A search's first budget exceeds the least estimate by what bounds lose to rounding and, under seats, to ageing.
 LENGTH_SLACK = 2
@@ -40,8 +42,8 @@ NODE = Struct("Node", word_start=np.uint32, first_block=np.uint16, blocks=np.uin
 FLIGHT = Struct("Flight", carrier=np.int32, departure=np.int32, arrival=np.int32, length=np.int32)
 
 # Under length and duration, `ties` itineraries of `width` flights lie at `State.pool + start`, padded with the flight
-# `nowhere`. Under seats, `ties` nonstop flights lie at `Tables.nonstops + start`, and `width` is a bound on any
-# itinerary with a connection. A width of 0 under length marks the CPU's graph of `ties` flights.
+# `nowhere`. Under seats, `ties` nonstop flights lie at `Tables.nonstops + start`, and one with `width` free seats
+# beats any connection, if that is not 0. A width of 0 under length marks the CPU's graph of `ties` flights.
 PAIR = Struct(
     "Pair",
     start=np.int32,
@@ -68,7 +70,8 @@ STEP = Struct(
 TABLES = Struct(
     "Tables",
     cost=np.int64,
-    shift=np.int64,
+    shift=np.int64,  # of scale 0
+    scales=np.int64,
     flights=np.int64,  # also the number of the flight `nowhere`, which no mask holds
     padded=np.int64,  # flights, rounded up to whole blocks with `nowhere` among them
     rows=np.int64,  # of a sweep: the padded flights, then partial sets of successors
@@ -130,6 +133,7 @@ class Tables:
         self.scalars: dict[str, Any] = {
             "cost": cost,
             "shift": shift,
+            "scales": _scales(flights, shift) if cost == SEATS else 1,
             "flights": len(flights),
             "padded": padded(len(flights)),
             "rows": plan.rows,
@@ -175,6 +179,12 @@ def _shift(cost: int, flights: Flights, longest_chain: int, span: int) -> int:
         SEATS: SEAT_SCALE * max(1, 256 // max(int(flights.seats.max()), 1)),  # Small vehicles leave bits to spare.
     }[cost]
     return (dearest_step // STEP_CAP).bit_length()
+
+
+def _scales(flights: Flights, shift: int) -> int:
+    """Enough for the step of a typical empty flight to be 64 or more."""
+    typical = SEAT_SCALE // max(int(np.median(flights.seats)), 1)
+    return 1 + max(0, -(-(shift + 7 - typical.bit_length()) // SCALE_BITS))
 
 
 def _schedule(flights: Flights, start: int) -> Array:
