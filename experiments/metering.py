@@ -1,4 +1,4 @@
-"""The time and the peak memory of a command."""
+"""The time and the peak memory of a command, or of a realization."""
 
 import json
 import subprocess
@@ -33,8 +33,10 @@ def metered(command: Sequence[object], log: Path) -> Measured:
 
 def printed(*words: object) -> Any:
     """What a `gpumcp` command prints with --json, in a process of its own."""
-    command = [sys.executable, "-m", "gpumcp", *map(str, words), "--json"]
-    return json.loads(subprocess.check_output(command))
+    done = subprocess.run([sys.executable, "-m", "gpumcp", *map(str, words), "--json"], capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"gpumcp {words[0]} ended with status {done.returncode}:\n{done.stderr[-1000:]}")
+    return json.loads(done.stdout)
 
 
 def benched(day: Path, *options: object) -> Measured:
