@@ -8,12 +8,12 @@ import sys
 
 from gpumcp._checks.subject import first_jobs, problems_on
 from gpumcp._engines.cpu.engine import CpuEngine
-from gpumcp._engines.cpu.plan import plan_sweep
 from gpumcp._engines.cuda.emulator import Emulator
 from gpumcp._engines.cuda.engine import TUNING, CudaEngine
 from gpumcp._engines.cuda.waves import in_waves
 from gpumcp._engines.layout.state import StateLayout
 from gpumcp._engines.layout.tables import Tables
+from gpumcp._engines.planner.plan import plan_sweep
 from gpumcp._scenario.settings import COSTS
 
 

@@ -14,8 +14,8 @@ from pathlib import Path
 from published import side_by_side
 
 import gpumcp
-from gpumcp._ensemble.sweeps import spelt
 from gpumcp._output import make_folder
+from gpumcp._study.sweeps import spelt
 
 STUDIES = ("network", "tickets", "gravity", "disruptions", "epsilon", "steep-gravity")
 

@@ -7,10 +7,10 @@ and skylake-avx512. This machine need not be able to run the code. Exits 1 if a 
 import re
 import sys
 
-from gpumcp._engines.cpu.compiler import translate
 from gpumcp._engines.cpu.draws import draw_batch
 from gpumcp._engines.cpu.search import search
 from gpumcp._engines.cpu.sweep import sweep
+from gpumcp._engines.native.compiler import translate
 
 LOOPS = (
     ("Philox", draw_batch, "vpmuludq"),
@@ -23,7 +23,7 @@ LOOPS = (
 
 
 def main() -> int:
-    translate("realization.advance", "advance")
+    translate("cpu.realization.advance", "advance")
     print("| loop | instruction | on 256 bits | on 512 bits |\n" + "|---" * 4 + "|")
     scalar = False
     for name, function, instruction in LOOPS:

@@ -11,6 +11,7 @@ from gpumcp._version import __version__
 
 if TYPE_CHECKING:
     from gpumcp._analysis.export import export as export
+    from gpumcp._analysis.info import info as info
     from gpumcp._analysis.summary import summary as summary
     from gpumcp._analysis.tables import compare as compare
     from gpumcp._analysis.tables import table as table
@@ -25,23 +26,22 @@ if TYPE_CHECKING:
     from gpumcp._day.store import save_day as save_day
     from gpumcp._day.synthetic import synthetic_day as synthetic_day
     from gpumcp._download.download import download as download
-    from gpumcp._ensemble.study import Study as Study
-    from gpumcp._ensemble.study_file import load_study as load_study
+    from gpumcp._ensemble.run import run as run
     from gpumcp._figures.kinds import figure as figure
     from gpumcp._report.page import report as report
     from gpumcp._results.merge import merge as merge
     from gpumcp._results.results import Results as Results
     from gpumcp._results.results import load_results as load_results
-    from gpumcp._results.run import run as run
-    from gpumcp._scenario.info import info as info
     from gpumcp._scenario.settings import Scenario as Scenario
+    from gpumcp._study.study import Study as Study
+    from gpumcp._study.study_file import load_study as load_study
 
 # Loaded on first use, so that `gpumcp --help` does not wait for NumPy, pandas or Matplotlib.
 _HOMES = {
     "Day": "_day.day",
     "Results": "_results.results",
     "Scenario": "_scenario.settings",
-    "Study": "_ensemble.study",
+    "Study": "_study.study",
     "Submission": "_cluster.submit",
     "bench": "_checks.bench",
     "classic": "_classic.program",
@@ -49,14 +49,14 @@ _HOMES = {
     "download": "_download.download",
     "export": "_analysis.export",
     "figure": "_figures.kinds",
-    "info": "_scenario.info",
+    "info": "_analysis.info",
     "load_day": "_day.store",
     "load_results": "_results.results",
-    "load_study": "_ensemble.study_file",
+    "load_study": "_study.study_file",
     "merge": "_results.merge",
     "prepare": "_day.prepare",
     "report": "_report.page",
-    "run": "_results.run",
+    "run": "_ensemble.run",
     "save_day": "_day.store",
     "selftest": "_checks.selftest",
     "submit": "_cluster.submit",

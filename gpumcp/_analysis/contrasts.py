@@ -8,10 +8,10 @@ import numpy as np
 from gpumcp._analysis.ensembles import DISRUPTIONS, KEYS, Choice, Ensemble, conditions, ensembles_of, matching
 from gpumcp._analysis.measures import mean_of, ratio
 from gpumcp._arrays import Array
-from gpumcp._ensemble.effects import GRAVITY_SETTINGS
-from gpumcp._ensemble.intervals import Estimate
 from gpumcp._errors import GpumcpError
+from gpumcp._results.intervals import Estimate
 from gpumcp._scenario.settings import COOPERATIONS
+from gpumcp._study.effects import GRAVITY_SETTINGS
 
 # Settings that change together count as one factor.
 _FACTORS = (

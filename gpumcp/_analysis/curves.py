@@ -7,8 +7,8 @@ from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.measures import mean_of, measures
 from gpumcp._arrays import Array, Floats
 from gpumcp._bins import T_GRID
-from gpumcp._ensemble.intervals import estimate
-from gpumcp._ensemble.record import Record
+from gpumcp._results.intervals import estimate
+from gpumcp._results.record import Record
 
 _RESAMPLES = 400
 _FEWEST_TO_RESAMPLE = 5  # Resamples of fewer realizations too often hold just one of them.

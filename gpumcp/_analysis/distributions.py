@@ -7,7 +7,7 @@ from gpumcp import _bins
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.measures import ratio
 from gpumcp._arrays import Array, Floats, Int64s
-from gpumcp._ensemble.intervals import Estimate, from_moments
+from gpumcp._results.intervals import Estimate, from_moments
 
 # The name of each quantity's tally, and the width of its bins.
 QUANTITIES = {

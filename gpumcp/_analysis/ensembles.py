@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpumcp._day.day import Day, Demand, labelled
-from gpumcp._ensemble.record import Record
-from gpumcp._ensemble.sweeps import SETTINGS, spelt, swept_values
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
+from gpumcp._results.record import Record
 from gpumcp._results.results import Results, load_results
 from gpumcp._results.store import ResultsFile
 from gpumcp._scenario.settings import Scenario
+from gpumcp._study.sweeps import SETTINGS, spelt, swept_values
 
 Source = Results | StrPath
 Choice = int | str | Mapping[str, Any] | None

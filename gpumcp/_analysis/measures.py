@@ -5,8 +5,8 @@ import numpy as np
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._arrays import Array, Floats
 from gpumcp._bins import T_GRID
-from gpumcp._ensemble.intervals import Estimate, estimate
-from gpumcp._ensemble.record import Record
+from gpumcp._results.intervals import Estimate, estimate
+from gpumcp._results.record import Record
 
 PLATEAU_SHARE = 0.9  # The transition is where P(t) leaves this share of its plateau.
 

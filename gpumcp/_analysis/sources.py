@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from gpumcp._analysis.ensembles import Choice, conditions, ensembles_of, file_of, varying
 from gpumcp._day.day import Day
 from gpumcp._day.store import load_day
-from gpumcp._ensemble.effects import GRAVITY_SETTINGS
-from gpumcp._ensemble.sweeps import spelt, sweep
 from gpumcp._errors import GpumcpError
 from gpumcp._hdf5 import kind_of
 from gpumcp._output import StrPath
@@ -15,6 +13,8 @@ from gpumcp._results.results import Results
 from gpumcp._results.store import ResultsFile
 from gpumcp._scenario.problem import resolve
 from gpumcp._scenario.settings import Scenario
+from gpumcp._study.effects import GRAVITY_SETTINGS
+from gpumcp._study.sweeps import spelt, sweep
 
 DEMAND_KEYS = ("demand", *GRAVITY_SETTINGS)
 NETWORK_KEYS = ("cooperation", "delta", "epsilon", "max_layover")

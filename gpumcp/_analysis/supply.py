@@ -6,7 +6,7 @@ import pandas as pd
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.measures import mean_of, measures, ratio
 from gpumcp._arrays import Floats
-from gpumcp._ensemble.poisson import HIGH, LOW
+from gpumcp._results.poisson import HIGH, LOW
 
 MOST_UNDERSERVED = 100
 

@@ -14,12 +14,12 @@ from gpumcp._analysis.gaps import gaps
 from gpumcp._analysis.sources import DEMAND_KEYS, day_and_scenario, open_source
 from gpumcp._day.day import Day
 from gpumcp._day.export import day_table
-from gpumcp._ensemble.sweeps import spelt
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
 from gpumcp._results.results import Results
 from gpumcp._results.store import ResultsFile
 from gpumcp._scenario.problem import demand_of
+from gpumcp._study.sweeps import spelt
 
 _OF_A_SCENARIO: dict[str, Callable[[Ensemble], pd.DataFrame]] = {
     "summary": scalars.means,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gpumcp._analysis.ensembles import Ensemble, describe, shared
-from gpumcp._ensemble.intervals import Estimate
+from gpumcp._results.intervals import Estimate
 
 ABSENT = "n/a"
 

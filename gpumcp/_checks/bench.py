@@ -15,14 +15,14 @@ from gpumcp._engines.contract import Engine
 from gpumcp._engines.cores import available_cores
 from gpumcp._engines.cuda.device import Unavailable
 from gpumcp._ensemble.progress import showing
-from gpumcp._ensemble.record import Maker
-from gpumcp._ensemble.study import whole_number
-from gpumcp._ensemble.tally import Tally
 from gpumcp._errors import GpumcpError
 from gpumcp._memory import system_text
 from gpumcp._output import StrPath
+from gpumcp._results.record import Maker
+from gpumcp._results.tally import Tally
 from gpumcp._scenario.problem import Problem
 from gpumcp._scenario.settings import COSTS
+from gpumcp._study.study import whole_number
 from gpumcp._version import __version__
 
 

@@ -10,11 +10,11 @@ from gpumcp._day.classic import read_classic
 from gpumcp._engines.backends import open_engine
 from gpumcp._engines.contract import Job, Outcome
 from gpumcp._ensemble.progress import showing
-from gpumcp._ensemble.study import fresh_seed, whole_number
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath, check_outputs, replacing
 from gpumcp._scenario.problem import pose
 from gpumcp._scenario.settings import COSTS, Scenario
+from gpumcp._study.study import fresh_seed, whole_number
 
 _LINES_AT_ONCE = 1 << 16
 

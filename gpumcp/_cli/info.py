@@ -11,7 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from gpumcp._scenario.info import info
+    from gpumcp._analysis.info import info
 
     about = info(arguments.day)
     print(json.dumps(about, indent=2) if arguments.json else "\n".join([describe(about), *about["notes"]]))

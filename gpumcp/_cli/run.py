@@ -36,8 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     from gpumcp._cli.summary import print_summary
-    from gpumcp._results.plan import as_study
-    from gpumcp._results.run import run
+    from gpumcp._ensemble.plan import as_study
+    from gpumcp._ensemble.run import run
 
     source, keywords = source_of(arguments), study_keywords(arguments)
     if arguments.print_study:

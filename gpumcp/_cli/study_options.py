@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from gpumcp._errors import GpumcpError
 
 if TYPE_CHECKING:
-    from gpumcp._ensemble.study import Study
+    from gpumcp._study.study import Study
 
 _SWEEPS = {
     "cooperation": ("LEVEL", "none, partial or full (default full; all three on the synthetic day)"),

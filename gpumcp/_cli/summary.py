@@ -32,7 +32,7 @@ def print_summary(results: "Results") -> None:
     from gpumcp._analysis.ensembles import ensembles_of, file_of, varying
     from gpumcp._analysis.measures import mean_of, measures
     from gpumcp._analysis.wording import WORDING, columns, context, printable, with_margin
-    from gpumcp._ensemble.sweeps import spelt
+    from gpumcp._study.sweeps import spelt
 
     ensembles = ensembles_of(file_of(results))
     keys = varying(ensembles)

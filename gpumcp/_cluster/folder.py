@@ -4,13 +4,13 @@ import json
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from gpumcp._ensemble.shard import Shard
+from gpumcp._ensemble.plan import Plan
 from gpumcp._errors import GpumcpError
 from gpumcp._output import replacing
 from gpumcp._results.header import Header
-from gpumcp._results.plan import Plan
 from gpumcp._results.store import ResultsFile
 from gpumcp._results.writer import Writer
+from gpumcp._study.shard import Shard
 
 
 @dataclass

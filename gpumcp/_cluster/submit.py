@@ -12,16 +12,16 @@ from typing import TYPE_CHECKING, Unpack
 from gpumcp._cluster.folder import Folder
 from gpumcp._cluster.resources import Resources, minutes_of
 from gpumcp._day.day import Day
-from gpumcp._ensemble.shard import NEEDS_SEED, Shard
-from gpumcp._ensemble.study import Study, whole_number
-from gpumcp._ensemble.sweeps import Sweeps
+from gpumcp._ensemble.plan import Plan, as_study, refuse_input_as_output
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath, check_output
 from gpumcp._results.claim import claiming
 from gpumcp._results.header import Header, differences
-from gpumcp._results.plan import Plan, as_study, refuse_input_as_output
 from gpumcp._results.spans import in_words
 from gpumcp._results.store import ResultsFile
+from gpumcp._study.shard import NEEDS_SEED, Shard
+from gpumcp._study.study import Study, whole_number
+from gpumcp._study.sweeps import Sweeps
 
 if TYPE_CHECKING:
     from gpumcp._cluster.slurm import Queue

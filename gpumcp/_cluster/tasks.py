@@ -8,11 +8,11 @@ from pathlib import Path
 
 from submitit.helpers import Checkpointable
 
-from gpumcp._ensemble.shard import Shard
+from gpumcp._ensemble.run import run
 from gpumcp._errors import GpumcpError
 from gpumcp._results.merge import merge
 from gpumcp._results.results import Results
-from gpumcp._results.run import run
+from gpumcp._study.shard import Shard
 
 
 class Task(Checkpointable):

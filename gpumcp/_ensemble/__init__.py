@@ -1,1 +1,1 @@
-"""Studies, and running their realizations."""
+"""Running the realizations of a study into a results file."""

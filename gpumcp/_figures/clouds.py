@@ -15,9 +15,9 @@ from gpumcp._analysis.supply import pairs, poisson_quantile
 from gpumcp._analysis.use import overlap, side_by_side
 from gpumcp._analysis.wording import WORDING, with_margin
 from gpumcp._arrays import Floats
-from gpumcp._ensemble.poisson import HIGH, LOW
 from gpumcp._figures.canvas import colour_bar, legend_below, name_panels, panels, plain, say_empty
 from gpumcp._figures.strokes import COLOURS, Stroke, entry
+from gpumcp._results.poisson import HIGH, LOW
 
 _PANEL = (3.6, 3.2)
 _CELLS = 70

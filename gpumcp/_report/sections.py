@@ -9,7 +9,7 @@ from gpumcp._analysis.measures import mean_of, measures
 from gpumcp._analysis.scalars import paired
 from gpumcp._analysis.supply import underserved
 from gpumcp._analysis.wording import ABSENT, WORDING, Wording, with_margin
-from gpumcp._ensemble.sweeps import spelt
+from gpumcp._study.sweeps import spelt
 from gpumcp._version import __version__
 
 _MOST_ROWS = 200

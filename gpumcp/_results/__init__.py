@@ -1,1 +1,1 @@
-"""The results file."""
+"""The results file: what it records, and writing, reading and merging it."""

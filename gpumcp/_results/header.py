@@ -4,9 +4,9 @@ import json
 from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
-from gpumcp._ensemble.shard import Shard
-from gpumcp._ensemble.sweeps import SETTINGS, spelt
 from gpumcp._scenario.settings import Scenario
+from gpumcp._study.shard import Shard
+from gpumcp._study.sweeps import SETTINGS, spelt
 
 
 class DayOrigin(NamedTuple):

@@ -14,11 +14,11 @@ from gpumcp import _bins
 from gpumcp._arrays import Array
 from gpumcp._day.day import Day, Demand
 from gpumcp._engines.contract import Itineraries
-from gpumcp._ensemble.intervals import estimate
-from gpumcp._ensemble.record import LAYOUT, Maker, Record
-from gpumcp._ensemble.sweeps import SETTINGS, spelt
 from gpumcp._results.header import Case
+from gpumcp._results.intervals import estimate
+from gpumcp._results.record import LAYOUT, Maker, Record
 from gpumcp._results.spans import spans
+from gpumcp._study.sweeps import SETTINGS, spelt
 
 FORMAT_VERSION = 1
 

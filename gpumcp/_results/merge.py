@@ -7,19 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpumcp._ensemble.shard import Shard
-from gpumcp._ensemble.stopping import StopRequest, stopping_on_signals
-from gpumcp._ensemble.tally import Tally
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath, check_output
 from gpumcp._results.claim import claiming
 from gpumcp._results.header import Header, differences
 from gpumcp._results.missing import describe_missing
-from gpumcp._results.plan import require_room
 from gpumcp._results.results import Results
 from gpumcp._results.spans import in_words
 from gpumcp._results.store import ResultsFile
+from gpumcp._results.tally import Tally, require_room
 from gpumcp._results.writer import Writer
+from gpumcp._stopping import StopRequest, stopping_on_signals
+from gpumcp._study.shard import Shard
 
 log = logging.getLogger("gpumcp")
 

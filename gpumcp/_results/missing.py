@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from gpumcp._ensemble.shard import Shard
 from gpumcp._output import StrPath
 from gpumcp._results.header import Header
 from gpumcp._results.spans import in_words
 from gpumcp._results.store import ResultsFile
+from gpumcp._study.shard import Shard
 
 _MOST_COMMANDS = 20
 

@@ -4,11 +4,11 @@ import logging
 from functools import cached_property
 from pathlib import Path
 
-from gpumcp._ensemble.study import Study
 from gpumcp._output import StrPath
 from gpumcp._results.store import ResultsFile
 from gpumcp._results.study_of import study_of
 from gpumcp._scenario.settings import Scenario
+from gpumcp._study.study import Study
 
 
 class Results:

@@ -11,12 +11,12 @@ from gpumcp._arrays import Int64s
 from gpumcp._day.day import Day, Demand
 from gpumcp._day.store import read_day
 from gpumcp._engines.contract import Itineraries
-from gpumcp._ensemble.record import Maker, Record
 from gpumcp._errors import GpumcpError
 from gpumcp._hdf5 import open_file
 from gpumcp._output import StrPath
 from gpumcp._results import layout
 from gpumcp._results.header import Header, differences
+from gpumcp._results.record import Maker, Record
 
 
 class ResultsFile:

@@ -3,10 +3,10 @@
 import contextlib
 from dataclasses import replace
 
-from gpumcp._ensemble.study import Study
 from gpumcp._errors import GpumcpError
-from gpumcp._results.plan import load_days
+from gpumcp._results.days import load_days
 from gpumcp._results.store import ResultsFile
+from gpumcp._study.study import Study
 
 
 def study_of(file: ResultsFile) -> Study:

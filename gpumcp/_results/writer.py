@@ -16,11 +16,11 @@ import numpy as np
 from gpumcp._day.day import Day, Demand
 from gpumcp._day.store import write_day
 from gpumcp._engines.contract import Itineraries
-from gpumcp._ensemble.record import Record
 from gpumcp._errors import GpumcpError
 from gpumcp._output import replacing
 from gpumcp._results import layout
 from gpumcp._results.header import Header
+from gpumcp._results.record import Record
 from gpumcp._results.store import ResultsFile
 from gpumcp._version import __version__
 

@@ -15,7 +15,7 @@ from gpumcp._analysis.curves import curves
 from gpumcp._analysis.ensembles import ensembles_of, file_of
 from gpumcp._analysis.scalars import differences, means
 from gpumcp._day.day import Demand
-from gpumcp._ensemble.record import ROWS, Record
+from gpumcp._results.record import ROWS, Record
 from tests.analysis.runs import run
 from tests.schedules import make_day
 

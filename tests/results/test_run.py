@@ -15,8 +15,8 @@ import pytest
 import gpumcp
 from gpumcp import _memory
 from gpumcp._day.day import EdgeList
+from gpumcp._ensemble import execution
 from gpumcp._output import replacing
-from gpumcp._results import execution
 from tests.results.files import OPTIONS, SETTINGS, assert_same
 from tests.schedules import make_day, random_day
 

@@ -32,7 +32,7 @@ def held(path):
 
 def test_fifty_kills(day_file, whole, tmp_path):
     context = multiprocessing.get_context("forkserver")  # Each start is then a fork, without the imports.
-    context.set_forkserver_preload(["gpumcp._results.run"])
+    context.set_forkserver_preload(["gpumcp._ensemble.run"])
     output, snapshot = tmp_path / "results.h5", tmp_path / "snapshot"
     keywords = {"realizations": 6, "output": output, "resume": True, "checkpoint": 0} | SETTINGS
 

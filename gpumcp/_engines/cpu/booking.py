@@ -6,9 +6,9 @@ import numpy as np
 
 from gpumcp._bins import DURATION_BIN_MIN, DURATION_BINS, GRID_POINTS, LEG_BINS, LENGTH_BIN_M, LENGTH_BINS
 from gpumcp._engines.cpu.bounds import shift_of
-from gpumcp._engines.cpu.compiler import compiled, inlined, signed
-from gpumcp._engines.cpu.pointers import advanced, prefetch
 from gpumcp._engines.layout.tables import LENGTH, SEATS, STEP_CAP, UNREACHABLE
+from gpumcp._engines.native.compiler import compiled, inlined, signed
+from gpumcp._engines.native.pointers import advanced, prefetch
 from gpumcp._engines.rules import DIGEST_MULTIPLIER, SEAT_SCALE
 from gpumcp._scenario.network import BLOCK
 

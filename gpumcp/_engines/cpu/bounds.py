@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from gpumcp._engines.cpu.compiler import inlined
-from gpumcp._engines.cpu.pointers import advanced
 from gpumcp._engines.layout.tables import ANY, BOUND_CAP, SCALE_BITS
+from gpumcp._engines.native.compiler import inlined
+from gpumcp._engines.native.pointers import advanced
 from gpumcp._scenario.network import BLOCK
 
 

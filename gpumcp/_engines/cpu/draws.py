@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from gpumcp._engines import rules
-from gpumcp._engines.cpu.compiler import compiled, inlined, signed
-from gpumcp._engines.cpu.lanes import bits_of, double_of, high_product, prefer_widest_vectors
-from gpumcp._engines.cpu.pointers import prefetch
 from gpumcp._engines.layout.state import BATCH
 from gpumcp._engines.layout.tables import DROPPED
+from gpumcp._engines.native.compiler import compiled, inlined, signed
+from gpumcp._engines.native.lanes import bits_of, double_of, high_product, prefer_widest_vectors
+from gpumcp._engines.native.pointers import prefetch
 from gpumcp._scenario.streams import AGENT, KEY_STEPS, MULTIPLIERS, TIE
 
 _LOW, _HALF = np.uint64(0xFFFFFFFF), np.uint64(32)

@@ -6,11 +6,11 @@ from collections.abc import Generator, Iterable
 from gpumcp._arrays import Array
 from gpumcp._engines.contract import Job, Outcome, Tick
 from gpumcp._engines.cores import available_cores, processor_name
-from gpumcp._engines.cpu.machine_code import load
-from gpumcp._engines.cpu.plan import plan_sweep
 from gpumcp._engines.layout.reading import progress, read_outcome
 from gpumcp._engines.layout.state import NEW, RUNNING, StateLayout, Tuning
 from gpumcp._engines.layout.tables import Tables
+from gpumcp._engines.native.machine_code import load
+from gpumcp._engines.planner.plan import plan_sweep
 from gpumcp._engines.workers import Post, run_workers
 from gpumcp._memory import require_memory
 from gpumcp._scenario.problem import Problem
@@ -33,7 +33,7 @@ class CpuEngine:
     def _work(self, post: Post, shared: "_Shared") -> None:
         memory: Array | None = None
         while job := post.take():
-            advance = load("realization.advance", _NOTICE)
+            advance = load("cpu.realization.advance", _NOTICE)
             with shared.lock:
                 tables = shared.tables(job.problem)
                 layout = StateLayout(tables, self._tuning, logged=job.itineraries)

@@ -5,15 +5,15 @@ from typing import Any
 from gpumcp._bins import DURATION_BINS, LAST_T, LEG_BINS, LENGTH_BINS
 from gpumcp._engines.cpu.booking import book, close_handfuls, price, record_curves, tally_batch, tally_nonstops
 from gpumcp._engines.cpu.bounds import bounds_to
-from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.draws import draw_batch, start_epoch
-from gpumcp._engines.cpu.pointers import advanced, prefetch, struct_at
 from gpumcp._engines.cpu.search import least_estimate, search, successors
 from gpumcp._engines.cpu.sweep import sweep
 from gpumcp._engines.cpu.tie_graph import choose_from_graph, recount, remember_graph
 from gpumcp._engines.cpu.ties import bound_connections, choose, choose_nonstop, remember, strike_out
 from gpumcp._engines.layout.state import BATCH, FINISHED, NEW, RUNNING, STATE, T_OVERFLOW
 from gpumcp._engines.layout.tables import DROPPED, LENGTH, SEATS, TABLES, UNREACHABLE
+from gpumcp._engines.native.compiler import compiled, inlined, signed
+from gpumcp._engines.native.pointers import advanced, prefetch, struct_at
 from gpumcp._engines.rules import EPOCH_SHARE
 from gpumcp._scenario.network import BLOCK
 

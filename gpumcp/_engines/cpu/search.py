@@ -10,9 +10,6 @@ but under seats, the whole group's bounds age all the time, and gain from the sw
 from typing import Any
 
 from gpumcp._engines.cpu.bounds import bounds_to, budget_of, debt_of, shift_of, steps_from
-from gpumcp._engines.cpu.compiler import compiled, inlined, signed
-from gpumcp._engines.cpu.lanes import add, at_most, least, load, lowest_bit, minimum, splat, where
-from gpumcp._engines.cpu.pointers import advanced, prefetch
 from gpumcp._engines.cpu.sweep import sweep, sweep_one
 from gpumcp._engines.layout.tables import (
     ANY,
@@ -25,6 +22,9 @@ from gpumcp._engines.layout.tables import (
     UNREACHABLE,
     VISIT,
 )
+from gpumcp._engines.native.compiler import compiled, inlined, signed
+from gpumcp._engines.native.lanes import add, at_most, least, load, lowest_bit, minimum, splat, where
+from gpumcp._engines.native.pointers import advanced, prefetch
 from gpumcp._engines.rules import MOST_TIES
 from gpumcp._scenario.network import BLOCK
 

@@ -3,10 +3,10 @@
 from typing import Any
 
 from gpumcp._engines.cpu.bounds import bounds_to, debt_of, steps_from
-from gpumcp._engines.cpu.compiler import compiled, inlined, signed
-from gpumcp._engines.cpu.lanes import add, capped, load, minimum, splat, store, transpose, where
-from gpumcp._engines.cpu.pointers import advanced, prefetch
 from gpumcp._engines.layout.tables import BOUND_CAP, UNREACHABLE
+from gpumcp._engines.native.compiler import compiled, inlined, signed
+from gpumcp._engines.native.lanes import add, capped, load, minimum, splat, store, transpose, where
+from gpumcp._engines.native.pointers import advanced, prefetch
 from gpumcp._scenario.network import BLOCK
 
 _AHEAD = 16

@@ -12,12 +12,12 @@ flights only add up. In the pool, a graph of `size` flights is:
 
 from typing import Any
 
-from gpumcp._engines.cpu.compiler import compiled, inlined, signed
-from gpumcp._engines.cpu.lanes import lowest_bit
-from gpumcp._engines.cpu.pointers import advanced
 from gpumcp._engines.cpu.search import successors
 from gpumcp._engines.cpu.ties import all_have_seats, is_tie, reserve, tie_candidates
 from gpumcp._engines.layout.state import GRAPH_FLIGHTS
+from gpumcp._engines.native.compiler import compiled, inlined, signed
+from gpumcp._engines.native.lanes import lowest_bit
+from gpumcp._engines.native.pointers import advanced
 from gpumcp._scenario.network import BLOCK
 
 SIZE, WORDS, FIRST_LEGS, WAYS, HEADER = range(5)

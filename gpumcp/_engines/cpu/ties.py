@@ -6,12 +6,12 @@ import numpy as np
 
 from gpumcp._engines.cpu.booking import step_of
 from gpumcp._engines.cpu.bounds import bounds_to, budget_of, shift_of, steps_from
-from gpumcp._engines.cpu.compiler import compiled, inlined, signed
 from gpumcp._engines.cpu.draws import philox, unit
-from gpumcp._engines.cpu.lanes import add, at_most, load, lowest_bit
-from gpumcp._engines.cpu.pointers import advanced
 from gpumcp._engines.cpu.search import finish_cost, least_estimate, leg_offset, successors
 from gpumcp._engines.layout.tables import DROPPED, LENGTH, UNREACHABLE
+from gpumcp._engines.native.compiler import compiled, inlined, signed
+from gpumcp._engines.native.lanes import add, at_most, load, lowest_bit
+from gpumcp._engines.native.pointers import advanced
 from gpumcp._engines.rules import RANKED_TIES, SEAT_SCALE
 from gpumcp._scenario.network import BLOCK
 from gpumcp._scenario.streams import PURPOSES, TIE

@@ -8,13 +8,13 @@ import numpy as np
 
 from gpumcp._arrays import Array
 from gpumcp._engines.contract import Job
-from gpumcp._engines.cpu.plan import plan_sweep
 from gpumcp._engines.cuda.device import Device, OutOfMemory
 from gpumcp._engines.cuda.waves import in_waves
 from gpumcp._engines.layout.reading import progress, read_outcome
 from gpumcp._engines.layout.state import FINISHED, RUNNING, STATE, StateLayout, Tuning
 from gpumcp._engines.layout.structs import Block
 from gpumcp._engines.layout.tables import Tables
+from gpumcp._engines.planner.plan import plan_sweep
 from gpumcp._engines.workers import Post
 from gpumcp._errors import GpumcpError
 from gpumcp._scenario.problem import Problem

@@ -2,13 +2,13 @@
 
 import pytest
 
-from gpumcp._engines.cpu.plan import plan_sweep
 from gpumcp._engines.cuda.device import OutOfMemory
 from gpumcp._engines.cuda.emulator import Emulator
 from gpumcp._engines.cuda.engine import TUNING, CudaEngine
 from gpumcp._engines.cuda.source import kernel_source
 from gpumcp._engines.layout.state import StateLayout
 from gpumcp._engines.layout.tables import Tables
+from gpumcp._engines.planner.plan import plan_sweep
 from gpumcp._engines.reference import ReferenceEngine
 from gpumcp._errors import GpumcpError
 from gpumcp._scenario.settings import COSTS

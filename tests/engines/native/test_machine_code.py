@@ -3,17 +3,17 @@ import subprocess
 import sys
 
 from gpumcp._engines import cache
-from gpumcp._engines.cpu import machine_code
+from gpumcp._engines.native import machine_code
 
 TINY = """
 import logging, sys, numpy as np
-from gpumcp._engines.cpu.machine_code import load
-from gpumcp._engines.layout.planning import CHAINS
+from gpumcp._engines.native.machine_code import load
+from gpumcp._engines.planner.structs import CHAINS
 logging.basicConfig(level="INFO")
 table = np.array([[0, 0, 2, 2, 2, 2, 2], [1, 1, 2, 0, 2, 2, 2]], np.int32)  # Flight 0 connects from flight 1.
 depth = np.zeros(3, np.int32)
 chains = CHAINS.pointing(nowhere=2, table=table, depth=depth)
-print(load("nesting.longest_chain", "Compiling.")(chains.ctypes.data, 2), "numba" in sys.modules)
+print(load("planner.nesting.longest_chain", "Compiling.")(chains.ctypes.data, 2), "numba" in sys.modules)
 """
 
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from gpumcp import _limits
 from gpumcp._arrays import Array
-from gpumcp._engines.cpu.machine_code import load
-from gpumcp._engines.layout.planning import CHAINS, ROW, RUN, SET, SETS, WIDTH
 from gpumcp._engines.layout.tables import STEP, SweepPlan, padded
+from gpumcp._engines.native.machine_code import load
+from gpumcp._engines.planner.structs import CHAINS, ROW, RUN, SET, SETS, WIDTH
 from gpumcp._scenario.network import BLOCK, first_departure_after, successor_ranges
 from gpumcp._scenario.problem import Problem
 
@@ -60,7 +60,7 @@ def plan_sweep(problem: Problem) -> SweepPlan:
     rows = padded(max(count, int(table[:, ROW].max())))
     depth = np.zeros(rows, dtype=np.int32)
     chains = CHAINS.pointing(nowhere=count, table=table, depth=depth)
-    chain = load("nesting.longest_chain")(chains.ctypes.data, len(table))
+    chain = load("planner.nesting.longest_chain")(chains.ctypes.data, len(table))
     _limits.require_within("flights in one itinerary", chain, _limits.CHAIN, "Use a shorter schedule.")
     return SweepPlan(steps, rows, chain)
 
@@ -72,7 +72,7 @@ def _steps(nowhere: int, words: Array, sets: dict[str, Array], runs: Array) -> A
         table = np.empty((room, WIDTH), dtype=np.int32)
         filled = {"size": size, "table": table, "runs": runs.copy()}
         header = SETS.pointing(set_count=len(size), nowhere=nowhere, words=words, **filled, **sets)
-        room = load("nesting.write_steps")(header.ctypes.data, room)
+        room = load("planner.nesting.write_steps")(header.ctypes.data, room)
         if room <= len(table):
             return table[:room]
 

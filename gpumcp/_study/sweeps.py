@@ -109,3 +109,28 @@ def _parsed(name: str, text: str) -> Any:
         return float(text)
     except ValueError:
         return text  # `Scenario` says what is wrong with it.
+
+
+def as_entries(scenarios: Sequence[Scenario]) -> dict[str, Any]:
+    """The keys and [[sweep]] blocks of a study file that give these scenarios."""
+    blocks, defaults = as_blocks(scenarios), Scenario()
+    top: dict[str, Any] = {}
+    tables: list[dict[str, Any]] = [{} for _ in blocks]
+    for name in SETTINGS:
+        shared = all(block[name] == blocks[0][name] for block in blocks)
+        for table, block in [(top, blocks[0])] if shared else zip(tables, blocks, strict=True):
+            if block[name] != [getattr(defaults, name)] or name in ("cooperation", "cost"):
+                table[name] = _entry(block[name])
+    return top | ({"sweep": tables} if len(tables) > 1 else {})
+
+
+def _entry(values: list[Any]) -> Any:
+    """Codes go in a list of their own unless they are plain, since text is split at commas and plus signs."""
+    entries = []
+    for value in values:
+        if isinstance(value, tuple) and value:
+            plain = all(code.isalnum() and code.lower() != NOTHING for code in value)
+            entries.append("+".join(value) if plain else list(value))
+        else:
+            entries.append(NOTHING if value in (None, ()) else value)
+    return entries[0] if len(entries) == 1 and not isinstance(entries[0], list) else entries

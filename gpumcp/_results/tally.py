@@ -4,15 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpumcp import _bins
 from gpumcp._arrays import Array, Int32s, Int64s
 from gpumcp._engines.contract import Outcome
-from gpumcp._ensemble.poisson import outside_interval
-from gpumcp._ensemble.record import ROWS, SUMS, Maker, Record
 from gpumcp._memory import require_memory
+from gpumcp._results.poisson import outside_interval
+from gpumcp._results.record import ROWS, SUMS, Maker, Record
 from gpumcp._scenario.problem import Problem
 
 _CURVES = ("served", "seats_left", "flights_left")
 _DISTRIBUTIONS = ("legs", "carriers", "length", "duration", "carrier_pairs")
+_BYTES_PER_REALIZATION = 8 * len(_bins.T_GRID) * 7  # three curves, and the copies made in writing them
+
+
+def require_room(realizations: int) -> None:
+    what = f"the curves of {realizations:,} realizations"
+    require_memory(realizations * _BYTES_PER_REALIZATION, what, "Lower -n.")
 
 
 class Tally:

@@ -1,7 +1,7 @@
 import pytest
 
-from gpumcp._engines.cpu.plan import plan_sweep
 from gpumcp._engines.layout.tables import STEP_INPUTS
+from gpumcp._engines.planner.plan import plan_sweep
 from gpumcp._scenario.problem import pose
 from gpumcp._scenario.settings import COOPERATIONS, Scenario
 from tests.schedules import random_day

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from gpumcp._engines.cpu.compiler import compiled, inlined, signed
-from gpumcp._engines.cpu.lanes import bit_count, lowest_bit
-from gpumcp._engines.cpu.pointers import advanced, struct_at
-from gpumcp._engines.layout.planning import CHAINS, FIRST_INPUT, PARENT, ROW, SET, SETS, WIDTH
 from gpumcp._engines.layout.tables import STEP_INPUTS
+from gpumcp._engines.native.compiler import compiled, inlined, signed
+from gpumcp._engines.native.lanes import bit_count, lowest_bit
+from gpumcp._engines.native.pointers import advanced, struct_at
+from gpumcp._engines.planner.structs import CHAINS, FIRST_INPUT, PARENT, ROW, SET, SETS, WIDTH
 from gpumcp._scenario.network import BLOCK
 
 _LOOK_BACK = 256  # earlier sets of the city that are tried as a parent

@@ -10,8 +10,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
-from gpumcp._engines.cpu.compiler import intrinsic
 from gpumcp._engines.layout.structs import Pointer, Struct
+from gpumcp._engines.native.compiler import intrinsic
 
 _BYTES = ir.IntType(8).as_pointer()
 _INLINE: Any = {"forceinline": True, "_nrt": False}

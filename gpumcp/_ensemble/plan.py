@@ -3,34 +3,29 @@
 import hashlib
 import logging
 import os
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gpumcp import _bins
 from gpumcp._day.day import Day, Demand
-from gpumcp._day.store import fingerprint, load_day
-from gpumcp._ensemble.effects import GRAVITY_SETTINGS, idle_settings
-from gpumcp._ensemble.shard import Shard
-from gpumcp._ensemble.study import Study
-from gpumcp._ensemble.sweeps import require_few_scenarios, sweep
 from gpumcp._errors import GpumcpError
 from gpumcp._hdf5 import kind_of
-from gpumcp._memory import require_memory
 from gpumcp._output import StrPath, is_among
-from gpumcp._results.header import Case, DayOrigin, Header
-from gpumcp._results.store import ResultsFile
+from gpumcp._results.days import load_days
+from gpumcp._results.header import Case, Header
 from gpumcp._scenario.problem import demand_of, resolve
 from gpumcp._scenario.settings import COOPERATIONS, Scenario
+from gpumcp._study.effects import GRAVITY_SETTINGS, idle_settings
+from gpumcp._study.shard import Shard
+from gpumcp._study.study import Study
+from gpumcp._study.study_file import load_study
+from gpumcp._study.sweeps import require_few_scenarios, sweep
 
 log = logging.getLogger("gpumcp")
 
 Source = Study | Day | StrPath | None
-
-_BYTES_PER_REALIZATION = 8 * len(_bins.T_GRID) * 7  # three curves, and the copies made in writing them
 
 
 def as_study(source: Source, **keywords: Any) -> Study:
@@ -44,8 +39,6 @@ def as_study(source: Source, **keywords: Any) -> Study:
     elif not isinstance(source, str | os.PathLike):
         raise GpumcpError(f"Give a day, a study or the path of either, not {source!r}.")
     elif is_study_file(source):
-        from gpumcp._ensemble.study_file import load_study
-
         study = load_study(source)
     elif kind_of(source) == "results":
         raise GpumcpError(
@@ -124,27 +117,6 @@ class Plan:
         return self._demand_of_settings[settings]
 
 
-def load_days(study: Study) -> Iterator[tuple[DayOrigin, Day]]:
-    if not study.days:
-        from gpumcp._day.synthetic import synthetic_day
-
-        size = 1.0 if study.size is None else study.size
-        yield _with_origin(synthetic_day(size=size), None, size)
-    for source in study.days:
-        if isinstance(source, Day):
-            yield _with_origin(source, None, None)
-        elif kind_of(source) == "day":
-            yield _with_origin(load_day(source), os.path.abspath(source), None)
-        else:
-            file = ResultsFile(source)
-            yield from ((origin, file.day(number)) for number, origin in enumerate(file.header.days))
-
-
-def require_room(realizations: int) -> None:
-    what = f"the curves of {realizations:,} realizations"
-    require_memory(realizations * _BYTES_PER_REALIZATION, what, "Lower -n.")
-
-
 def require_summable(day: Day, realizations: int) -> None:
     """No count of a realization exceeds the day's seats, so this keeps every sum of squares within 63 bits."""
     seats = int(day.flights.seats.sum(dtype=np.int64))
@@ -154,7 +126,3 @@ def require_summable(day: Day, realizations: int) -> None:
             f"{realizations:,} realizations of a day with {seats:,} seats is past the limit of {most:,}, "
             "up to which the tallies are exact. Lower -n."
         )
-
-
-def _with_origin(day: Day, path: str | None, size: float | None) -> tuple[DayOrigin, Day]:
-    return DayOrigin(day.name, fingerprint(day), path, size), day

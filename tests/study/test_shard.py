@@ -3,7 +3,7 @@ import os
 import pytest
 
 from gpumcp import GpumcpError
-from gpumcp._ensemble.shard import Shard, parse_shard
+from gpumcp._study.shard import Shard, parse_shard
 
 
 @pytest.fixture

@@ -9,12 +9,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
 from gpumcp import _limits
 from gpumcp._day.day import Day
-from gpumcp._ensemble.sweeps import require_few_scenarios
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
 from gpumcp._scenario.settings import Scenario
+from gpumcp._study.sweeps import as_entries, require_few_scenarios
+
+PLAIN_KEYS = ("name", "size", "realizations", "seed", "itineraries")  # fields that a study file holds as they are
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,9 +60,13 @@ class Study:
 
     def to_toml(self) -> str:
         """The text of a study file that gives this study."""
-        from gpumcp._ensemble.study_file import study_text
-
-        return study_text(self)
+        if any(isinstance(day, Day) for day in self.days):
+            raise GpumcpError(
+                "A study file names its days by path. Write each with save_day, and give the study the paths."
+            )
+        table: dict[str, Any] = {"days": [str(day) for day in self.days]} if self.days else {}
+        table |= {key: getattr(self, key) for key in PLAIN_KEYS if getattr(self, key) is not None}
+        return tomli_w.dumps(table | as_entries(self.scenarios))
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)

@@ -21,7 +21,13 @@ from gpumcp._output import replacing
 _PACKAGE = Path(__file__).parents[2]
 _SOURCES = (
     *("_bins.py", "_scenario/network.py", "_scenario/streams.py"),
-    *("_engines/rules.py", "_engines/layout/*.py", "_engines/cpu/*.py"),
+    *(
+        "_engines/rules.py",
+        "_engines/layout/*.py",
+        "_engines/native/*.py",
+        "_engines/planner/*.py",
+        "_engines/cpu/*.py",
+    ),
 )
 _ENTRY = "gpumcp_entry"
 _CHECKSUM = hashlib.sha256().digest_size
@@ -33,7 +39,7 @@ _lock = threading.Lock()
 
 
 def load(name: str, notice: str | None = None) -> Callable[[int, int], int]:
-    """`module.function` of this folder, from the cache or compiled now. It runs without the GIL.
+    """`folder.module.function` of `_engines`, from the cache or compiled now. It runs without the GIL.
 
     Such a function takes the address of a struct and one more integer, and gives an integer.
     """
@@ -49,7 +55,7 @@ def _load(name: str, notice: str | None) -> Callable[[int, int], int]:
         if notice:
             kept = f"It is kept in {folder.parent}." if folder else "No folder can keep it: set GPUMCP_CACHE_DIR."
             logging.getLogger("gpumcp").info("%s %s", notice, kept)
-        from gpumcp._engines.cpu.compiler import translate
+        from gpumcp._engines.native.compiler import translate
 
         code = _target_machine().emit_object(translate(name, _ENTRY))
         if folder:

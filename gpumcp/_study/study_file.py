@@ -1,4 +1,4 @@
-"""Study files: TOML to a `Study`, and back."""
+"""Reading a study file."""
 
 import codecs
 import os
@@ -7,17 +7,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import tomli_w
-
-from gpumcp._day.day import Day
-from gpumcp._ensemble.study import Study
-from gpumcp._ensemble.sweeps import NOTHING, SETTINGS, as_blocks, require_few_scenarios, sweep
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
 from gpumcp._scenario.settings import Scenario
+from gpumcp._study.study import PLAIN_KEYS, Study
+from gpumcp._study.sweeps import SETTINGS, require_few_scenarios, sweep
 
-_PLAIN_KEYS = ("name", "size", "realizations", "seed", "itineraries")
-_STUDY_KEYS = (*_PLAIN_KEYS, "day", "days", "sweep")
+_STUDY_KEYS = (*PLAIN_KEYS, "day", "days", "sweep")
 _COMMAND_OPTIONS = ("backend", "devices", "force", "jobs", "output", "resume", "shard")
 _LARGEST_FILE = 1 << 24
 
@@ -39,40 +35,6 @@ def load_study(path: StrPath) -> Study:
         ) from None
     except GpumcpError as error:
         raise GpumcpError(f"{path}: {error}") from None
-
-
-def study_text(study: Study) -> str:
-    if any(isinstance(day, Day) for day in study.days):
-        raise GpumcpError(
-            "A study file names its days by path. Write each with save_day, and give the study the paths."
-        )
-    table: dict[str, Any] = {"days": [str(day) for day in study.days]} if study.days else {}
-    table |= {key: getattr(study, key) for key in _PLAIN_KEYS if getattr(study, key) is not None}
-    return tomli_w.dumps(table | _sweep_entries(study.scenarios))
-
-
-def _sweep_entries(scenarios: Sequence[Scenario]) -> dict[str, Any]:
-    blocks, defaults = as_blocks(scenarios), Scenario()
-    top: dict[str, Any] = {}
-    tables: list[dict[str, Any]] = [{} for _ in blocks]
-    for name in SETTINGS:
-        shared = all(block[name] == blocks[0][name] for block in blocks)
-        for table, block in [(top, blocks[0])] if shared else zip(tables, blocks, strict=True):
-            if block[name] != [getattr(defaults, name)] or name in ("cooperation", "cost"):
-                table[name] = _entry(block[name])
-    return top | ({"sweep": tables} if len(tables) > 1 else {})
-
-
-def _entry(values: list[Any]) -> Any:
-    """Codes go in a list of their own unless they are plain, since text is split at commas and plus signs."""
-    entries = []
-    for value in values:
-        if isinstance(value, tuple) and value:
-            plain = all(code.isalnum() and code.lower() != NOTHING for code in value)
-            entries.append("+".join(value) if plain else list(value))
-        else:
-            entries.append(NOTHING if value in (None, ()) else value)
-    return entries[0] if len(entries) == 1 and not isinstance(entries[0], list) else entries
 
 
 def _decoded(content: bytes) -> str:
@@ -98,7 +60,7 @@ def _study(table: dict[str, Any], path: Path) -> Study:
         except GpumcpError as error:
             raise GpumcpError(f"[[sweep]] number {number}: {error}" if len(blocks) > 1 else str(error)) from None
         require_few_scenarios(len(scenarios))
-    plain: dict[str, Any] = {"name": path.stem} | {key: table[key] for key in _PLAIN_KEYS if key in table}
+    plain: dict[str, Any] = {"name": path.stem} | {key: table[key] for key in PLAIN_KEYS if key in table}
     return Study(days=_days(table, path.parent), scenarios=tuple(scenarios), **plain)
 
 

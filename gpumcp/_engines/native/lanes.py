@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import models, register_model
 
-from gpumcp._engines.cpu.compiler import intrinsic
+from gpumcp._engines.native.compiler import intrinsic
 from gpumcp._scenario.network import BLOCK
 
 _SHORT, _WORD, _LONG = ir.IntType(16), ir.IntType(32), ir.IntType(64)

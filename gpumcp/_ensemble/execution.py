@@ -6,16 +6,16 @@ from collections.abc import Iterator
 
 from gpumcp._arrays import Int64s
 from gpumcp._engines.contract import Engine, Job, Outcome
-from gpumcp._ensemble.poisson import tabulated_means
+from gpumcp._ensemble.plan import Plan
 from gpumcp._ensemble.progress import Progress
-from gpumcp._ensemble.record import Maker
-from gpumcp._ensemble.stopping import StopRequest
-from gpumcp._ensemble.tally import Tally
 from gpumcp._results.header import Header
-from gpumcp._results.plan import Plan
+from gpumcp._results.poisson import tabulated_means
+from gpumcp._results.record import Maker
 from gpumcp._results.store import ResultsFile
+from gpumcp._results.tally import Tally
 from gpumcp._results.writer import Writer
 from gpumcp._scenario.problem import Problem, pose
+from gpumcp._stopping import StopRequest
 from gpumcp._version import __version__
 
 _WORK_PER_CHECKPOINT = 20  # Checkpoints take at most one part in this many of the time.

@@ -20,9 +20,9 @@ signed: Callable[[Any], Any] = np.int64
 
 
 def translate(name: str, symbol: str) -> Any:
-    """An optimized LLVM module that holds `module.function` of this folder under the name `symbol`."""
-    module, function = name.split(".")
-    dispatcher = compiled(getattr(import_module(f"{__package__}.{module}"), function))
+    """An optimized LLVM module that holds `folder.module.function` of `_engines` under the name `symbol`."""
+    module, _, function = name.rpartition(".")
+    dispatcher = compiled(getattr(import_module(f"gpumcp._engines.{module}"), function))
     dispatcher.compile(numba.int64(numba.int64, numba.int64))
     (signature,) = dispatcher.signatures
     translated = llvm.parse_assembly(dispatcher.inspect_llvm(signature))

@@ -3,7 +3,7 @@ import pytest
 
 from gpumcp import GpumcpError, Scenario
 from gpumcp._cli import study_options
-from gpumcp._ensemble.sweeps import SETTINGS, Sweeps, sweep
+from gpumcp._study.sweeps import SETTINGS, Sweeps, sweep
 
 
 def values(name, given):

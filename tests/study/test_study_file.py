@@ -3,7 +3,7 @@ import random
 import pytest
 
 from gpumcp import GpumcpError, Scenario, Study, load_study
-from gpumcp._ensemble.sweeps import sweep
+from gpumcp._study.sweeps import sweep
 from tests.schedules import random_day
 
 STUDY = """

@@ -11,20 +11,21 @@ from typing import Unpack
 
 from gpumcp._day.day import Day
 from gpumcp._engines.backends import open_engine
+from gpumcp._ensemble.execution import Execution
+from gpumcp._ensemble.plan import Plan, Source, as_study, is_study_file, refuse_input_as_output
 from gpumcp._ensemble.progress import Progress, duration, showing
-from gpumcp._ensemble.shard import NEEDS_SEED, Shard, parse_shard
-from gpumcp._ensemble.stopping import stopping_on_signals
-from gpumcp._ensemble.study import Study, fresh_seed, whole_number
-from gpumcp._ensemble.sweeps import Sweeps
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
 from gpumcp._results.claim import claiming
-from gpumcp._results.execution import Execution
 from gpumcp._results.header import Header
-from gpumcp._results.plan import Plan, Source, as_study, is_study_file, refuse_input_as_output, require_room
 from gpumcp._results.results import Results
 from gpumcp._results.store import ResultsFile
+from gpumcp._results.tally import require_room
 from gpumcp._results.writer import Writer
+from gpumcp._stopping import stopping_on_signals
+from gpumcp._study.shard import NEEDS_SEED, Shard, parse_shard
+from gpumcp._study.study import Study, fresh_seed, whole_number
+from gpumcp._study.sweeps import Sweeps
 
 log = logging.getLogger("gpumcp")
 

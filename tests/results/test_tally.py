@@ -7,9 +7,9 @@ from scipy import stats
 from gpumcp import Scenario
 from gpumcp._engines.contract import Job
 from gpumcp._engines.reference import ReferenceEngine
-from gpumcp._ensemble.poisson import outside_interval
-from gpumcp._ensemble.record import Maker
-from gpumcp._ensemble.tally import Tally
+from gpumcp._results.poisson import outside_interval
+from gpumcp._results.record import Maker
+from gpumcp._results.tally import Tally
 from gpumcp._scenario.problem import pose
 from tests.schedules import make_day
 

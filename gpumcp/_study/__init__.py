@@ -1,0 +1,1 @@
+"""What to run, as a value: studies, sweeps, study files and shards."""
