@@ -4,7 +4,8 @@ Gets the BTS schedule and tickets, the FAA registry and the Census centres of po
 """
 
 import argparse
-import shlex
+
+from gpumcp._shell import command_line
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,4 +24,4 @@ def execute(arguments: argparse.Namespace) -> None:
     first, last = date_span(arguments.date)
     date = str(first) if first == last else f"{first}..{last}"
     options = [word for option, paths in files.items() for word in (f"--{option}", *map(str, paths))]
-    print(shlex.join(["gpumcp", "prepare", "--date", date, *options, "-o", f"{date.replace('..', '_')}.h5"]))
+    print(command_line("gpumcp", "prepare", "--date", date, *options, "-o", f"{date.replace('..', '_')}.h5"))

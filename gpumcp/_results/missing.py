@@ -1,7 +1,6 @@
 """What a set of parts lacks, and the commands that make it."""
 
 import re
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from gpumcp._output import StrPath
 from gpumcp._results.header import Header
 from gpumcp._results.spans import in_words
 from gpumcp._results.store import ResultsFile
+from gpumcp._shell import Word, command_line
 from gpumcp._study.shard import Shard
 
 _MOST_COMMANDS = 20
@@ -38,20 +38,23 @@ def describe_missing(files: Sequence[ResultsFile], header: Header, output: StrPa
     total = files[0].header.shard.of
     numbers = np.unique(indices % total).tolist()
     lines.append(f"Missing or unfinished shards, of {total}: {in_words(numbers)}. Make them with:")
+    unlisted = []
     for shard in (Shard(number, total) for number in numbers[:_MOST_COMMANDS]):
         path = holders.get(shard) or _sibling(files, shard)
-        unlisted = "  # exists, but was not given" if shard not in holders and path.exists() else ""
-        lines.append(f"  {resume_command(files[0].path, path, header.realizations, shard)}{unlisted}")
+        lines.append(f"  {resume_command(files[0].path, path, header.realizations, shard)}")
+        if shard not in holders and path.exists():
+            unlisted.append(f"{path} exists, but was not given.")
     if len(numbers) > _MOST_COMMANDS:
         lines.append(f"  and likewise for the other {len(numbers) - _MOST_COMMANDS:,}")
+    lines += unlisted
     lines.append("Then merge again" + (", or merge what there is with --partial." if count else "."))
     return "\n".join(lines)
 
 
 def resume_command(study_of: StrPath, output: StrPath, realizations: int, shard: Shard | None = None) -> str:
     part = ["--shard", str(shard)] if shard and shard.of > 1 else []
-    words = ["--study-of", str(study_of), "-n", str(realizations), *part, "--resume", "-o", str(output)]
-    return shlex.join(["gpumcp", "run", *words])
+    words: list[Word] = ["--study-of", Path(study_of), "-n", realizations, *part, "--resume", "-o", Path(output)]
+    return command_line("gpumcp", "run", *words)
 
 
 def _sibling(files: Sequence[ResultsFile], shard: Shard) -> Path:
