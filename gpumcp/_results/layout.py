@@ -5,6 +5,7 @@ Each group has its own dimension scales and refers to nothing outside, so that i
 
 import json
 from collections.abc import Mapping
+from dataclasses import fields
 from typing import Any
 
 import h5py
@@ -16,17 +17,29 @@ from gpumcp._day.day import Day, Demand
 from gpumcp._engines.contract import Itineraries
 from gpumcp._results.header import Case
 from gpumcp._results.intervals import estimate
-from gpumcp._results.record import LAYOUT, Maker, Record
+from gpumcp._results.record import LAYOUT, OPTIONAL, Maker, Record
 from gpumcp._results.spans import spans
 from gpumcp._study.sweeps import SETTINGS, spelt
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _STATISTICS = {
     "mean": "mean",
     "sem": "standard error of the mean",
     "low": "lower end of the 95% interval of the mean",
     "high": "upper end of the 95% interval of the mean",
+}
+_OF_A_DEMAND = {
+    "origin": ("1", "index of the origin city"),
+    "destination": ("1", "index of the destination city"),
+    "weight": ("1", "weight of the pair"),
+    "fare_cents": ("cents", "mean fare of the pair"),
+}
+_POSITIONS = {
+    "pair": "position in the scenario's demand",
+    "flight": "position in the day's flights",
+    "city": "position in the day's cities",
+    "connection": "a connection that was used",
 }
 
 
@@ -43,8 +56,8 @@ def write_record(group: h5py.Group, record: Record, case: Case, day: Day) -> Non
     )
     _write_scales(group, record, day)
     for name, about in LAYOUT.items():
-        if name != "realization":
-            _dataset(group, name, getattr(record, name), **about)
+        if name != "realization" and (values := getattr(record, name)) is not None:
+            _dataset(group, name, values, about["dimensions"], about["units"], about["long_name"])
     wholes = {"served": _bins.T_GRID, "seats_left": record.seats[:, None], "flights_left": record.flights[:, None]}
     for name, whole in wholes.items():
         counts = getattr(record, name)
@@ -52,8 +65,10 @@ def write_record(group: h5py.Group, record: Record, case: Case, day: Day) -> Non
         _write_statistics(group, f"{name}_fraction", counts / np.maximum(whole, 1), "1")
 
 
-def read_record(group: h5py.Group) -> Record:
-    arrays = {name: group[name][()] for name in LAYOUT}
+def read_record(group: h5py.Group, version: int, *, large: bool = True) -> Record:
+    """The fields that a file of this format version has. In format 1 none of them is optional."""
+    known = (name for name, about in LAYOUT.items() if about["since"] <= version and (large or not about["large"]))
+    arrays = {name: group[name][()] for name in known if version == 1 or name not in OPTIONAL or name in group}
     maker_of = {realization: maker for maker, runs in read_makers(group).items() for run in runs for realization in run}
     record = Record(made_by=tuple(maker_of[index] for index in arrays["realization"].tolist()), **arrays)
     if record.scenario_digest != group.attrs["digest"]:
@@ -70,13 +85,14 @@ def read_makers(group: h5py.Group) -> dict[Maker, list[range]]:
 
 def write_demand(group: h5py.Group, demand: Demand) -> None:
     _bare_scale(group, "pair", len(demand), "demanded pair of cities")
-    _dataset(group, "origin", demand.origin, ("pair",), "1", "index of the origin city")
-    _dataset(group, "destination", demand.destination, ("pair",), "1", "index of the destination city")
-    _dataset(group, "weight", demand.weight, ("pair",), "1", "weight of the pair")
+    for name in (member.name for member in fields(Demand)):
+        if (values := getattr(demand, name)) is not None:
+            _dataset(group, name, values, ("pair",), *_OF_A_DEMAND.get(name, ("1", name)))
 
 
 def read_demand(group: h5py.Group) -> Demand:
-    return Demand(group["origin"][()], group["destination"][()], group["weight"][()])
+    names = (member.name for member in fields(Demand) if member.default is not None or member.name in group)
+    return Demand(**{name: group[name][()] for name in names})
 
 
 def write_itineraries(group: h5py.Group, itineraries: Itineraries) -> None:
@@ -113,12 +129,17 @@ def _write_scales(group: h5py.Group, record: Record, day: Day) -> None:
         "duration_min": (minutes, "min", "lower edge of the bin; the last bin has no top"),
         "first_carrier": (codes, "1", "carrier of the first flight"),
         "second_carrier": (codes, "1", "carrier of the second flight"),
+        "carrier": (codes, "1", "code of the carrier"),
     }
-    for name, scale in scales.items():
-        _scale(group, name, *scale)
-    _bare_scale(group, "pair", len(record.pair_passengers), "position in the scenario's demand")
-    _bare_scale(group, "flight", len(day.flights), "position in the day's flights")
-    _bare_scale(group, "connection", len(record.connection_from), "a connection that was used")
+    sizes: dict[str, int] = {}
+    for name, about in LAYOUT.items():
+        if (values := getattr(record, name)) is not None:
+            sizes.update(zip(about["dimensions"], values.shape, strict=True))
+    for name, size in sizes.items():
+        if name in scales:
+            _scale(group, name, *scales[name])
+        else:
+            _bare_scale(group, name, size, _POSITIONS[name])
 
 
 def _write_statistics(group: h5py.Group, name: str, rows: Array, units: str) -> None:

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from gpumcp._arrays import Array, Int32s, Int64s
 
+Absent = Any  # None, for a field that a record lacks. Code that has checked once need not narrow each use.
+
 
 class Maker(NamedTuple):
     """What ran a realization."""
@@ -15,28 +17,32 @@ class Maker(NamedTuple):
     version: str
 
 
-def _about(dimensions: str, units: str, text: str) -> dict[str, Any]:
-    return {"dimensions": tuple(dimensions.split()), "units": units, "long_name": text}
+def _about(dimensions: str, units: str, text: str, *, since: int = 1, large: bool = False) -> dict[str, Any]:
+    """`since` is the first format version with the field. A `large` field grows with the flights or the pairs."""
+    return {"dimensions": tuple(dimensions.split()), "units": units, "long_name": text, "since": since, "large": large}
 
 
-def _each(units: str, text: str, *more: str) -> dict[str, Any]:
-    return _about(" ".join(("realization", *more)), units, text)
+def _each(units: str, text: str, *more: str, since: int = 1) -> dict[str, Any]:
+    return _about(" ".join(("realization", *more)), units, text, since=since)
 
 
-def _total(dimensions: str, text: str) -> dict[str, Any]:
-    return _about(dimensions, "passengers", f"{text}, summed over realizations")
+def _total(dimensions: str, text: str, *, since: int = 1, large: bool = False) -> dict[str, Any]:
+    return _about(dimensions, "passengers", f"{text}, summed over realizations", since=since, large=large)
 
 
 def _squares(dimensions: str) -> dict[str, Any]:
     return _about(dimensions, "passengers^2", "sum over realizations of the squared count")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Record:
     """All integers, so that records add up exactly in any order. Rows are in order of realization.
 
     Curves are on `_bins.T_GRID` and distributions in the bins of `_bins`. Flights and carriers are numbered as in the
     day, and pairs as in the scenario's demand.
+
+    A field whose default is None may be absent. That holds for the large fields, and must hold for every field added
+    after format 1, since a record may include realizations from an older file.
     """
 
     made_by: tuple[Maker, ...]  # one for each realization
@@ -70,13 +76,23 @@ class Record:
         metadata=_total("first_carrier second_carrier", "two-flight itineraries by their carriers")
     )
     carrier_pairs_squares: Int64s = field(metadata=_squares("first_carrier second_carrier"))
-    pair_passengers: Int64s = field(metadata=_total("pair", "passengers of each demanded pair"))
-    flight_passengers: Int64s = field(metadata=_total("flight", "passengers on each flight"))
+    pair_passengers: Int64s | Absent = field(
+        default=None, metadata=_total("pair", "passengers of each demanded pair", large=True)
+    )
+    flight_passengers: Int64s | Absent = field(
+        default=None, metadata=_total("flight", "passengers on each flight", large=True)
+    )
 
     # Only the connections that were used, sorted by both flights.
-    connection_from: Int32s = field(metadata=_about("connection", "1", "the arriving flight"))
-    connection_to: Int32s = field(metadata=_about("connection", "1", "the departing flight"))
-    connection_passengers: Int64s = field(metadata=_total("connection", "passengers making each connection"))
+    connection_from: Int32s | Absent = field(
+        default=None, metadata=_about("connection", "1", "the arriving flight", large=True)
+    )
+    connection_to: Int32s | Absent = field(
+        default=None, metadata=_about("connection", "1", "the departing flight", large=True)
+    )
+    connection_passengers: Int64s | Absent = field(
+        default=None, metadata=_total("connection", "passengers making each connection", large=True)
+    )
 
     def __len__(self) -> int:
         return len(self.realization)
@@ -88,5 +104,7 @@ class Record:
 
 
 LAYOUT = {each.name: each.metadata for each in fields(Record) if each.metadata}
+OPTIONAL = tuple(each.name for each in fields(Record) if each.default is None)
+LARGE = tuple(name for name, about in LAYOUT.items() if about["large"])
 ROWS = tuple(name for name, about in LAYOUT.items() if about["dimensions"][0] == "realization")
 SUMS = tuple(name for name, about in LAYOUT.items() if about["dimensions"][0] not in ("realization", "connection"))

@@ -57,10 +57,10 @@ class ResultsFile:
         wanted = np.arange(header.shard.number, header.realizations, header.shard.of)
         return np.setdiff1d(wanted, self.realizations(case), assume_unique=True)
 
-    def record(self, case: int) -> Record:
-        """Read anew at each call."""
+    def record(self, case: int, *, large: bool = True) -> Record:
+        """Read anew at each call. Without `large`, the tallies of pairs, flights and connections are None."""
         with self._open() as file:
-            return layout.read_record(file[f"scenarios/{case}"])
+            return layout.read_record(file[f"scenarios/{case}"], int(file.attrs["format_version"]), large=large)
 
     def day(self, number: int) -> Day:
         """By its number, as in `Case.day`."""
