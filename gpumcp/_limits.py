@@ -9,6 +9,7 @@ PAIRS = 50_000_000
 SEATS_PER_FLIGHT = 1_000_000
 SEATS = 2_000_000_000
 LENGTH_KM = 100_000
+FARE = 20_000_000  # in whole units of money, so that its cents are fewer than 2**31
 SPAN_DAYS = 400
 TOTAL_WEIGHT = 2**50
 CONNECTION_SLOTS = 2**36  # the flights that lie in each flight's range of successors, summed

@@ -30,8 +30,10 @@ def info(day: Day | StrPath) -> dict[str, Any]:
         "dropped": dict(day.dropped),
         "partnerships": None if day.partners is None else len(day.partners),
         "demand": list(day.demand_kinds),
+        "fares": [kind for kind, pairs in sorted(day.demand.items()) if pairs.fare_cents is not None],
         "rows": {name: dict(counts) for name, counts in day.rows.items()},
         "notes": list(day.notes),
         "checksums": dict(day.checksums),
+        "versions": dict(day.versions),
         "fingerprint": fingerprint(day),
     }

@@ -34,7 +34,11 @@ def describe(about: dict[str, Any]) -> str:
     for level, count in about["connections"].items():
         if known or level != "partial":
             lines.append(_line(count, f"connections, cooperation {level}"))
-    return "\n".join([*lines, "", f"Demand: {', '.join(about['demand']) or 'none'}"])
+    kinds = [f"{kind} (with fares)" if kind in about["fares"] else kind for kind in about["demand"]]
+    lines += ["", f"Demand: {', '.join(kinds) or 'none'}"]
+    if about["versions"]:
+        lines.append(f"Outside tables: {', '.join(map(' '.join, about['versions'].items()))}")
+    return "\n".join(lines)
 
 
 def _line(count: int, what: str) -> str:

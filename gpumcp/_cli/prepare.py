@@ -19,7 +19,7 @@ _TABLES = {
     "partners": "a table of carrier, partner (default: from the tickets, or else the marketing carriers)",
     "tickets": "DB1B Coupon, DB1B Market or DB1C files, for ticket demand",
     "population": "a GPW grid, or a table of latitude, longitude, population, for gravity demand",
-    "demand-table": "a table of origin, destination, weight",
+    "demand-table": "a table of origin, destination, weight, and perhaps fare",
 }
 _SETTINGS = (
     ("date", str, "DATE", "the local date of departure, 2023-04-18, or a range, 2023-04-18..2023-04-24 (default: all)"),
@@ -40,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     parser.add_argument("-o", "--output", default="day.h5", metavar="FILE", help="the day file (default: day.h5)")
     parser.add_argument("--force", action="store_true", help="replace the output if it exists")
+    parser.add_argument("--name", help="what results and figures call the day (default: its dates)")
     inputs, settings = parser.add_argument_group("inputs"), parser.add_argument_group("settings")
     for name, text in _TABLES.items():
         inputs.add_argument(f"--{name}", nargs="+", action="extend", metavar="FILE", help=text)
@@ -56,6 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     import gpumcp
+    from gpumcp._day.prepare import named
 
     options = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}
     output = check_output(arguments.output, force=arguments.force)
@@ -65,11 +67,11 @@ def execute(arguments: argparse.Namespace) -> None:
     if arguments.synthetic is None:
         if arguments.seed is not None or arguments.synthetic_airports is not None:
             raise GpumcpError("--seed and --synthetic-airports need --synthetic. A run's seed goes to `gpumcp run`.")
-        day = gpumcp.prepare(**options)
+        day = gpumcp.prepare(**options, name=arguments.name)
     elif options:
         raise GpumcpError(f"--synthetic makes the whole day. Leave out --{next(iter(options)).replace('_', '-')}.")
     else:
         size, airports = arguments.synthetic, arguments.synthetic_airports
-        day = gpumcp.synthetic_day(size=size, seed=arguments.seed or 0, airports=airports)
+        day = named(gpumcp.synthetic_day(size=size, seed=arguments.seed or 0, airports=airports), arguments.name)
     gpumcp.save_day(day, output, force=arguments.force)
     print(f"{describe(gpumcp.info(day))}\nWrote {output}")

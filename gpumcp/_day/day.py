@@ -14,16 +14,24 @@ class Airports:
     longitude: Floats
     timezone: tuple[str, ...]
     city: Int32s
+    title: tuple[str, ...] = ()  # the name to show; the code unless one is given
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "title", self.title or self.code)
 
 
 @dataclass(frozen=True, eq=False)
 class Cities:
     """Sorted by their first airport. `population` is None when the day has no gravity demand."""
 
-    name: tuple[str, ...]
+    name: tuple[str, ...]  # the key: the code of the first airport
     latitude: Floats
     longitude: Floats
     population: Floats | None = None
+    title: tuple[str, ...] = ()  # the name to show, distinct for each city; the key unless one is given
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "title", self.title or self.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +58,7 @@ class Demand:
     origin: Int32s
     destination: Int32s
     weight: Int64s  # their sum is at most _limits.TOTAL_WEIGHT
+    fare_cents: Int64s | None = None  # below 2**31; 0 for a pair without a fare, and None if no pair has one
 
     def __len__(self) -> int:
         return len(self.weight)
@@ -94,6 +103,7 @@ class Day:
     gravity_recipe: str = "standard"  # or "published": weights are scaled and truncated as in the published program
     rows: dict[str, dict[str, int]] = field(default_factory=dict)  # for each input: "read", "kept" and each reason
     notes: tuple[str, ...] = ()  # what the preparation assumed or warned of
+    versions: dict[str, str] = field(default_factory=dict)  # of the packages whose tables shaped the day
 
     @property
     def label(self) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gpumcp._arrays import Array, Bools
 from gpumcp._day.day import Day, Demand
-from gpumcp._day.weights import summed_demand
+from gpumcp._day.weights import Fares, summed_demand
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account, some
 from gpumcp._readers.airports import AirportTable
@@ -62,4 +62,6 @@ def table_demand(day: Day, rows: pd.DataFrame, airports: AirportTable, account: 
     warn_of_unknown({*rows["origin"].cat.categories, *rows["destination"].cat.categories}, _TABLE, airports, account)
     share = np.average(keep, weights=weight / weight.max()) if keep.any() else 0
     require_demand(_TABLE, share, account)
-    return summed_demand(origin[keep], destination[keep], weight[keep])
+    weight, cents = weight[keep], rows["cents"].to_numpy()[keep]
+    payers = np.ldexp(weight, -np.frexp(weight.max())[1]) * ~np.isnan(cents)  # Scaled exactly, so as not to overflow.
+    return summed_demand(origin[keep], destination[keep], weight, Fares(payers, payers * np.nan_to_num(cents)))

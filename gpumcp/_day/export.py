@@ -38,12 +38,15 @@ def day_table(day: Day, name: str, demand: Demand | None = None) -> pd.DataFrame
             )
         case "airports":
             position = {"latitude": airports.latitude, "longitude": airports.longitude, "timezone": airports.timezone}
-            return pd.DataFrame({"code": airports.code, **position, "city": _named(cities.name, airports.city)})
+            titles = {"name": airports.title, "city_name": _named(cities.title, airports.city)}
+            return pd.DataFrame(
+                {"code": airports.code, **position, "city": _named(cities.name, airports.city), **titles}
+            )
         case "cities":
             members = pd.Series(airports.code).groupby(airports.city).agg(" ".join).to_numpy()
             people = {} if cities.population is None else {"population": cities.population}
             position = {"latitude": cities.latitude, "longitude": cities.longitude}
-            return pd.DataFrame({"city": cities.name, **position, **people, "airports": members})
+            return pd.DataFrame({"city": cities.name, **position, **people, "airports": members, "name": cities.title})
         case "partners":
             if day.partners is None:
                 raise GpumcpError("The day has no partnerships. Prepare it with --partners or --tickets.")
@@ -53,7 +56,9 @@ def day_table(day: Day, name: str, demand: Demand | None = None) -> pd.DataFrame
                 raise GpumcpError(f"Choose the demand to export. The day has: {', '.join(day.demand_kinds) or 'none'}.")
             pairs = demand if demand is not None else next(iter(day.demand.values()))
             ends = {"origin": _named(cities.name, pairs.origin), "destination": _named(cities.name, pairs.destination)}
-            return pd.DataFrame({**ends, "weight": pairs.weight})
+            cents = pairs.fare_cents
+            fares = {} if cents is None else {"fare": np.where(cents > 0, cents / 100, np.nan)}
+            return pd.DataFrame({**ends, "weight": pairs.weight, **fares})
     raise GpumcpError(f"A day has no table {name!r}. {suggestion(name, DAY_TABLES)}")
 
 

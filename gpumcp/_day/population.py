@@ -3,9 +3,10 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from gpumcp._arrays import Array, Floats
+from gpumcp._arrays import Floats
 from gpumcp._day.day import Day
 from gpumcp._day.geodesy import on_sphere
+from gpumcp._day.weights import ordered_sums
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account, some
 from gpumcp._readers.population import Population
@@ -37,9 +38,9 @@ def city_population(day: Day, population: Population, region: Region | None, rec
         people, far = people + count.sum(), far + count[km > _FAR_KM].sum()
         if published:
             values = count if batch.density is None else batch.density[inside]
-            total += _sums(by_city.query(np.column_stack([latitude, longitude]))[1], values, len(total))
+            total += ordered_sums(by_city.query(np.column_stack([latitude, longitude]))[1], values, len(total))
         else:
-            total += _sums(airports.city[airport], count, len(total))
+            total += ordered_sums(airports.city[airport], count, len(total))
     if not total.any():
         raise GpumcpError(
             f"--population has no people in {region.name}. Check its positions, or give --population-region."
@@ -72,9 +73,3 @@ def _home_region(day: Day, population: Population) -> Region:
     if population.grids and countries:
         return Region("the airports' countries", countries=countries)
     return EVERYWHERE
-
-
-def _sums(city: Array, values: Floats, cities: int) -> Floats:
-    """Added in rising order, so that the order of rows cannot change the last bit."""
-    order = np.argsort(values)
-    return np.bincount(city[order], values[order], cities).astype(np.float64)

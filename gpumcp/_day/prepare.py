@@ -8,7 +8,7 @@ from dataclasses import replace
 from gpumcp import _limits
 from gpumcp._day.cities import CITY_RADIUS_KM
 from gpumcp._day.classic import read_classic
-from gpumcp._day.day import Day
+from gpumcp._day.day import Day, labelled
 from gpumcp._day.demand import table_demand
 from gpumcp._day.gravity import RECIPES
 from gpumcp._day.partners import THRESHOLD, choose_partners
@@ -20,6 +20,7 @@ from gpumcp._output import StrPath
 from gpumcp._readers.account import Account
 from gpumcp._readers.airports import read_airports
 from gpumcp._readers.dates import DATE_ORDERS, date_span, day_number, day_text
+from gpumcp._readers.outside_tables import installed_versions
 from gpumcp._readers.pairs import read_demand_table, read_partners
 from gpumcp._readers.population import KINDS, open_population
 from gpumcp._readers.region import CONTIGUOUS_US, read_region
@@ -49,6 +50,7 @@ def prepare(
     population_region: StrPath | Sequence[float] | None = None,
     date_order: str | None = None,
     classic: tuple[StrPath, StrPath, StrPath] | None = None,
+    name: str | None = None,
 ) -> Day:
     """Make a day of a schedule and its demand. The options are those of `gpumcp prepare`; `save_day` stores the day.
 
@@ -59,11 +61,12 @@ def prepare(
 
     Notes go to the `gpumcp` logger, and are kept with the day.
     """
+    _require_name(name)
     if classic is not None:
         others = (flights, date, seats, airports, partners, tickets, population, demand_table, region, fill_seats)
         if not isinstance(classic, tuple | list) or len(classic) != 3 or any(other is not None for other in others):
             raise GpumcpError("--classic takes three files (demand, flights, connections) and no other input.")
-        return read_classic(*classic)
+        return named(read_classic(*classic), name)
     if flights is None:
         raise GpumcpError("There is no schedule. Give --flights, or --classic.")
     _require_choice("--population-kind", population_kind, (None, *KINDS))
@@ -113,7 +116,7 @@ def prepare(
         account.warn("The day has no demand, so it cannot be run. Give --population, --tickets or --demand-table.")
     partnerships = choose_partners(day.carriers, given_partners, two_flights, rows, partner_threshold, account)
     return replace(
-        day,
+        named(day, name),
         partners=partnerships,
         demand=demand,
         sold=sold,
@@ -121,7 +124,19 @@ def prepare(
         checksums=account.checksums,
         rows=account.rows(),
         notes=tuple(account.notes),
+        versions=installed_versions(),
     )
+
+
+def named(day: Day, name: str | None) -> Day:
+    """The day under the user's name for it, if there is one. A synthetic day says so in its name."""
+    _require_name(name)
+    return day if name is None else replace(day, name=labelled(name.strip(), day.synthetic))
+
+
+def _require_name(name: str | None) -> None:
+    if name is not None and not (isinstance(name, str) and name.isprintable() and 0 < len(name.strip()) <= 100):
+        raise GpumcpError(f"--name must be one line of 1 to 100 characters, not {name!r:.60}.")
 
 
 def _check_dates(day: Day, dates: int, selection: Selection, from_bts: bool, account: Account) -> None:

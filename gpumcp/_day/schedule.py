@@ -8,6 +8,7 @@ from gpumcp._day.cities import group_into_cities
 from gpumcp._day.day import Day, Flights
 from gpumcp._day.flights import canonical, require_short_chains, whole_metres
 from gpumcp._day.geodesy import route_length_m
+from gpumcp._day.titles import with_titles
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account, some
 from gpumcp._readers.airports import AirportTable
@@ -95,7 +96,8 @@ def build_day(flights: pd.DataFrame, table: AirportTable, city_radius: float) ->
     )
     ordered = canonical(unsorted, airports)[0]
     require_short_chains(ordered)
-    return Day(span_text(flights["date"].unique()), False, airports, cities, carriers, tails, ordered, None, {})
+    day = Day(span_text(flights["date"].unique()), False, airports, cities, carriers, tails, ordered, None, {})
+    return with_titles(day, {code: table.get(code) for code in codes})
 
 
 def _codes(flights: pd.DataFrame, *columns: str) -> tuple[str, ...]:

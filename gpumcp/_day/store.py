@@ -11,10 +11,13 @@ import numpy as np
 
 from gpumcp._arrays import Array
 from gpumcp._day.day import Airports, Cities, Day, Demand, EdgeList, Flights, SoldItineraries
+from gpumcp._day.titles import with_titles
 from gpumcp._hdf5 import create_file, open_file
 from gpumcp._output import StrPath, check_output
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+_Dataset = tuple[str, Array | tuple[str, ...]]
 
 _UNITS = {
     "latitude": "degrees_north",
@@ -22,8 +25,10 @@ _UNITS = {
     "departure": "minutes since 1970-01-01 00:00:00",
     "arrival": "minutes since 1970-01-01 00:00:00",
     "length_m": "m",
+    "fare_cents": "cents",
 }
-_AS_JSON = ("dropped", "checksums", "rows", "notes")
+_AS_JSON = ("dropped", "checksums", "rows", "notes", "versions")
+_NOT_FOR_BOOKINGS = ("/title", "/fare_cents")
 
 
 def save_day(day: Day, path: StrPath, *, force: bool = False) -> None:
@@ -42,6 +47,7 @@ def load_day(path: StrPath) -> Day:
 def write_day(group: h5py.Group, day: Day) -> None:
     group.attrs.update(name=day.name, synthetic=np.int8(day.synthetic), gravity_recipe=day.gravity_recipe)
     group.attrs.update({name: json.dumps(getattr(day, name)) for name in _AS_JSON}, fingerprint=fingerprint(day))
+    group.attrs["fares_digest"] = fares_digest(day)
     for name, values in _datasets(day):
         if isinstance(values, tuple):
             encoded = np.array([text.encode() for text in values], dtype=bytes)
@@ -54,7 +60,8 @@ def write_day(group: h5py.Group, day: Day) -> None:
 
 def read_day(group: h5py.Group) -> Day:
     """Call it inside `open_file`, which reports the errors of a damaged file."""
-    about = {name: json.loads(group.attrs[name]) for name in _AS_JSON}
+    format_1 = "versions" not in group.attrs  # A results file holds its days without their format's version.
+    about = {name: json.loads(group.attrs[name]) for name in _AS_JSON if not (format_1 and name == "versions")}
     try:
         day = Day(
             name=str(group.attrs["name"]),
@@ -75,15 +82,37 @@ def read_day(group: h5py.Group) -> Day:
     except TypeError:
         raise ValueError("a dataset of the day is missing") from None
     # Engines index with these arrays unchecked, so a file that was edited must not reach them.
-    if fingerprint(day) != group.attrs["fingerprint"]:
+    unchanged = (fingerprint(day), fares_digest(day)) == (
+        group.attrs["fingerprint"],
+        group.attrs.get("fares_digest", ""),
+    )
+    if not unchanged or (len(day.airports.title), len(day.cities.title)) != (
+        len(day.airports.code),
+        len(day.cities.name),
+    ):
         raise ValueError("its day was changed after it was written")
-    return day
+    return with_titles(day, {}) if format_1 else day
 
 
 def fingerprint(day: Day) -> str:
-    """SHA-256 of all that results depend on. It is part of the file format."""
-    digest = hashlib.sha256(day.gravity_recipe.encode())
-    for name, values in sorted(_datasets(day), key=lambda dataset: dataset[0]):
+    """SHA-256 of all that bookings depend on. It is part of the file format.
+
+    Fares are left out: they change no booking, and format 1 kept none, so with them a run of format 1 could not be
+    resumed on a day prepared anew from the same files.
+    """
+    datasets = [dataset for dataset in _datasets(day) if not dataset[0].endswith(_NOT_FOR_BOOKINGS)]
+    return _digest(day.gravity_recipe, datasets)
+
+
+def fares_digest(day: Day) -> str:
+    """SHA-256 of the fares, which revenue depends on besides the fingerprint. Empty for a day without fares."""
+    datasets = [dataset for dataset in _datasets(day) if dataset[0].endswith("/fare_cents")]
+    return _digest("", datasets) if datasets else ""
+
+
+def _digest(start: str, datasets: list[_Dataset]) -> str:
+    digest = hashlib.sha256(start.encode())
+    for name, values in sorted(datasets, key=lambda dataset: dataset[0]):
         if isinstance(values, tuple):
             digest.update(json.dumps([name, values]).encode())
         else:
@@ -92,7 +121,7 @@ def fingerprint(day: Day) -> str:
     return digest.hexdigest()
 
 
-def _datasets(day: Day) -> Iterator[tuple[str, Array | tuple[str, ...]]]:
+def _datasets(day: Day) -> Iterator[_Dataset]:
     yield from (("carriers", day.carriers), ("tails", day.tails))
     if day.partners is not None:
         yield "partners", day.partners

@@ -12,7 +12,7 @@ from gpumcp._arrays import Array, Bools
 from gpumcp._day.day import Day, Demand, SoldItineraries
 from gpumcp._day.demand import city_finder, demanded, require_demand, warn_of_unknown
 from gpumcp._day.geodesy import route_length_m
-from gpumcp._day.weights import summed_demand
+from gpumcp._day.weights import Fares, summed_demand
 from gpumcp._readers.account import Account
 from gpumcp._readers.airports import AirportTable
 from gpumcp._readers.tickets import SURFACE, Markets
@@ -39,7 +39,8 @@ def tally_tickets(day: Day, batches: Iterable[Markets], airports: AirportTable, 
         city = np.array(list(map(city_finder(day), markets.codes)))
         first, last = markets.origin[markets.start[:-1]], markets.destination[markets.start[1:] - 1]
         keep = demanded(city[first], city[last], markets.passengers, markets.count, _MARKETS, account)
-        sums.append(pd.Series(markets.passengers[keep]).groupby([city[first][keep], city[last][keep]]).sum())
+        amounts = pd.DataFrame({name: getattr(markets, name)[keep] for name in ("passengers", "payers", "cents")})
+        sums.append(amounts.groupby([city[first][keep], city[last][keep]]).sum())
         ends |= {markets.codes[code] for code in np.union1d(first[~keep], last[~keep])}
         passengers += markets.passengers.sum()
 
@@ -52,10 +53,11 @@ def tally_tickets(day: Day, batches: Iterable[Markets], airports: AirportTable, 
             index = np.minimum(values[counted], len(histogram) - 1).astype(np.int64)
             histogram += np.bincount(index, markets.passengers[counted], len(histogram))
     warn_of_unknown(ends, _MARKETS, airports, account)
-    require_demand(_MARKETS, sum(part.sum() for part in sums) / (passengers or 1), account)
+    require_demand(_MARKETS, sum(part["passengers"].sum() for part in sums) / (passengers or 1), account)
     total = pd.concat(sums)
     origin, destination = (total.index.get_level_values(level).to_numpy() for level in (0, 1))
-    demand = summed_demand(origin, destination, total.to_numpy())
+    fares = Fares(total["payers"].to_numpy(), total["cents"].to_numpy())
+    demand = summed_demand(origin, destination, total["passengers"].to_numpy(), fares)
     if not histograms[0].any():
         account.note("The tickets do not give each leg's operating carrier, so only their demand is used.")
         return Tickets(demand, None, everywhere)

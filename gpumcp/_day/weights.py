@@ -1,6 +1,7 @@
 """Demand with integer weights, which every engine can draw from exactly."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,13 @@ from gpumcp._arrays import Array, Floats, Int64s
 from gpumcp._day.day import Demand
 
 _SCALED_BITS = 40
+
+
+class Fares(NamedTuple):
+    """For each row of demand: the passengers whose fare is known, and what they paid together."""
+
+    payers: Floats
+    cents: Floats
 
 
 def whole_weights(weights: Floats) -> Int64s:
@@ -26,10 +34,24 @@ def scaled_weights(ordered: Floats, weights: Floats) -> Int64s:
     return np.maximum(np.rint(np.ldexp(weights, _SCALED_BITS - total)), 1).astype(np.int64)
 
 
-def summed_demand(origin: Array, destination: Array, weights: Floats) -> Demand:
+def summed_demand(origin: Array, destination: Array, weights: Floats, fares: Fares | None = None) -> Demand:
     """The demand of rows of two distinct cities and a positive weight. A pair may come in several rows."""
     pairs, pair = np.unique((origin.astype(np.int64) << 32) + destination, return_inverse=True)
     _limits.require_within("demanded pairs", len(pairs), _limits.PAIRS, "Leave out the lightest pairs.")
     weight = np.zeros(len(pairs), dtype=np.int64)
     np.add.at(weight, pair, whole_weights(weights))
-    return Demand((pairs >> 32).astype(np.int32), (pairs & 0xFFFFFFFF).astype(np.int32), weight)
+    fare_cents = None if fares is None else _mean_cents(pair, fares)
+    return Demand((pairs >> 32).astype(np.int32), (pairs & 0xFFFFFFFF).astype(np.int32), weight, fare_cents)
+
+
+def ordered_sums(group: Array, values: Floats, groups: int = 0) -> Floats:
+    """Added in rising order, so that the order of rows cannot change the last bit."""
+    order = np.argsort(values)
+    return np.bincount(group[order], values[order], groups).astype(np.float64)
+
+
+def _mean_cents(pair: Array, fares: Fares) -> Int64s | None:
+    if not fares.cents.any():
+        return None
+    payers, cents = (ordered_sums(pair, values) for values in fares)
+    return np.floor(np.divide(cents, payers, out=np.zeros(len(cents)), where=payers > 0) + 0.5).astype(np.int64)

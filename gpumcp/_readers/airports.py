@@ -5,23 +5,24 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpumcp._readers.account import Account
-from gpumcp._readers.known_airports import CLOSED, OTHER_CODE, Airport, known_airports
+from gpumcp._readers.known_airports import OTHER_CODE, Airport, known_airport
 from gpumcp._readers.rows import Rows
 from gpumcp._readers.table import Layout, Sources, open_tables
 from gpumcp._readers.zones import zone_at, zone_names
 
 POSITION = {"latitude": ("latitude", "lat", "latitude_deg"), "longitude": ("longitude", "lon", "lng", "longitude_deg")}
 
+_LONGEST_TITLE = 100
 _OPENFLIGHTS_TITLES = (
     *("id", "name", "city", "country", "OpenFlights IATA", "ICAO", "latitude", "longitude"),
     *("altitude", "hours", "summer", "timezone", "type", "source"),
 )
-_ZONE = {"timezone": ("timezone", "tz")}
-_PLAIN = Layout("a table of airports", {"code": ("code", "iata", "iata_code", "airport"), **POSITION}, _ZONE)
+_OPTIONAL = {"timezone": ("timezone", "tz"), "name": ("name",), "town": ("city_name", "municipality", "city")}
+_PLAIN = Layout("a table of airports", {"code": ("code", "iata", "iata_code", "airport"), **POSITION}, _OPTIONAL)
 _OPENFLIGHTS = Layout(
     "OpenFlights' airports.dat",
     {"code": ("OpenFlights IATA",), **POSITION},
-    _ZONE,
+    _OPTIONAL,
     headless=lambda cells: _OPENFLIGHTS_TITLES if len(cells) >= 12 and cells[0][:1].isdigit() else None,
 )
 
@@ -32,9 +33,7 @@ class AirportTable:
 
     def get(self, code: str) -> Airport | None:
         """The user's tables come first. An airport that was renamed is found under either code."""
-        other = OTHER_CODE.get(code, code)
-        found = self.own.get(code) or self.own.get(other) or known_airports().get(code) or known_airports().get(other)
-        return found or (known_airports("ICAO").get(code) if len(code) == 4 else CLOSED.get(code))
+        return self.own.get(code) or self.own.get(OTHER_CODE.get(code, code)) or known_airport(code)
 
     def zone(self, code: str) -> str:
         """Empty for an unknown airport. A table's missing zone is that of the position."""
@@ -70,8 +69,16 @@ def _airports(rows: Rows, *, strict: bool) -> dict[str, Airport]:
             "is not an IANA time zone such as Europe/Paris. Correct it, or leave it empty to go by the position.",
         )
     airports: dict[str, Airport] = {}
-    for row, (code, latitude, longitude, zone) in enumerate(zip(codes, *positions(rows), zones, strict=True)):
-        airport = Airport(float(latitude), float(longitude), zone)
-        if airports.setdefault(code, airport) != airport and strict:
+    names, towns = (rows.codes(column, optional=True, spell=_title) for column in ("name", "town"))
+    columns = zip(codes, *positions(rows), zones, names, towns, strict=True)
+    for row, (code, latitude, longitude, zone, name, town) in enumerate(columns):
+        # The table that `gpumcp export` writes gives an airport's code as the city.
+        airport = Airport(float(latitude), float(longitude), zone, "", name, "" if town in codes.categories else town)
+        if airports.setdefault(code, airport)[:3] != airport[:3] and strict:
             rows.fail(row, "code", "is listed before with another position or zone. Delete one of the rows.")
     return airports
+
+
+def _title(text: str) -> str:
+    """A name as one short line."""
+    return "" if text == "\\N" else "".join(filter(str.isprintable, " ".join(text.split())))[:_LONGEST_TITLE]

@@ -10,12 +10,14 @@ import pandas as pd
 from gpumcp._arrays import Array, Floats, Int32s, Int64s
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account
+from gpumcp._readers.pairs import fare_cents
 from gpumcp._readers.rows import Rows, look_up
 from gpumcp._readers.table import Layout, Sources, Table, open_tables
 
 SURFACE = "--"  # the carrier of a leg that is not flown
 
 _ENDS = {"origin": ("Origin",), "destination": ("Dest", "Destination"), "passengers": ("Passengers",)}
+_FARE = {"fare": ("MktFare", "MARKET_FARE")}
 _COUPON = Layout(
     "DB1B Coupon tickets",
     {"market": ("MktID",), "sequence": ("SeqNum",), **_ENDS},
@@ -24,12 +26,12 @@ _COUPON = Layout(
 _MARKET = Layout(
     "DB1B Market or DB1C tickets",
     {"airports": ("AirportGroup",), "passengers": ("Passengers",)},
-    {"carriers": ("OpCarrierGroup",)},
+    {"carriers": ("OpCarrierGroup",), **_FARE},
 )
 _MARKET_ENDS = Layout(
     "DB1B Market or DB1C tickets",
     _ENDS,
-    {"market": ("MktID",), "coupon": ("SeqNum", "CouponType", "TRIP_BREAK", "Break", "Coupons")},
+    {"market": ("MktID",), "coupon": ("SeqNum", "CouponType", "TRIP_BREAK", "Break", "Coupons"), **_FARE},
 )
 _MOST_PASSENGERS = 10**9  # on one row
 _MOST_COUPONS = 255
@@ -47,6 +49,8 @@ class Markets:
     carrier: Int32s
     passengers: Floats
     count: Int64s  # how many of the file's markets each stands for
+    payers: Floats  # the passengers whose fare is known
+    cents: Floats  # what they paid together
 
 
 def read_tickets(sources: Sources, account: Account) -> Iterator[Markets]:
@@ -101,9 +105,22 @@ def _coupons(table: Table) -> Iterator[Markets]:
     start = np.append(np.flatnonzero(np.diff(key // (_MOST_COUPONS + 1), prepend=-1)), len(key))
     for at in range(0, len(start) - 1, _AT_ONCE):
         some = start[at : at + _AT_ONCE + 1]
-        legs = {name: columns[name][some[0] : some[-1]] for name in ("origin", "destination", "carrier")}
+        origin, destination, carrier = (
+            columns[name][some[0] : some[-1]] for name in ("origin", "destination", "carrier")
+        )
         passengers = columns["passengers"][some[:-1]]
-        yield Markets(list(numbers), some - some[0], **legs, passengers=passengers, count=np.ones_like(some[1:]))
+        count, unknown = np.ones_like(some[1:]), np.zeros(len(passengers))
+        yield Markets(
+            list(numbers),
+            some - some[0],
+            origin,
+            destination,
+            carrier,
+            passengers,
+            count,
+            payers=unknown,
+            cents=unknown,
+        )
 
 
 def _markets(table: Table) -> Iterator[Markets]:
@@ -119,7 +136,9 @@ def _markets(table: Table) -> Iterator[Markets]:
             rows.refuse(wrong, first, "is not a list of airports such as ATL:MCO. Correct it, or delete the row.")
         one = look_up(rows.codes(first), texts.__getitem__, np.int64)
         other = look_up(rows.codes(second, optional=grouped), texts.__getitem__, np.int64)
-        frame = pd.DataFrame({"key": (one << 32) + other, "passengers": _passengers(rows), "count": 1})
+        passengers, cents = _passengers(rows), fare_cents(rows)
+        paid = {"payers": passengers * ~np.isnan(cents), "cents": passengers * np.nan_to_num(cents)}
+        frame = pd.DataFrame({"key": (one << 32) + other, "passengers": passengers, "count": 1, **paid})
         sums.append(frame.groupby("key").sum())
         ids += [rows.numbers("market")] if "market" in rows else []
     if (np.diff(np.sort(np.concatenate(ids))) == 0).any():
@@ -139,5 +158,6 @@ def _markets(table: Table) -> Iterator[Markets]:
             legs += (numbers[code.strip()] for code in leg)
         start.append(len(legs) // 3)
     origin, destination, carrier = np.array(legs, dtype=np.int32).reshape(-1, 3).T
-    passengers, count = total["passengers"].to_numpy(), total["count"].to_numpy()
-    yield Markets(list(numbers), np.array(start), origin, destination, carrier, passengers, count)
+    yield Markets(
+        list(numbers), np.array(start), origin, destination, carrier, **{name: total[name].to_numpy() for name in total}
+    )

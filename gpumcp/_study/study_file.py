@@ -1,6 +1,7 @@
 """Reading a study file."""
 
 import codecs
+import logging
 import os
 import tomllib
 from collections.abc import Sequence
@@ -28,7 +29,7 @@ def load_study(path: StrPath) -> Study:
     if len(content) > _LARGEST_FILE:
         raise GpumcpError(f"{path} is too large to be a study file. Give a TOML file of settings.")
     try:
-        return _study(tomllib.loads(_decoded(content)), Path(path))
+        return _study(tomllib.loads(_decoded(content, path)), Path(path))
     except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
         raise GpumcpError(
             f'{path} is not valid TOML: {error}. Text needs quotes and lists need brackets: cost = ["length", "seats"]'
@@ -37,12 +38,15 @@ def load_study(path: StrPath) -> Study:
         raise GpumcpError(f"{path}: {error}") from None
 
 
-def _decoded(content: bytes) -> str:
+def _decoded(content: bytes, path: StrPath) -> str:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16")
     try:
         return content.decode("utf-8-sig")
     except UnicodeDecodeError:
+        logging.getLogger("gpumcp").warning(
+            "Warning: %s is not UTF-8. It is read as Windows-1252; if that is wrong, save it as UTF-8.", path
+        )
         return content.decode("cp1252")
 
 

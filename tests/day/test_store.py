@@ -8,11 +8,12 @@ import h5py
 import pytest
 
 from gpumcp import GpumcpError, load_day, save_day, synthetic_day
-from gpumcp._day.store import fingerprint
+from gpumcp._day.store import fares_digest, fingerprint
 from gpumcp._hdf5 import create_file, open_file
 from tests.tables import utc, weights, write
 
 VERSION_1 = Path(__file__).parent / "day_v1.h5"
+VERSION_2 = Path(__file__).parent / "day_v2.h5"
 
 
 def test_a_file_of_format_1_is_read_whole():
@@ -28,6 +29,31 @@ def test_a_file_of_format_1_is_read_whole():
     assert (day.partners.tolist(), day.sold.legs[2], day.edges.flight_id.tolist()) == ([[1, 2]], 3, [4, 1, 2, 3])
     assert (day.dropped, day.rows["rows of the schedule"]["read"]) == ({"no seat count": 1}, 5)
     assert (list(day.checksums), day.notes) == (["flights.csv"], ("Note: invented.",))
+
+
+def test_a_file_of_format_2_is_read_whole():
+    day = load_day(VERSION_2)
+    assert (day.name, day.demand["table"].fare_cents.tolist()) == ("invented day of format 2", [0, 19950])
+    assert (day.cities.title, day.airports.title[0]) == (("Mile High", "New York", "Chicago"), "Tent Field")
+    assert day.versions["airportsdata"] == "20260905"
+
+
+def test_a_real_day_of_format_1_gets_its_titles_on_loading(tmp_path):
+    with h5py.File(path := write(tmp_path / "day.h5", VERSION_1.read_bytes()), "r+") as file:
+        file.attrs["synthetic"] = 0
+        del file["edges"]
+        file.attrs["fingerprint"] = fingerprint(replace(load_day(VERSION_1), edges=None))
+    assert (load_day(path).cities.title, load_day(path).versions) == (("Denver", "New York", "Chicago"), {})
+    assert load_day(VERSION_1).cities.title == ("DEN", "JFK", "ORD")
+
+
+def test_fares_have_their_own_digest():
+    day = load_day(VERSION_2)
+    fares = day.demand["table"].fare_cents
+    others = [replace(day, demand={"table": replace(day.demand["table"], fare_cents=f)}) for f in (None, fares + 1)]
+    assert {fingerprint(other) for other in others} == {fingerprint(day)}
+    assert len({fares_digest(each) for each in (day, *others)}) == 3
+    assert fares_digest(others[0]) == ""
 
 
 def test_saving_keeps_everything_and_replaces_only_by_force(tmp_path):
@@ -77,7 +103,7 @@ def test_each_wrong_file_has_its_own_message(tmp_path):
         (write(tmp_path / "short.h5", VERSION_1.read_bytes()[:5000]), "truncated"),
         (tmp_path / "results.h5", "is a results file, not a day file"),
         (edited("foreign.h5", lambda file: file.attrs.pop("format")), "not one of gpumcp's"),
-        (edited("newer.h5", lambda file: file.attrs.update(format_version=2)), "Upgrade gpumcp"),
+        (edited("newer.h5", lambda file: file.attrs.update(format_version=3)), "Upgrade gpumcp"),
         (edited("gutted.h5", lambda file: file.pop("flights/seats")), "damaged"),
         (edited("changed.h5", lambda file: file["flights/origin"].__setitem__(0, 999)), "changed after it was written"),
     ):

@@ -1,0 +1,44 @@
+import airportsdata
+import pytest
+
+from gpumcp import GpumcpError, export, load_day, prepare
+from gpumcp._day.store import fingerprint
+from gpumcp._readers.known_airports import known_airports
+from tests.tables import FLIGHTS, write
+
+
+def test_names_come_from_the_users_table_then_the_built_in_one_then_the_code(tmp_path):
+    flights = write(tmp_path / "flights.csv", FLIGHTS)
+    table = "code,latitude,longitude,name\nDEN,48.85,2.35,\nORD,45.76,4.86,Hill Halt\nLGA,40.78,-73.87,\n"
+    day = prepare(flights, airports=write(tmp_path / "airports.csv", table))
+    assert day.cities.title == ("DEN", "New York", "Hill Halt")
+    assert day.airports.title == ("DEN", known_airports()["JFK"].name, known_airports()["LGA"].name, "Hill Halt")
+    export(day, {"airports": tmp_path / "back.csv"})
+    back = prepare(flights, airports=tmp_path / "back.csv")
+    assert (back.cities.title, back.airports.title) == (day.cities.title, day.airports.title)
+
+
+def test_the_real_cities(benchmark_day):
+    cities = benchmark_day().cities
+    title = dict(zip(cities.name, cities.title, strict=True))
+    assert [title[key] for key in ("BUR", "EWR", "BWI", "PDX", "PWM")] == (
+        ["Los Angeles", "New York", "Washington", "Portland", "Portland (PWM)"]
+    )
+
+
+@pytest.mark.parametrize("codes", ["IATA", "ICAO"])
+def test_the_built_in_table_is_the_packages(codes):
+    theirs = {code: (row["lat"], row["lon"], row["tz"]) for code, row in airportsdata.load(codes).items()}
+    assert {code: airport[:3] for code, airport in known_airports(codes).items()} == theirs
+
+
+def test_a_day_can_be_named_but_a_synthetic_one_says_so(tmp_path, cli):
+    flights = write(tmp_path / "flights.csv", FLIGHTS)
+    status, out, _ = cli("prepare", "--flights", flights, "--name", "Spring", "-o", tmp_path / "a.h5")
+    assert (status, out.splitlines()[0], "Outside tables: airportsdata 2" in out) == (0, "Spring", True)
+    assert fingerprint(load_day(tmp_path / "a.h5")) == fingerprint(prepare(flights))
+    cli("prepare", "--synthetic", 0.01, "--name", "Spring", "-o", tmp_path / "b.h5")
+    day = load_day(tmp_path / "b.h5")
+    assert (day.name, day.cities.title) == ("Spring (synthetic)", day.cities.name)
+    with pytest.raises(GpumcpError, match="--name must be one line"):
+        prepare(flights, name="two\nlines")
