@@ -17,6 +17,8 @@ def contents(path):
     found = {}
 
     def visit(name, item):
+        if name.endswith("/title"):  # A resumed file of format 1 keeps its day as it was, without titles.
+            return
         if isinstance(item, h5py.Dataset):
             found[name] = item[()]
         elif "digest" in item.attrs:

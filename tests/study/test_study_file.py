@@ -45,6 +45,13 @@ def test_a_file_saved_on_windows(tmp_path, encoding):
     assert loaded(tmp_path, STUDY.replace("\n", "\r\n"), encoding) == loaded(tmp_path, STUDY)
 
 
+def test_a_file_that_is_not_utf_8_gets_a_warning(tmp_path, caplog):
+    assert loaded(tmp_path, 'name = "début"', "utf-8").name == "début"
+    assert "not UTF-8" not in caplog.text
+    assert loaded(tmp_path, 'name = "début"', "cp1252").name == "début"
+    assert "is not UTF-8. It is read as Windows-1252" in caplog.text
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_any_study_comes_back_from_its_toml(tmp_path, seed):
     rng = random.Random(seed)
