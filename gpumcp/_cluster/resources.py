@@ -37,8 +37,13 @@ class Resources:
         more = {key: value for key, value in self.more.items() if "gpu" not in key and key != "gres"}
         return Resources(self.partition, self.minutes, 1, 0, more)
 
+    def options(self) -> list[str]:
+        """The options of sbatch that the job script settles."""
+        return [*_OURS, "open-mode", "time", "cpus-per-task", *["partition"] * bool(self.partition), *self.more]
+
     def parameters(self) -> dict[str, Any]:
-        """As submitit takes them."""
+        """As submitit takes them. It requeues a task at the wall time, which a cluster may allow only if asked."""
+        more = self.more if "no-requeue" in self.more else {"requeue": "", **self.more}
         return {
             "partition": self.partition,
             "time": self.minutes,
@@ -48,7 +53,7 @@ class Resources:
             "srun_args": [f"--cpus-per-task={self.cores}"],  # Some releases of srun do not inherit it.
             "stderr_to_stdout": True,
             "wckey": None,
-            "additional_parameters": {key: value or True for key, value in self.more.items()},
+            "additional_parameters": {key: value or True for key, value in more.items()},
         }
 
 

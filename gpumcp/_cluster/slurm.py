@@ -13,6 +13,7 @@ from typing import Any
 from submitit.core.utils import FailedJobError
 from submitit.slurm.slurm import SlurmExecutor, _make_sbatch_string
 
+from gpumcp._cluster.environment import slurm_environment
 from gpumcp._cluster.resources import Resources
 from gpumcp._cluster.tasks import Task
 from gpumcp._errors import GpumcpError
@@ -45,7 +46,8 @@ class Queue:
         executor = SlurmExecutor(self._logs)
         executor.update_parameters(**self._parameters(resources, after))
         try:
-            return [job.job_id for job in executor.submit_array(tasks)]
+            with slurm_environment(resources.options()):
+                return [job.job_id for job in executor.submit_array(tasks)]
         except FailedJobError as error:
             raise GpumcpError(
                 f"Slurm refused the job: {str(error).strip()} Check --partition, --time, --cores, --gpus and --tasks."
@@ -68,9 +70,8 @@ class Queue:
 
 
 def _ask(*command: str) -> str:
-    # A user's SQUEUE_STATES and the like would hide jobs.
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(("SQUEUE_", "SCANCEL_"))}
-    answer = subprocess.run(command, capture_output=True, text=True, env=environment)
+    with slurm_environment():
+        answer = subprocess.run(command, capture_output=True, text=True)
     if answer.returncode:
         raise GpumcpError(f"{command[0]} failed: {answer.stderr.strip()}. Try again when Slurm answers.")
     return answer.stdout

@@ -35,9 +35,11 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1,sched_min_interval=0
 SlurmdParameters=config_overrides
 ReturnToService=2
+JobRequeue=0
 MailProg=/bin/true
-NodeName={host} NodeAddr=127.0.0.1 CPUs=2
+NodeName={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000
 PartitionName=main Nodes={host} Default=YES State=UP
+PartitionName=closed Nodes={host} State=DOWN
 """
 
 
@@ -94,7 +96,7 @@ def slurm(require):
         try:
             cluster.wait(lambda: "idle" in cluster("sinfo", "--noheader", "--format=%T").split(), "the node")
             yield cluster
-            cluster("scancel", "--partition=main")
+            cluster("scancel", "--me")
             cluster.drain()
         finally:
             for process in processes:

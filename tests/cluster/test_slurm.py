@@ -34,6 +34,29 @@ def test_submit_cancel_submit_again_and_merge(slurm, study, cli):
     assert "Nothing was submitted" in cli("submit", study)[2]
 
 
+def test_the_options_outrank_the_environment_whose_other_defaults_hold(slurm, study, monkeypatch):
+    defaults = {"PARTITION": "closed", "TIMELIMIT": "5", "JOB_NAME": "mine", "ARRAY_INX": "0-6", "NO_REQUEUE": "1"}
+    defaults |= {"OUTPUT": "elsewhere", "MEM_PER_CPU": "10", "GRES": "gpu:1", "ACCOUNT": "lab"}
+    enclosing_job = {"JOB_ID": "999", "MEM_PER_CPU": "10", "MEM_PER_GPU": "10", "NTASKS": "4", "GRES": "gpu:1"}
+    for prefix, variables in (("SBATCH", defaults), ("SLURM", enclosing_job)):
+        for name, value in variables.items():
+            monkeypatch.setenv(f"{prefix}_{name}", value)
+    before = dict(os.environ)
+    slurm.hold(True)
+    gpumcp.submit(study, tasks=2, backend="reference", partition="main", time=20, sbatch={"mem": "1G"})
+    assert dict(os.environ) == before
+    assert slurm("squeue", "--noheader", "--array", "--format=%P %l %m %a").splitlines() == ["main 20:00 1G lab"] * 3
+    assert gpumcp.submit(study, backend="reference").jobs == ()  # They are found by their name.
+    slurm.hold(False)
+    slurm.drain()
+    assert_same("results.h5", single_run(study))
+
+    other = gpumcp.submit(study, tasks=1, output="other.h5")
+    assert slurm("squeue", "--noheader", "--format=%P").split() == ["closed"] * 2
+    assert "Requeue=1" in slurm("scontrol", "show", "job", other.merge_job)
+    slurm("scancel", other.merge_job, *other.jobs)
+
+
 def test_a_running_task_saves_when_warned_and_when_cancelled(slurm, study):
     submission = gpumcp.submit(study, realizations=20_000, tasks=1, backend="reference")
     (job,) = submission.jobs

@@ -53,6 +53,8 @@ def test_a_dry_run_prints_scripts_and_writes_nothing(cli, study):
     assert {"--account=my lab", str(study.with_name("results.parts") / "logs")} <= array & merge
     assert "--dependency=afterany:ARRAY" in merge
     assert "--gres=gpu:2" not in merge
+    assert "--requeue" in array & merge
+    assert "--requeue" not in cli("submit", study, "--dry-run", "--sbatch", "no-requeue")[1]
 
 
 def test_a_task_that_was_lost_is_sent_again_while_the_others_wait(study, queue):
