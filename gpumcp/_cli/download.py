@@ -1,27 +1,44 @@
-"""Get the public US data of a date, and print the command that prepares it.
+"""Get the public US data of a date, and make its day file or print the command that does.
 
 Gets the BTS schedule and tickets, the FAA registry and the Census centres of population. None needs a login.
 """
 
 import argparse
+import logging
 
-from gpumcp._shell import command_line
+from gpumcp._cli import prepare
+from gpumcp._errors import GpumcpError
+from gpumcp._output import check_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("date", metavar="DATE", help="2023-04-18, or a range, 2023-04-18..2023-04-24")
     parser.add_argument("--cache", metavar="FOLDER", help="where files are kept (default: $GPUMCP_DATA, or your cache)")
     parser.add_argument("--skip", default="", metavar="LIST", help="any of flights,seats,tickets,population")
-    parser.add_argument("--mirror", metavar="URL", help="get the files, by name, from this address instead")
+    parser.add_argument("--mirror", metavar="URL", help="get the files, by name, from here (default: $GPUMCP_MIRROR)")
+    parser.add_argument("-o", "--output", metavar="FILE", help="make this day file (default: print the command)")
+    parser.add_argument("--force", action="store_true", help="replace the day file if it exists")
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    import gpumcp
-    from gpumcp._readers.dates import date_span
+    from gpumcp._download.download import gather
 
     skip = [word.strip() for word in arguments.skip.split(",") if word.strip()]
-    files = gpumcp.download(arguments.date, cache=arguments.cache, skip=skip, mirror=arguments.mirror)
-    first, last = date_span(arguments.date)
-    date = str(first) if first == last else f"{first}..{last}"
-    options = [word for option, paths in files.items() for word in (f"--{option}", *map(str, paths))]
-    print(command_line("gpumcp", "prepare", "--date", date, *options, "-o", f"{date.replace('..', '_')}.h5"))
+    output, force = None, arguments.force
+    if arguments.output is not None:
+        if "flights" in skip:
+            raise GpumcpError("A day file needs the schedule. Leave out either -o or --skip flights.")
+        output = check_output(arguments.output, force=force)
+    haul = gather(arguments.date, arguments.cache, skip, arguments.mirror)
+    haul.require_whole(output, force=force)
+    log = logging.getLogger("gpumcp")
+    for note in haul.shortcomings():
+        log.info("Note: %s", note)
+    if output is None:
+        log.info("This command makes the day file:")
+        print(haul.command(force=force))
+        return
+    log.info("Running: %s", haul.command(output, force=force))
+    parser = argparse.ArgumentParser(prog="gpumcp prepare")
+    prepare.add_arguments(parser)
+    prepare.execute(parser.parse_args(haul.arguments(output, force=force)))

@@ -1,6 +1,8 @@
 """Fetching one file into the cache. Only a whole file of the right kind gets its name there."""
 
 import logging
+import os
+import ssl
 import time
 import zipfile
 from http import HTTPStatus
@@ -9,6 +11,7 @@ from pathlib import Path
 import pooch
 import requests
 
+from gpumcp._errors import GpumcpError
 from gpumcp._version import __version__
 
 RETRIES = 2
@@ -16,6 +19,7 @@ TIMEOUT_S = 60
 
 _LOG = logging.getLogger("gpumcp")
 _PROGRESS_EVERY_S = 5
+_UNKNOWN_ISSUER = (2, 19, 20, 21)  # OpenSSL's codes for a chain that does not reach a trusted root
 
 
 class FetchError(Exception):
@@ -26,6 +30,10 @@ class AbsentError(FetchError):
     """The server says that it has no such file."""
 
 
+class ChainError(FetchError):
+    """The server's certificate does not lead to a trusted root, as when it leaves out an intermediate one."""
+
+
 def fetch(url: str, path: Path) -> None:
     if path.is_file() and not _flaw(path, path.name):
         _LOG.info("Already here: %s", path.name)
@@ -33,6 +41,7 @@ def fetch(url: str, path: Path) -> None:
     if path.is_file():
         _LOG.info("The cached %s is damaged, and is set aside.", path.name)
         path.replace(path.with_name(f"{path.name}.damaged"))
+    _require_usable_bundle(url)
     cache = pooch.Pooch(path.parent, "", {path.name: None}, {path.name: url}, retry_if_failed=RETRIES)
     quiet = pooch.get_logger()
     level = quiet.level
@@ -58,13 +67,36 @@ def _save(url: str, draft: str, _cache: object) -> None:
             raise (AbsentError if status == HTTPStatus.NOT_FOUND else FetchError)(flaw) from None
     except requests.exceptions.ChunkedEncodingError:
         flaw = "the reply was cut short"
-    except requests.exceptions.SSLError:
-        raise FetchError("the server's certificate could not be verified") from None
     except requests.RequestException as error:
+        _refuse_bad_certificate(error)
         flaw = f"the server could not be reached, or stopped answering ({type(error).__name__})"
     if flaw:
         _LOG.info("  failed: %s", flaw)
         raise ValueError(flaw)
+
+
+def _refuse_bad_certificate(error: BaseException | None) -> None:
+    """requests wraps the reason several times. Other failures of TLS may pass, and are tried again."""
+    while error is not None and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__cause__ or error.__context__
+    if error is None:
+        return
+    reason = error.verify_message.rstrip(".")
+    if error.verify_code in _UNKNOWN_ISSUER:
+        raise ChainError(f"the server's certificate chain is incomplete, or not trusted here ({reason})") from None
+    raise FetchError(f"the server's certificate is not valid ({reason}); if a browser warns too, try later") from None
+
+
+def _require_usable_bundle(url: str) -> None:
+    """requests would report a bad one as a fault of the server or of the disk."""
+    name = next((name for name in ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE") if os.environ.get(name)), None)
+    if name and url.startswith("https:") and not os.path.isdir(os.environ[name]):
+        try:
+            ssl.create_default_context(cafile=os.environ[name])
+        except OSError:
+            raise GpumcpError(
+                f"{name} names {os.environ[name]}, which is no file of PEM certificates. Correct or unset it."
+            ) from None
 
 
 def _stream(url: str, draft: Path) -> None:

@@ -1,45 +1,13 @@
-"""Every request goes to a server that the test starts on the loopback interface."""
-
 import datetime as dt
-import io
 import shlex
-import threading
-import zipfile
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from types import SimpleNamespace
 
-import pooch.core
 import pytest
 
 from gpumcp import GpumcpError, download, info
 from gpumcp._download.sources import public_files
+from tests.download.mirror import CENSUS, FILES, REGISTRY, SCHEDULE
 
-SCHEDULE = "On_Time_Marketing_Carrier_On_Time_Performance_Beginning_January_2018_2023_4.zip"
-REGISTRY = "ReleasableAircraft.2023.zip"
-CENSUS = "CenPop2020_Mean_TR.txt"
 TODAY = dt.date(2026, 12, 20)
-
-
-def zipped(members):
-    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
-    return stream.getvalue()
-
-
-FILES = {
-    SCHEDULE: zipped(
-        {
-            "a.csv": 'FlightDate,"Operating_Airline ",Tail_Number,Origin,Dest,CRSDepTime,CRSElapsedTime\n'
-            "2023-04-18,AA,N1,JFK,ORD,0900,150\n"
-        }
-    ),
-    REGISTRY: zipped({"MASTER.txt": "N-NUMBER,MFR MDL CODE\n1,7\n", "ACFTREF.txt": "CODE,NO-SEATS\n7,055\n"}),
-    CENSUS: b"\xef\xbb\xbfSTATEFP,POPULATION,LATITUDE,LONGITUDE\n36,10,+40.7,-074.0\n17,20,+41.9,-087.7\n",
-    "Origin_and_Destination_Survey_DB1BCoupon_2023_2.zip": zipped(
-        {"a.csv": "MktID,SeqNum,Origin,Dest,OpCarrier,Passengers\n1,1,JFK,ORD,AA,2.00\n"}
-    ),
-}
 # status, body, and the length that is announced
 FAULTS = {
     "status 503": (503, b"", 0),
@@ -49,41 +17,14 @@ FAULTS = {
 }
 
 
-@pytest.fixture
-def server(monkeypatch):
-    state = SimpleNamespace(files=dict(FILES), faults={}, asked=[])
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            state.asked.append(name := self.path[1:])
-            body = state.files.get(name, b"")
-            status, body, length = (state.faults.get(name) or [(200 if body else 404, body, len(body))]).pop()
-            self.send_response(status)
-            self.send_header("Content-Length", str(length))
-            self.end_headers()
-            self.wfile.write(body)
-
-        def log_message(self, *_):
-            pass
-
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(pooch.core, "time", SimpleNamespace(sleep=lambda seconds: None))
-    with HTTPServer(("127.0.0.1", 0), Handler) as httpd:
-        state.url = f"http://127.0.0.1:{httpd.server_port}"
-        threading.Thread(target=httpd.serve_forever, args=(0.01,)).start()
-        yield state
-        httpd.shutdown()
-
-
-def test_the_printed_command_prepares_the_day_and_the_cache_is_used(server, cli, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_the_printed_command_prepares_the_day_and_the_cache_is_used(server, cli):
     command = ("download", "2023-04-18", "--cache", "it's $HOME", "--mirror", server.url)
     status, out, err = cli(*command)
     assert status == 0
     assert "Earthdata login" in err
     assert cli(*shlex.split(out)[1:])[0] == 0
     about = info("2023-04-18.h5")
-    assert (about["seats"], about["demand"]) == (55, ["gravity", "tickets"])
+    assert (about["seats"], about["demand"]) == (110, ["gravity", "tickets"])
     assert cli(*command)[1] == out
     assert sorted(server.asked) == sorted(FILES)
 
@@ -100,7 +41,7 @@ def test_a_bad_reply_is_tried_again_and_never_cached(cause, server, tmp_path):
 
 def test_a_refusal_is_not_repeated(server, tmp_path):
     server.faults[REGISTRY] = [(403, b"", 0)]
-    with pytest.raises(GpumcpError, match=r"(?s)status 403.*from a browser"):
+    with pytest.raises(GpumcpError, match=r"(?s)status 403.*in a browser"):
         download("2023-04-18", cache=tmp_path, mirror=server.url)
     assert server.asked.count(REGISTRY) == 1
 
@@ -122,6 +63,8 @@ def test_the_current_registry_stands_in_and_a_damaged_file_is_fetched_again(serv
         (["2199-01-01"], "no schedule"),
         (["2000-01-01..2020-01-01"], "Choose fewer"),
         (["2023-04-18", "--skip", "ticket"], "Did you mean 'tickets'"),
+        (["2023-04-18", "--skip", "flights", "-o", "day.h5"], "needs the schedule"),
+        (["2023-04-18", "-o", __file__], "--force"),
     ],
 )
 def test_mistakes_ask_for_nothing(arguments, cause, server, cli, tmp_path):
