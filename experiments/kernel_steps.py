@@ -7,13 +7,12 @@ import argparse
 import sys
 
 from gpumcp._checks.subject import first_jobs, problems_on
+from gpumcp._engines.contract import outcomes_of
 from gpumcp._engines.cpu.engine import CpuEngine
 from gpumcp._engines.cuda.emulator import Emulator
 from gpumcp._engines.cuda.engine import TUNING, CudaEngine
-from gpumcp._engines.cuda.waves import in_waves
+from gpumcp._engines.cuda.waves import device_tables
 from gpumcp._engines.layout.state import StateLayout
-from gpumcp._engines.layout.tables import Tables
-from gpumcp._engines.planner.plan import plan_sweep
 from gpumcp._scenario.settings import COSTS
 
 
@@ -25,9 +24,9 @@ def main() -> int:
     differ = False
     for problem in problems_on(parser.parse_args().day, COSTS, None):
         emulator, jobs = Emulator(), first_jobs(problem, 1)
-        (found,) = CudaEngine("cuda-emulator", [emulator], checked=True).run(jobs, lambda _: None)
-        (expected,) = CpuEngine(1).run(jobs, lambda _: None)
-        tables = Tables(problem, in_waves(plan_sweep(problem)))
+        (found,) = outcomes_of(CudaEngine("cuda-emulator", [emulator], trusted=True), jobs)
+        (expected,) = outcomes_of(CpuEngine(1), jobs)
+        tables = device_tables(problem.basis)
         sizes = (StateLayout(tables, TUNING, logged=False).block.size, tables.block.size)
         cells = [problem.scenario.cost, *(f"{size / 1e6:.1f}" for size in sizes), f"{found.served[-1]:,}"]
         cells += [f"{emulator.steps / max(found.served[-1], 1):.1f}", f"{found.digest:016x}", f"{expected.digest:016x}"]

@@ -1,5 +1,6 @@
 // The kernel: each block takes one realization further, for a bounded number of clock cycles.
 #include "ties.cuh"
+#include "totals.cuh"
 
 struct Deadline {
     i64 cycle;

@@ -6,11 +6,14 @@ from typing import Any
 from gpumcp._checks.subject import first_jobs, problems_on
 from gpumcp._day.day import Day
 from gpumcp._engines.agreement import disagreement, sample_jobs
-from gpumcp._engines.backends import BACKENDS, engine_named
-from gpumcp._engines.contract import Engine, Job, Outcome
+from gpumcp._engines.backends import cuda_engine
+from gpumcp._engines.contract import Delivery, Engine, Job
+from gpumcp._engines.cores import available_cores
+from gpumcp._engines.cpu.engine import CpuEngine
 from gpumcp._engines.cuda.device import Unavailable
 from gpumcp._engines.cuda.emulator import Emulator
 from gpumcp._engines.cuda.engine import CudaEngine
+from gpumcp._engines.reference import ReferenceEngine
 from gpumcp._ensemble.progress import showing
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
@@ -25,50 +28,43 @@ def selftest(day: Day | StrPath | None = None, *, demand: str | None = None) -> 
     "differs" or "unavailable"), `detail`, and `digests` by cost.
     """
     jobs = sample_jobs() if day is None else [first_jobs(each, 1)[0] for each in problems_on(day, COSTS, demand)]
-    standard = "reference" if day is None else "cpu"
-    engine = engine_named(standard)
-    expected = _run(engine, jobs)
-    rows = [_row(standard, engine.device, "standard", "", expected)]
-    for backend in BACKENDS:
-        if backend in (standard, "reference"):
-            continue
+    standard = ReferenceEngine() if day is None else CpuEngine()
+    expected = _run(standard, *standard.processor, jobs)
+    rows = [_row(*standard.processor, "standard", "", expected)]
+    if day is None:
+        rows.append(_compare(CpuEngine(), *CpuEngine().processor, jobs, expected))
+    for backend in ("cuda", "cuda-emulator"):
         try:
-            rows += [_compare(engine, jobs, expected) for engine in _each_device(engine_named(backend))]
+            devices = cuda_engine(backend, min(available_cores(), len(COSTS))).devices
         except Unavailable as cause:
             rows.append(_row(backend, "", "unavailable", str(cause), []))
+            continue
+        for team in [[gpu] for gpu in devices] if backend == "cuda" else [[Emulator(warps=1) for _ in devices]]:
+            rows.append(_compare(CudaEngine(backend, team, trusted=True), backend, team[0].name, jobs, expected))
     return rows
 
 
-def _each_device(engine: Engine) -> list[Engine]:
-    if not isinstance(engine, CudaEngine):
-        return [engine]
-    if engine.name == "cuda":
-        return [CudaEngine(engine.name, [device], checked=True) for device in engine.devices]
-    return [CudaEngine(engine.name, [Emulator(warps=1) for _ in engine.devices[: len(COSTS)]], checked=True)]
-
-
-def _compare(engine: Engine, jobs: list[Job], expected: list[Outcome]) -> dict[str, Any]:
+def _compare(engine: Engine, backend: str, device: str, jobs: list[Job], expected: list[Delivery]) -> dict[str, Any]:
     try:
-        found = _run(engine, jobs)
-    except Unavailable:
-        raise
+        found = _run(engine, backend, device, jobs)
     except GpumcpError as failure:
-        return _row(engine.name, engine.device, "differs", str(failure), [])
+        return _row(backend, device, "unavailable" if isinstance(failure, Unavailable) else "differs", str(failure), [])
     if difference := disagreement(found, expected):
-        return _row(engine.name, engine.device, "differs", f"First in {difference}.", found)
-    return _row(engine.name, engine.device, "agrees", "", found)
+        return _row(backend, device, "differs", f"First in {difference}.", found)
+    return _row(backend, device, "agrees", "", found)
 
 
-def _run(engine: Engine, jobs: list[Job]) -> list[Outcome]:
-    logging.getLogger("gpumcp").info("Running %s (%s).", engine.name, engine.device)
-    found: list[Outcome] = []
+def _run(engine: Engine, backend: str, device: str, jobs: list[Job]) -> list[Delivery]:
+    logging.getLogger("gpumcp").info("Running %s (%s).", backend, device)
+    found: list[Delivery] = []
     with showing(True) as show:
-        for outcome in engine.run(jobs, lambda under_way: show(len(found) + under_way, len(jobs))):
-            found.append(outcome)
+        for delivery in engine.run(jobs, lambda under_way: show(len(found) + under_way, len(jobs))):
+            found.append(delivery)
     return found
 
 
-def _row(backend: str, device: str, status: str, detail: str, found: list[Outcome]) -> dict[str, Any]:
-    by_cost = {outcome.job.problem.scenario.cost: f"{outcome.digest:016x}" for outcome in found}
+def _row(backend: str, device: str, status: str, detail: str, found: list[Delivery]) -> dict[str, Any]:
+    outcomes = [outcome for delivery in found for outcome in delivery.outcomes]
+    by_cost = {outcome.job.problem.scenario.cost: f"{outcome.digest:016x}" for outcome in outcomes}
     digests = {cost: by_cost[cost] for cost in COSTS if cost in by_cost}
     return {"backend": backend, "device": device, "status": status, "detail": detail, "digests": digests}

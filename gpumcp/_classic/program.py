@@ -8,7 +8,7 @@ import numpy as np
 
 from gpumcp._day.classic import read_classic
 from gpumcp._engines.backends import open_engine
-from gpumcp._engines.contract import Job, Outcome
+from gpumcp._engines.contract import Job, Outcome, outcomes_of
 from gpumcp._ensemble.progress import showing
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath, check_outputs, replacing
@@ -44,7 +44,7 @@ def classic(
     seed = fresh_seed() if seed is None else seed
     engine = open_engine("cpu", jobs=1, devices=None, realizations=1)
     with showing(True) as show:
-        (outcome,) = engine.run([Job(problem, int(seed), 0, itineraries=True)], lambda done: show(done, 1))
+        (outcome,) = outcomes_of(engine, [Job(problem, int(seed), 0, itineraries=True)], lambda done: show(done, 1))
     with replacing(output) as draft, draft.open("w", encoding="ascii", newline="\n") as file:
         file.writelines(_lines(outcome))
     logging.getLogger("gpumcp").info("Wrote %s: %s agents served", output, f"{outcome.served[-1]:,}")

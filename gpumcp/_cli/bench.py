@@ -16,7 +16,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-n", "--realizations", type=int, default=4, metavar="N", help="for each core (default 4)")
     parser.add_argument("--jobs", type=int, metavar="N", help="cores to compare with one (default all)")
     parser.add_argument(
-        "--gpu-realizations", type=int, default=512, metavar="N", help="on the GPUs (default 512); 0 leaves them out"
+        "--gpu-realizations",
+        type=int,
+        metavar="N",
+        help="on the GPUs (default twice what they hold); 0 leaves them out",
     )
     parser.add_argument("--json", action="store_true", help="print JSON")
 
@@ -36,6 +39,11 @@ def execute(arguments: argparse.Namespace) -> None:
         cores = f"{run['threads']} of the cores of " if run["threads"] else ""
         figures = f"{run['realizations']:12,} {run['seconds']:12.3f} {run['speedup']:10.2f}"
         print(f"{run['cost']:9} {figures}  {cores}{run['device']}")
+    for run in (run for run in found["runs"] if run["host_share"] is not None):
+        share = f"{run['host_share']:.2%}"
+        print(
+            f"Under {run['cost']}, the host spent {share} of a core's time for a realization on each GPU realization."
+        )
     if found["peak_memory_mb"]:
         print(f"\nPeak memory of the process: {found['peak_memory_mb']:,.0f} MB")
     if found["gpu_unavailable"]:

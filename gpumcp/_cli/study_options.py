@@ -3,6 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
+from gpumcp._engines.backend_names import BACKENDS
 from gpumcp._errors import GpumcpError
 
 if TYPE_CHECKING:
@@ -41,8 +42,12 @@ def add_study_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_backend_option(parser: argparse._ActionsContainer) -> None:
-    choices = ("auto", "cuda", "cpu", "reference", "cuda-emulator")
-    parser.add_argument("--backend", default="auto", choices=choices, help="all give the same results (default auto)")
+    parser.add_argument(
+        "--backend",
+        default="auto",
+        choices=BACKENDS,
+        help="all give the same results; auto, the default, is the CPU's threads and every usable GPU",
+    )
 
 
 def source_of(arguments: argparse.Namespace) -> "Study | str | None":

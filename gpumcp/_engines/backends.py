@@ -1,8 +1,10 @@
-"""Choosing a backend."""
+"""Choosing a backend, and running several on one queue."""
 
 import logging
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 
+from gpumcp._engines.backend_names import BACKENDS
 from gpumcp._engines.contract import Engine
 from gpumcp._engines.cores import available_cores
 from gpumcp._engines.cpu.engine import CpuEngine
@@ -11,50 +13,63 @@ from gpumcp._engines.cuda.emulator import Emulator
 from gpumcp._engines.cuda.engine import CudaEngine
 from gpumcp._engines.cuda.gpu import find_gpus
 from gpumcp._engines.reference import ReferenceEngine
+from gpumcp._engines.workers import Crew, Threaded
 from gpumcp._errors import GpumcpError, suggestion
 
-BACKENDS = ("cpu", "reference", "cuda", "cuda-emulator")
-
-# One warp is far slower than one core, so a GPU gains only with many realizations at once. This is a rule of thumb.
-_REALIZATIONS_PER_CORE = 16
+log = logging.getLogger("gpumcp")
 
 
-def engine_named(backend: str, *, jobs: int | None = None, devices: Sequence[int] | None = None) -> Engine:
-    """Raises Unavailable, with the cause and the remedy, for a backend that cannot run here."""
-    if backend == "cpu":
-        return CpuEngine(jobs)
-    if backend == "reference":
-        return ReferenceEngine()
-    if backend == "cuda":
-        return CudaEngine(backend, find_gpus(devices))
-    if backend == "cuda-emulator":
-        return CudaEngine(backend, [Emulator() for _ in range(jobs or available_cores())])
-    raise GpumcpError(f"Unknown backend {backend!r}. {suggestion(str(backend), ('auto', *BACKENDS))}")
+class MixedEngine(Threaded):
+    """The CPU's threads start at once, and the devices that `find` gives join them as they pass their trials."""
+
+    def __init__(self, cpu: CpuEngine, find: Callable[[], CudaEngine]) -> None:
+        self._cpu, self._find = cpu, find
+        self._finding = threading.Lock()
+        self._found: list[CudaEngine] | None = None
+
+    def hire(self, crew: Crew) -> None:
+        self._cpu.hire(crew)
+        crew.start(lambda: self._scout(crew), calls_cuda=True)
+
+    def _scout(self, crew: Crew) -> None:
+        with self._finding:
+            if self._found is None:
+                try:
+                    self._found = [self._find()]
+                except Unavailable as cause:
+                    self._found = []
+                    log.info("No GPU is used. %s", cause)
+        for engine in self._found if not crew.queue.stopped else ():
+            engine.hire(crew, beside_cpu=True)
+
+
+def cuda_engine(backend: str, emulators: int, devices: Sequence[int] | None = None) -> CudaEngine:
+    """Raises Unavailable, with the cause and the remedy, where it cannot run."""
+    return CudaEngine(backend, find_gpus(devices) if backend == "cuda" else [Emulator() for _ in range(emulators)])
 
 
 def open_engine(backend: str, *, jobs: int | None, devices: Sequence[int] | None, realizations: int) -> Engine:
-    """The engine for a run of this many realizations. Says which it is, and for `auto` why."""
-    if devices and backend not in ("auto", "cuda"):
+    """The engine for a run of this many realizations. Says which it is."""
+    if backend not in BACKENDS:
+        raise GpumcpError(f"Unknown backend {backend!r}. {suggestion(str(backend), BACKENDS)}")
+    if devices and backend not in ("auto", "cuda", "cpu+cuda"):
         raise GpumcpError(f"--devices chooses GPUs, which --backend {backend} does not use. Leave one of them out.")
-    threads = min(jobs or available_cores(), max(realizations, 1))
-    reason = ""
-    if backend != "auto" or devices:
-        engine = engine_named("cuda" if devices else backend, jobs=threads, devices=devices)
+    backend = "cuda" if backend == "auto" and devices else backend
+    cores = max(available_cores() - (backend == "cpu+cuda-emulator"), 1)  # The emulator takes a core too.
+    cpu = CpuEngine(min(jobs or cores, max(realizations, 1)))
+    threads = f"{cpu.threads} thread{'s' * (cpu.threads > 1)} of {cpu.processor.device}"
+    engine: Engine
+    if backend == "cpu":
+        engine, where = cpu, threads
+    elif backend == "reference":
+        engine, where = ReferenceEngine(), ReferenceEngine.processor.device
+    elif backend == "auto":
+        engine, where = MixedEngine(cpu, lambda: cuda_engine("cuda", 0)), f"{threads}, and any GPU that is usable"
+    elif backend.startswith("cpu+"):
+        cuda = cuda_engine(backend.removeprefix("cpu+"), 1, devices)
+        engine, where = MixedEngine(cpu, lambda: cuda), f"{threads}, and {cuda.device}"
     else:
-        engine, reason = _automatic(threads, realizations)
-    if isinstance(engine, CpuEngine):
-        where = f"{threads} thread{'s' * (threads > 1)} of {engine.device}"
-    else:
-        where = engine.device
-    logging.getLogger("gpumcp").info("Backend: %s (%s).%s", engine.name, where, reason)
+        cuda = cuda_engine(backend, cpu.threads, devices)
+        engine, where = cuda, cuda.device
+    log.info("Backend: %s (%s).", backend, where)
     return engine
-
-
-def _automatic(threads: int, realizations: int) -> tuple[Engine, str]:
-    enough = _REALIZATIONS_PER_CORE * threads
-    if realizations < enough:
-        return CpuEngine(threads), f" The job is too small for a GPU, which is tried from {enough} realizations on."
-    try:
-        return engine_named("cuda"), f" It works, and {realizations:,} realizations are enough for it to gain."
-    except Unavailable as cause:
-        return CpuEngine(threads), f" No GPU is usable: {cause}"

@@ -1,10 +1,11 @@
 """What every engine takes and gives. An outcome is a pure function of its job."""
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from gpumcp._arrays import Int32s, Int64s
+from gpumcp._errors import GpumcpError
 from gpumcp._scenario.problem import Problem
 
 
@@ -21,6 +22,13 @@ class Itineraries(NamedTuple):
     t: Int64s
     legs: Int32s
     flights: Int32s
+
+
+class Use(NamedTuple):
+    """The connections that were used, as ascending slots of the `Network`."""
+
+    slots: Int64s
+    passengers: Int64s
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +51,36 @@ class Outcome:
     carrier_pairs: Int64s  # two-flight bookings, [first carrier, second carrier]
     pair_passengers: Int64s  # for each pair of the demand
     flight_passengers: Int64s
-    connection_slots: Int64s  # the connections that were used, ascending; see Network
-    connection_passengers: Int64s
+    use: Use | None  # None where its `Delivery` holds the sum
     itineraries: Itineraries | None
+
+
+class Processor(NamedTuple):
+    backend: str
+    device: str
+
+
+class Delivery(NamedTuple):
+    """Outcomes of one problem, which count all together or not at all."""
+
+    processor: Processor
+    outcomes: Sequence[Outcome]
+    use: Use | None = None  # summed over those outcomes that lack their own
+
+    def uses(self) -> list[Use]:
+        """They add up to the use of connections in all its outcomes."""
+        return [use for use in (self.use, *(outcome.use for outcome in self.outcomes)) if use is not None]
+
+
+class Mismatch(GpumcpError):
+    """A device gave a wrong result, so all that it has delivered is in doubt."""
+
+    def __init__(self, processor: Processor, cause: str) -> None:
+        super().__init__(
+            f"{processor.device} gave a wrong result: {cause}. "
+            "Use --backend cpu, and please report this with the output of gpumcp selftest."
+        )
+        self.processor = processor
 
 
 # Called on the caller's thread several times a second, with the work done on jobs that have not been yielded yet
@@ -54,9 +89,15 @@ Tick = Callable[[float], None]
 
 
 class Engine(Protocol):
-    name: str
-    device: str
-
-    def run(self, jobs: Iterable[Job], tick: Tick) -> Generator[Outcome, None, None]:
-        """Yield each job's outcome, in any order. Jobs are taken lazily; those of one problem should be adjacent."""
+    def run(self, jobs: Iterable[Job], tick: Tick) -> Generator[Delivery, None, None]:
+        """Deliver each job's outcome once, in any order. Jobs are taken lazily; those of a basis should be adjacent."""
         ...
+
+
+def outcomes_of(engine: Engine, jobs: Iterable[Job], tick: Tick = lambda _: None) -> list[Outcome]:
+    """In the order of the jobs. `tick` is told of all the work done, on finished jobs too."""
+    jobs = list(jobs)
+    found: dict[Job, Outcome] = {}
+    for delivery in engine.run(jobs, lambda under_way: tick(len(found) + under_way)):
+        found.update((outcome.job, outcome) for outcome in delivery.outcomes)
+    return [found[job] for job in jobs]

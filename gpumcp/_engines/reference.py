@@ -12,7 +12,7 @@ import numpy as np
 from gpumcp import _bins
 from gpumcp._arrays import Int64s
 from gpumcp._engines import rules
-from gpumcp._engines.contract import Itineraries, Job, Outcome, Tick
+from gpumcp._engines.contract import Delivery, Itineraries, Job, Outcome, Processor, Tick, Use
 from gpumcp._scenario import streams
 from gpumcp._scenario.problem import Problem
 
@@ -40,7 +40,7 @@ class Market:
         self.cost = problem.scenario.cost
         self.departure, self.arrival = flights.departure.tolist(), flights.arrival.tolist()
         self.length = flights.length_m.tolist()
-        self.origin, self.destination = problem.origin_city.tolist(), problem.destination_city.tolist()
+        self.origin, self.destination = problem.basis.origin_city.tolist(), problem.basis.destination_city.tolist()
         self.successors_first = problem.network.order.tolist()
         self.successors: list[list[int]] = [[] for _ in seats]
         for flight, successor in zip(*(ends.tolist() for ends in problem.network.edges()), strict=True):
@@ -182,8 +182,7 @@ def tally(job: Job, reachable: int, booked: list[Booking]) -> Outcome:
         carrier_pairs=carrier_pairs,
         pair_passengers=_histogram([booking.pair for booking in booked], len(problem.demand)),
         flight_passengers=_histogram(flown, len(flights)),
-        connection_slots=np.array(slots, dtype=np.int64),
-        connection_passengers=np.array([connections[slot] for slot in slots], dtype=np.int64),
+        use=Use(np.array(slots, np.int64), np.array([connections[slot] for slot in slots], np.int64)),
         itineraries=Itineraries(times, np.array(legs, np.int32), np.array(flown, np.int32))
         if job.itineraries
         else None,
@@ -195,10 +194,9 @@ def _histogram(values: list[int], bins: int, width: int = 1) -> Int64s:
 
 
 class ReferenceEngine:
-    name = "reference"
-    device = "Python, one thread"
+    processor = Processor("reference", "Python, one thread")
 
-    def run(self, jobs: Iterable[Job], tick: Tick) -> Generator[Outcome, None, None]:
+    def run(self, jobs: Iterable[Job], tick: Tick) -> Generator[Delivery, None, None]:
         for job in jobs:
             market = Market(job.problem, job.problem.seats(job.seed, job.realization).tolist())
             reachable, seats = reachable_weight(job.problem, market), sum(market.seats)
@@ -208,4 +206,4 @@ class ReferenceEngine:
                     booked.append(booking)
                     taken += len(booking.flights)
                 tick(taken / max(seats, 1))
-            yield tally(job, reachable, booked)
+            yield Delivery(self.processor, [tally(job, reachable, booked)])

@@ -1,92 +1,59 @@
-"""Spreads jobs over threads: one for each core, or one for each GPU."""
+"""Threads that take jobs from one queue: one for each core, and one for each GPU."""
 
-import queue
 import threading
-from collections.abc import Callable, Generator, Iterable, Sequence
+import time
+from collections.abc import Callable, Generator, Iterable
 
-from gpumcp._engines.contract import Job, Outcome, Tick
+from gpumcp._engines.contract import Delivery, Job, Tick
+from gpumcp._engines.job_queue import JobQueue, Stopped
 
-_TICK_SECONDS = 0.1
-
-
-class Stopped(Exception):
-    """Unwinds a worker whose caller has gone."""
+_PARTING_S = 0.5
 
 
-class Post:
-    """A worker's link to the caller. Each method raises Stopped once the caller has gone."""
+class Crew:
+    """The threads of one run. They also compile, so that the caller can always tick and be interrupted."""
 
-    def __init__(self, crew: "_Crew") -> None:
-        self._crew = crew
-        self.progress = 0.0
+    def __init__(self, jobs: Iterable[Job]) -> None:
+        self.queue = JobQueue(jobs)
+        self._awaited: list[threading.Thread] = []
 
-    def take(self) -> Job | None:
-        self.report(self.progress)
-        with self._crew.taking:
-            return next(self._crew.jobs, None)
+    def start(self, work: Callable[[], None], *, calls_cuda: bool = False) -> None:
+        """A process can crash if it ends while CUDA compiles, so Python must not abandon a thread that `calls_cuda`."""
+        threading.Thread(target=self._work, args=(work,), name="gpumcp-worker", daemon=not calls_cuda).start()
 
-    def report(self, progress: float) -> None:
-        """The work done on the jobs in hand, as a sum of fractions."""
-        self.progress = progress
-        if self._crew.stop.is_set():
-            raise Stopped
+    def await_me(self) -> None:
+        """Have the run's end wait briefly for this thread, which is past compiling and has memory to give back."""
+        self._awaited.append(threading.current_thread())
 
-    def deliver(self, outcome: Outcome) -> None:
-        """Waits while the caller is behind, so that outcomes do not pile up."""
-        while not self._crew.room.acquire(timeout=_TICK_SECONDS):
-            self.report(self.progress)
-        self._crew.messages.put(outcome)
+    def end(self) -> None:
+        self.queue.stop()
+        deadline = time.monotonic() + _PARTING_S
+        for thread in self._awaited:
+            thread.join(max(deadline - time.monotonic(), 0))
 
-
-Worker = Callable[[Post], None]
-
-
-class _Crew:
-    def __init__(self, jobs: Iterable[Job], size: int) -> None:
-        self.jobs = iter(jobs)
-        self.taking = threading.Lock()
-        self.stop = threading.Event()
-        self.room = threading.Semaphore(size + 1)
-        self.messages: queue.SimpleQueue[Outcome | BaseException | None] = queue.SimpleQueue()
-
-    def work(self, worker: Worker, post: Post) -> None:
+    def _work(self, work: Callable[[], None]) -> None:
         try:
-            worker(post)
+            work()
         except Stopped:
             pass
         except BaseException as error:
-            self.messages.put(error)
+            self.queue.fail(error)
+
+
+class Threaded:
+    """An engine whose workers run on threads."""
+
+    def hire(self, crew: Crew) -> None:
+        raise NotImplementedError
+
+    def run(self, jobs: Iterable[Job], tick: Tick) -> Generator[Delivery, None, None]:
+        crew = Crew(jobs)
+        try:
+            self.hire(crew)
+            while not crew.queue.finished():
+                tick(crew.queue.under_way())
+                if delivery := crew.queue.next_delivery():
+                    yield delivery
+                    del delivery  # It holds its problem, and perhaps every itinerary.
         finally:
-            self.messages.put(None)
-
-
-def run_workers(workers: Sequence[Worker], jobs: Iterable[Job], tick: Tick) -> Generator[Outcome, None, None]:
-    """Workers also compile, so that the caller can always tick and be interrupted."""
-    crew = _Crew(jobs, len(workers))
-    posts = [Post(crew) for _ in workers]
-    threads = [
-        threading.Thread(target=crew.work, args=pair, name="gpumcp-worker", daemon=True)
-        for pair in zip(workers, posts, strict=True)
-    ]
-    try:
-        for thread in threads:
-            thread.start()
-        running = len(threads)
-        while running:
-            tick(sum(post.progress for post in posts))
-            try:
-                message = crew.messages.get(timeout=_TICK_SECONDS)
-            except queue.Empty:
-                continue
-            if isinstance(message, BaseException):
-                raise message
-            if message is None:
-                running -= 1
-            else:
-                crew.room.release()
-                yield message
-    finally:
-        crew.stop.set()
-        for thread in threads:
-            if thread.is_alive():
-                thread.join(timeout=0.5 / len(threads))  # One that is compiling ends by itself afterwards.
+            crew.end()

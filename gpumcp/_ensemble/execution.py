@@ -2,21 +2,21 @@
 
 import contextlib
 import time
+from collections import Counter
 from collections.abc import Iterator
 
 from gpumcp._arrays import Int64s
-from gpumcp._engines.contract import Engine, Job, Outcome
+from gpumcp._engines.contract import Delivery, Engine, Job
 from gpumcp._ensemble.plan import Plan
 from gpumcp._ensemble.progress import Progress
 from gpumcp._results.header import Header
 from gpumcp._results.poisson import tabulated_means
-from gpumcp._results.record import Maker
 from gpumcp._results.store import ResultsFile
 from gpumcp._results.tally import Tally
 from gpumcp._results.writer import Writer
-from gpumcp._scenario.problem import Problem, pose
+from gpumcp._scenario.problem import Problem, basis_settings, pose
+from gpumcp._scenario.settings import Scenario
 from gpumcp._stopping import StopRequest
-from gpumcp._version import __version__
 
 _WORK_PER_CHECKPOINT = 20  # Checkpoints take at most one part in this many of the time.
 
@@ -29,6 +29,7 @@ class Execution:
         self.left = [len(self._lacking(case)) for case in range(len(header.cases))]
         self.total = sum(self.left)
         self.done = self.saved = 0
+        self.contributed: Counter[str] = Counter()  # realizations, by device
         self._case_of: dict[Problem, int] = {}
         self._tallies: dict[int, Tally] = {}
         self._changed: set[int] = set()
@@ -36,7 +37,6 @@ class Execution:
 
     def run(self, engine: Engine, stop: StopRequest, progress: Progress) -> None:
         """Whatever ends it, what has finished is saved."""
-        maker = Maker(engine.name, engine.device, __version__)
         self._due = time.monotonic() + self._every_s
 
         def tick(under_way: float) -> None:
@@ -48,11 +48,11 @@ class Execution:
                 self._save()
             progress(min(self.done + under_way, self.total), self.total)
 
-        with contextlib.closing(engine.run(self._jobs(), tick)) as outcomes:
+        with contextlib.closing(engine.run(self._jobs(), tick)) as deliveries:
             try:
-                for outcome in outcomes:
-                    self._fold(outcome, maker)
-                    del outcome  # It holds its problem, and perhaps every itinerary.
+                for delivery in deliveries:
+                    self._fold(delivery)
+                    del delivery  # It holds its problem, and perhaps every itinerary.
                     tick(0.0)
             finally:
                 if self._whole and self.done > self.saved:
@@ -64,30 +64,38 @@ class Execution:
         return self._header.shard.realizations(self._header.realizations)
 
     def _jobs(self) -> Iterator[Job]:
-        """An engine may advance this on any of its threads."""
+        """Scenarios with one basis come together. An engine may advance this on any of its threads."""
+        families: dict[tuple[int, Scenario], list[int]] = {}
         for number, case in enumerate(self._header.cases):
             if self.left[number]:
-                problem = pose(self._plan.day(case.day), case.scenario)
-                self._case_of[problem] = number
+                families.setdefault((case.day, basis_settings(case.scenario)), []).append(number)
+        for (day, _), numbers in families.items():
+            basis = None
+            for number in numbers:
+                problem = pose(self._plan.day(day), self._header.cases[number].scenario, basis)
+                self._case_of[problem], basis = number, problem.basis
                 for realization in self._lacking(number):
                     yield Job(problem, self._header.seed, int(realization), self._header.itineraries)
                 del problem
 
-    def _fold(self, outcome: Outcome, maker: Maker) -> None:
-        case = self._case_of[outcome.job.problem]
+    def _fold(self, delivery: Delivery) -> None:
+        problem = delivery.outcomes[0].job.problem
+        case = self._case_of[problem]
         self._whole = False
         if case not in self._tallies:
             self._tallies[case] = Tally()
             if self._earlier and case in self._earlier.held:
                 self._tallies[case].add_record(self._earlier.record(case))
-        self._tallies[case].add_outcome(outcome, maker)
+        self._tallies[case].add_delivery(delivery)
         self._changed.add(case)
-        if outcome.itineraries is not None:
-            self._writer.put_itineraries(case, outcome.job.realization, outcome.itineraries)
-        self.left[case] -= 1
-        self.done += 1
+        for outcome in delivery.outcomes:
+            if outcome.itineraries is not None:
+                self._writer.put_itineraries(case, outcome.job.realization, outcome.itineraries)
+        self.left[case] -= len(delivery.outcomes)
+        self.done += len(delivery.outcomes)
+        self.contributed[delivery.processor.device] += len(delivery.outcomes)
         if not self.left[case]:
-            del self._case_of[outcome.job.problem]
+            del self._case_of[problem]
             self._changed.remove(case)
             self._writer.put(case, self._tallies.pop(case).record())
         self._whole = True

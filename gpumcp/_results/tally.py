@@ -6,11 +6,12 @@ import numpy as np
 
 from gpumcp import _bins
 from gpumcp._arrays import Array, Int32s, Int64s
-from gpumcp._engines.contract import Outcome
+from gpumcp._engines.contract import Delivery, Outcome
 from gpumcp._memory import require_memory
 from gpumcp._results.poisson import outside_interval
 from gpumcp._results.record import ROWS, SUMS, Maker, Record
 from gpumcp._scenario.problem import Problem
+from gpumcp._version import __version__
 
 _CURVES = ("served", "seats_left", "flights_left")
 _DISTRIBUTIONS = ("legs", "carriers", "length", "duration", "carrier_pairs")
@@ -32,10 +33,18 @@ class Tally:
         self._stored = _Use(np.zeros(0, np.int64), np.zeros(0, np.int64))
         self._running: _SlotCounts | None = None
 
-    def add_outcome(self, outcome: Outcome, maker: Maker) -> None:
-        self._add((maker,), _arrays_of(outcome))
-        self._running = self._running or _SlotCounts(outcome.job.problem)
-        self._running.add(outcome)
+    def __len__(self) -> int:
+        return len(self._made_by)
+
+    def add_delivery(self, delivery: Delivery) -> None:
+        maker, problem = Maker(*delivery.processor, __version__), delivery.outcomes[0].job.problem
+        for outcome in delivery.outcomes:
+            self._add((maker,), _arrays_of(outcome))
+        self._running = self._running or _SlotCounts(problem)
+        self._running.add(delivery)
+
+    def made_on(self, device: str) -> bool:
+        return any(maker.device == device for maker in self._made_by)
 
     def add_record(self, record: Record) -> None:
         self._add(record.made_by, vars(record))
@@ -102,14 +111,15 @@ class _SlotCounts:
         self._bound = 0
         self._counts = np.zeros(0, np.uint8)
 
-    def add(self, outcome: Outcome) -> None:
-        self._bound += self._most_seats
+    def add(self, delivery: Delivery) -> None:
+        self._bound += self._most_seats * len(delivery.outcomes)
         kind = np.min_scalar_type(max(self._bound, 256))
         if kind != self._counts.dtype:
             remedy = "Set --max-layover, or use a smaller day."
             require_memory(kind.itemsize * self._network.slots, "the tally of connections", remedy)
             self._counts = self._counts.astype(kind) if len(self._counts) else np.zeros(self._network.slots, kind)
-        np.add.at(self._counts, outcome.connection_slots, outcome.connection_passengers.astype(kind))
+        for use in delivery.uses():
+            np.add.at(self._counts, use.slots, use.passengers.astype(kind))
 
     def use(self) -> _Use:
         slots = np.flatnonzero(self._counts > 0)

@@ -14,14 +14,13 @@ from gpumcp._scenario.settings import Scenario
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    """Flights keep the day's numbers in every scenario, so that tallies can be compared between scenarios."""
+class Basis:
+    """All that scenarios share if they differ only in what they remove. Engines build their tables from it."""
 
     day: Day
-    scenario: Scenario
+    scenario: Scenario  # which removes nothing
     network: Network
     demand: Demand
-    kept: Bools  # the flights that the scenario's fixed disruptions leave
 
     @cached_property
     def origin_city(self) -> Int32s:
@@ -30,6 +29,27 @@ class Problem:
     @cached_property
     def destination_city(self) -> Int32s:
         return self.day.airports.city[self.day.flights.destination]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Flights keep the day's numbers in every scenario, so that tallies can be compared between scenarios."""
+
+    basis: Basis
+    scenario: Scenario
+    kept: Bools  # the flights that the scenario's fixed disruptions leave
+
+    @property
+    def day(self) -> Day:
+        return self.basis.day
+
+    @property
+    def network(self) -> Network:
+        return self.basis.network
+
+    @property
+    def demand(self) -> Demand:
+        return self.basis.demand
 
     def present(self, seed: int, realization: int) -> Bools:
         """The flights that a realization starts with."""
@@ -59,9 +79,16 @@ def resolve(day: Day, scenario: Scenario) -> Scenario:
     return replace(scenario, demand=scenario.demand or kinds[0])
 
 
-def pose(day: Day, scenario: Scenario) -> Problem:
+def pose(day: Day, scenario: Scenario, basis: Basis | None = None) -> Problem:
+    """`basis` is that of another problem on this day, whose scenario has the same `basis_settings`."""
     scenario = resolve(day, scenario)
-    return Problem(day, scenario, connect(day, scenario), demand_of(day, scenario), ~always_removed(day, scenario))
+    if basis is None:
+        basis = Basis(day, basis_settings(scenario), connect(day, scenario), demand_of(day, scenario))
+    return Problem(basis, scenario, ~always_removed(day, scenario))
+
+
+def basis_settings(scenario: Scenario) -> Scenario:
+    return replace(scenario, remove_carrier=(), remove_aircraft=0.0, remove_flights=0.0, close_airport=())
 
 
 def demand_of(day: Day, scenario: Scenario) -> Demand:

@@ -17,7 +17,7 @@
 struct Index {
     unsigned x;
 };
-inline Index blockIdx;
+inline Index blockIdx, gridDim;
 #define threadIdx (Index{unsigned(fibers::lane())})
 
 struct alignas(16) uint4 {

@@ -7,7 +7,7 @@
 
 namespace device {
 
-enum Request : uint64_t { ALLOCATE, FREE, WRITE, READ, LAUNCH, STEPS };
+enum Request : uint64_t { ALLOCATE, FREE, WRITE, READ, STEPS, ADVANCE, ADD_USE };
 
 inline void receive(void* data, size_t size) {
     if (size && fread(data, size, 1, stdin) != 1) _Exit(0);
@@ -46,6 +46,7 @@ void launch(void (*kernel)(Parameters...), uint64_t blocks, uint64_t threads, ui
     int position = 0;
     arguments = std::tuple<Parameters...>{argument<Parameters>(position++)...};
     called = kernel;
+    gridDim.x = blocks;
     for (blockIdx.x = 0; blockIdx.x < blocks; ++blockIdx.x) fibers::run_warp([] { std::apply(called, arguments); });
 }
 
@@ -84,7 +85,8 @@ int main(int, char** options) {
         if (request == FREE) free(address);
         if (request == WRITE) receive(buffer.data(), second), device::copy(address, buffer.data(), second);
         if (request == READ) device::copy(buffer.data(), address, second), send(buffer.data(), second);
-        if (request == LAUNCH) launch(advance, first, second, third);
+        if (request == ADVANCE) launch(advance, first, second, third);
+        if (request == ADD_USE) launch(add_use, first, second, third);
         if (request == STEPS) send(&fibers::steps, sizeof fibers::steps);
     }
 }

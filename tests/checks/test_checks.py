@@ -57,4 +57,11 @@ def test_bench_includes_a_gpu(monkeypatch, day):
     monkeypatch.setattr(backends, "find_gpus", lambda _: [Emulator()])
     runs = bench.bench(day, cost="length", jobs=1, gpu_realizations=5)["runs"]
     assert [(run["backend"], run["realizations"]) for run in runs] == [("cpu", 4), ("cuda", 5)]
-    assert runs[1]["speedup"] == runs[0]["seconds"] / runs[1]["seconds"]
+    assert [run["host_share"] is None for run in runs] == [True, False]
+
+
+def test_bench_fills_the_gpus_twice_by_default(cli, monkeypatch, day):
+    monkeypatch.setattr(backends, "find_gpus", lambda _: [Emulator(warps=3), Emulator(warps=4)])
+    status, out, _ = cli("bench", day, "--cost", "length", "--jobs", 1)
+    assert [line.split()[1] for line in out.splitlines() if line.startswith("length")] == ["4", "14"]
+    assert (status, "the host spent" in out) == (0, True)

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from gpumcp._engines.backends import engine_named
+from gpumcp._engines.backends import cuda_engine
 from gpumcp._engines.cpu.engine import CpuEngine
 from gpumcp._engines.cuda.device import Unavailable
 from gpumcp._engines.cuda.emulator import Emulator
@@ -16,13 +16,13 @@ STALE = Tuning(longest_list=0, debt_per_step=1e9, stretch=90_000)
 
 def gpus():
     try:
-        return engine_named("cuda").devices
+        return cuda_engine("cuda", 0).devices
     except Unavailable as cause:
         (pytest.fail if os.environ.get("GPUMCP_REQUIRE_GPU") else pytest.skip)(f"needs a GPU: {cause}")
 
 
 def kernels(devices, *tuning):
-    return CudaEngine("cuda", devices, *tuning, checked=True)
+    return CudaEngine("cuda", devices, *tuning, trusted=True)
 
 
 ENGINES = {

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 
 from gpumcp._engines.contract import Job
+from gpumcp._engines.contract import outcomes_of as outcomes  # noqa: F401
 from gpumcp._scenario.problem import pose
 from gpumcp._scenario.settings import Scenario
 
@@ -12,12 +13,6 @@ from gpumcp._scenario.settings import Scenario
 def jobs_of(day, count=1, seed=1, **settings):
     problem = pose(day, Scenario(**settings))
     return [Job(problem, seed, realization, True) for realization in range(count)]
-
-
-def outcomes(engine, jobs):
-    """In the order of the jobs."""
-    found = {outcome.job: outcome for outcome in engine.run(jobs, lambda _: None)}
-    return [found[job] for job in jobs]
 
 
 def paths(outcome):

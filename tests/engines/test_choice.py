@@ -2,46 +2,57 @@
 
 import logging
 import sys
+import threading
 
 import pytest
 
 from gpumcp._engines import backends, cores
 from gpumcp._engines.cuda.emulator import Emulator
 from gpumcp._errors import GpumcpError
+from tests.engines.outcomes import jobs_of
+from tests.schedules import random_day
 
 
 @pytest.fixture
-def choose(caplog):
-    def chosen(backend, realizations, devices=None):
+def used(caplog):
+    def run(backend, devices=None):
         with caplog.at_level(logging.INFO, "gpumcp"):
-            engine = backends.open_engine(backend, jobs=2, devices=devices, realizations=realizations)
-        return engine.name, caplog.messages[-1]
+            engine = backends.open_engine(backend, jobs=2, devices=devices, realizations=3)
+            return {delivery.processor.backend for delivery in engine.run(jobs_of(random_day(1), 3), lambda _: None)}
 
-    return chosen
-
-
-def test_auto_takes_a_working_gpu_for_a_large_job_only(choose, monkeypatch):
-    monkeypatch.setattr(backends, "find_gpus", lambda _: [Emulator()])
-    name, why = choose("auto", 31)
-    assert (name, "too small for a GPU" in why) == ("cpu", True)
-    name, why = choose("auto", 32)
-    assert (name, "enough for it to gain" in why) == ("cuda", True)
-    assert choose("auto", 1, devices=[0])[0] == "cuda"
+    return run
 
 
-def test_without_cupy_auto_says_why_and_cuda_gives_the_remedy(choose, monkeypatch):
+@pytest.mark.parametrize(("backend", "devices"), [("cuda", None), ("cuda", [1]), ("auto", [1])])
+def test_cuda_and_devices_leave_the_cpu_only_its_checks(used, monkeypatch, backend, devices):
+    asked = []
+    monkeypatch.setattr(backends, "find_gpus", lambda chosen: asked.append(chosen) or [Emulator()])
+    assert (used(backend, devices), asked) == ({"cuda"}, [devices])
+
+
+def test_auto_never_waits_for_cuda(used, monkeypatch):
+    over = threading.Event()
+    monkeypatch.setattr(backends, "find_gpus", lambda _: over.wait() and [])
+    try:
+        assert used("auto") == {"cpu"}
+    finally:
+        over.set()
+
+
+def test_without_cupy_auto_says_why_and_cuda_gives_the_remedy(used, monkeypatch, caplog):
     monkeypatch.setitem(sys.modules, "cupy", None)
-    name, why = choose("auto", 1000)
-    assert (name, "CuPy is not installed" in why) == ("cpu", True)
-    with pytest.raises(GpumcpError, match=r"CuPy is not installed.*\[cuda13\].*--backend cpu"):
-        choose("cuda", 1000)
+    assert used("auto") == {"cpu"}
+    assert "No GPU is used. CuPy is not installed" in caplog.text
+    for backend in ("cuda", "cpu+cuda"):
+        with pytest.raises(GpumcpError, match=r"CuPy is not installed.*\[cuda13\].*--backend cpu"):
+            used(backend)
 
 
-def test_mistakes_are_named(choose):
+def test_mistakes_are_named(used):
     with pytest.raises(GpumcpError, match="Did you mean 'cuda'"):
-        choose("cdua", 1)
+        used("cdua")
     with pytest.raises(GpumcpError, match="--devices"):
-        choose("cpu", 1, devices=[0])
+        used("cpu", devices=[0])
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ def test_every_booking_is_a_cheapest_of_all_itineraries_until_none_is_left(seed,
 
     assert outcome.reachable_weight == sum(weight for pair, weight in weights.items() if available(pair))
     for path in paths(outcome):
-        pair = job.problem.origin_city[path[0]], job.problem.destination_city[path[-1]]
+        pair = job.problem.basis.origin_city[path[0]], job.problem.basis.destination_city[path[-1]]
         costs = {other: cost_of(other, cost, day.flights, seats) for other in available(pair)}
         assert pair in weights
         assert costs[path] == min(costs.values())
@@ -73,8 +73,8 @@ def test_the_tallies_of_a_case_worked_by_hand():
     assert (outcome.total_length_m, outcome.total_duration_min, outcome.last_t) == (380_000, 550, 2)
     assert outcome.carrier_pairs.tolist() == [[0, 2], [0, 0]]
     assert (outcome.pair_passengers.tolist(), outcome.flight_passengers.tolist()) == ([2], [2, 2, 0])
-    assert np.ravel(outcome.job.problem.network.endpoints(outcome.connection_slots)).tolist() == [0, 1]
-    assert outcome.connection_passengers.tolist() == [2]
+    assert np.ravel(outcome.job.problem.network.endpoints(outcome.use.slots)).tolist() == [0, 1]
+    assert outcome.use.passengers.tolist() == [2]
 
 
 def lopsided_day():

@@ -48,6 +48,6 @@ def test_means_lie_within_four_standard_errors(data, benchmark_day, number):
 
 def test_the_kernels_equal_the_cpu_on_a_large_part_of_the_day(benchmark_day):
     jobs = each_cost(thinned(benchmark_day(), cities=100, seat_divisor=40))
-    found = outcomes(CudaEngine("cuda-emulator", [Emulator()], checked=True), jobs)
+    found = outcomes(CudaEngine("cuda-emulator", [Emulator()], trusted=True), jobs)
     assert all(outcome.served[-1] > 30_000 for outcome in found)
     assert_same(found, outcomes(CpuEngine(), jobs))

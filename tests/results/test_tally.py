@@ -8,7 +8,6 @@ from gpumcp import Scenario
 from gpumcp._engines.contract import Job
 from gpumcp._engines.reference import ReferenceEngine
 from gpumcp._results.poisson import outside_interval
-from gpumcp._results.record import Maker
 from gpumcp._results.tally import Tally
 from gpumcp._scenario.problem import pose
 from tests.schedules import make_day
@@ -31,9 +30,11 @@ def test_no_pair_is_outside_when_nobody_is_served():
 
 def test_the_use_of_a_connection_passes_32_bits():
     rows = [("X", "A", "B", 0, 60, 1, 1000), ("X", "B", "C", 120, 180, 1, 1000), ("X", "C", "A", 0, 60, 10**6, 1000)]
-    (outcome,) = ReferenceEngine().run([Job(pose(make_day(rows, {("A", "C"): 1}), Scenario()), 1, 0)], lambda _: None)
-    outcome = replace(outcome, connection_passengers=np.array([10**6]))
+    (delivery,) = ReferenceEngine().run([Job(pose(make_day(rows, {("A", "C"): 1}), Scenario()), 1, 0)], lambda _: None)
+    outcome = delivery.outcomes[0]
+    outcome = replace(outcome, use=outcome.use._replace(passengers=np.array([10**6])))
     tally = Tally()
     for realization in range(4400):
-        tally.add_outcome(replace(outcome, job=outcome.job._replace(realization=realization)), Maker("", "", ""))
+        job = outcome.job._replace(realization=realization)
+        tally.add_delivery(delivery._replace(outcomes=[replace(outcome, job=job)]))
     assert tally.record().connection_passengers.tolist() == [4_400_000_000]

@@ -1,68 +1,100 @@
 """Runs one realization on each core."""
 
+import logging
 import threading
-from collections.abc import Generator, Iterable
+from functools import partial
 
 from gpumcp._arrays import Array
-from gpumcp._engines.contract import Job, Outcome, Tick
+from gpumcp._engines.contract import Job, Outcome, Processor
 from gpumcp._engines.cores import available_cores, processor_name
+from gpumcp._engines.footprint import log_bytes, tally_bytes
+from gpumcp._engines.job_queue import Post, Ticket
 from gpumcp._engines.layout.reading import progress, read_outcome
 from gpumcp._engines.layout.state import NEW, RUNNING, StateLayout, Tuning
 from gpumcp._engines.layout.tables import Tables
 from gpumcp._engines.native.machine_code import load
 from gpumcp._engines.planner.plan import plan_sweep
-from gpumcp._engines.workers import Post, run_workers
-from gpumcp._memory import require_memory
-from gpumcp._scenario.problem import Problem
+from gpumcp._engines.sharing import once_for_each_basis
+from gpumcp._engines.workers import Crew, Threaded
+from gpumcp._memory import available_memory, require_memory
+from gpumcp._scenario.problem import Basis
 
 _NOTICE = "Compiling the CPU engine for this processor, which takes under a minute."
 
 
-class CpuEngine:
-    name = "cpu"
-
+class CpuEngine(Threaded):
     def __init__(self, threads: int | None = None, tuning: Tuning | None = None) -> None:
         self.threads = threads or available_cores()
-        self.device = processor_name()
+        self.processor = Processor("cpu", processor_name())
         self._tuning = tuning or Tuning()
 
-    def run(self, jobs: Iterable[Job], tick: Tick) -> Generator[Outcome, None, None]:
-        shared = _Shared()
-        return run_workers([lambda post: self._work(post, shared)] * self.threads, jobs, tick)
+    def hire(self, crew: Crew, *, counts: bool = True) -> None:
+        room = _Room(self.threads)
+        for _ in range(self.threads):
+            crew.start(partial(self._work, crew, Post(crew.queue, self.processor, counts=counts), room))
 
-    def _work(self, post: Post, shared: "_Shared") -> None:
+    def _work(self, crew: Crew, post: Post, room: "_Room") -> None:
         memory: Array | None = None
-        while job := post.take():
-            advance = load("cpu.realization.advance", _NOTICE)
-            with shared.lock:
-                tables = shared.tables(job.problem)
-                layout = StateLayout(tables, self._tuning, logged=job.itineraries)
-                if memory is None or len(memory) < layout.block.size:
-                    memory = None
-                    remedy = "Lower --jobs, set --max-layover, or use a smaller day."
-                    require_memory(layout.block.size, "one more realization at a time", remedy)
-                    memory = layout.block.allocate()
-            header, seats = layout.start(memory.ctypes.data, tables.memory.ctypes.data, job)
-            memory[: len(header)] = header
-            layout.block.array(memory, "seats")[: len(seats)] = seats
-            state, log = layout.block.scalars(memory), []
-            while state["status"] in (NEW, RUNNING):
-                advance(memory.ctypes.data, self._tuning.stretch)
-                log.append(layout.block.array(memory, "log")[: state["log_used"]].copy())
-                post.report(progress(state))
-            outcome = read_outcome(layout, job, memory, log)
-            post.report(0.0)
-            post.deliver(outcome)
+        while ticket := post.take():
+            load("cpu.realization.advance", _NOTICE)
+            tables = cpu_tables(ticket.job.problem.basis)
+            layout = StateLayout(tables, self._tuning, logged=ticket.job.itineraries)
+            if memory is None or len(memory) < layout.block.size:
+                memory = None  # The old one goes first.
+                if (memory := room.allocate(post, layout, ticket.job)) is None:
+                    return post.resign()
+                crew.await_me()
+            if outcome := self._realize(post, ticket, tables, layout, memory):
+                counts = post.claim(ticket)
+                post.compare(ticket, outcome)
+                if counts:
+                    post.deliver([ticket], [outcome])
+            del ticket, tables, outcome
+
+    def _realize(
+        self, post: Post, ticket: Ticket, tables: Tables, layout: StateLayout, memory: Array
+    ) -> Outcome | None:
+        """None if a device has finished it first."""
+        advance = load("cpu.realization.advance", _NOTICE)
+        header, seats = layout.start(memory.ctypes.data, tables.memory.ctypes.data, ticket.job)
+        memory[: len(header)] = header
+        layout.block.array(memory, "seats")[: len(seats)] = seats
+        state, log = layout.block.scalars(memory), []
+        while state["status"] in (NEW, RUNNING):
+            post.check()
+            if not post.wants(ticket):
+                return None
+            advance(memory.ctypes.data, self._tuning.stretch)
+            log.append(layout.block.array(memory, "log")[: state["log_used"]].copy())
+            post.report(ticket, float(progress(state)))
+        return read_outcome(layout, ticket.job, memory, log)
 
 
-class _Shared:
-    """The tables of the latest problem, built by the first thread that needs them."""
+@once_for_each_basis
+def cpu_tables(basis: Basis) -> Tables:
+    return Tables(basis, plan_sweep(basis))
 
-    def __init__(self) -> None:
-        self.lock = threading.Lock()
-        self._latest: tuple[Problem, Tables] | None = None
 
-    def tables(self, problem: Problem) -> Tables:
-        if self._latest is None or self._latest[0] is not problem:
-            self._latest = problem, Tables(problem, plan_sweep(problem))
-        return self._latest[1]
+class _Room:
+    """Gives the threads their memory while it lasts. The run goes on with those that got some."""
+
+    def __init__(self, threads: int) -> None:
+        self._lock = threading.Lock()
+        self._threads, self._warned = threads, False
+        self._promised: dict[Post, int] = {}  # what each thread will take later, for its outcomes
+
+    def allocate(self, post: Post, layout: StateLayout, job: Job) -> Array | None:
+        with self._lock:
+            self._promised[post] = 3 * log_bytes(job) + tally_bytes(job)
+            needed = layout.block.size + sum(self._promised.values()) + 2 * tally_bytes(job)
+            available = available_memory()
+            if available is not None and needed > available and len(self._promised) > 1:
+                if not self._warned:
+                    logging.getLogger("gpumcp").warning(
+                        "The memory is not enough for %d threads, so fewer are used.", self._threads
+                    )
+                del self._promised[post]
+                self._warned = True
+                return None
+            require_memory(layout.block.size, "one realization", "Set --max-layover, or use a smaller day.")
+            return layout.block.allocate()

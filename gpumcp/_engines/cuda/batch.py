@@ -1,144 +1,192 @@
-"""Keeps one device full of realizations, of one scenario or several, and collects those that finish."""
+"""Keeps one device full of realizations, of any number of scenarios, and collects those that finish."""
 
-import contextlib
-from collections.abc import Iterator
+import heapq
+import time
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from gpumcp._arrays import Array
 from gpumcp._engines.contract import Job
-from gpumcp._engines.cuda.device import Device, OutOfMemory
-from gpumcp._engines.cuda.waves import in_waves
-from gpumcp._engines.layout.reading import progress, read_outcome
+from gpumcp._engines.cuda.allocations import Allocations
+from gpumcp._engines.cuda.bundle import MOST_BUNDLED, Bundle, Finished, Parcel
+from gpumcp._engines.cuda.device import Device, OutOfMemory, Unavailable
+from gpumcp._engines.cuda.waves import device_tables
+from gpumcp._engines.footprint import log_bytes, tally_bytes
+from gpumcp._engines.job_queue import Post, Ticket
+from gpumcp._engines.layout.reading import progress
 from gpumcp._engines.layout.state import FINISHED, RUNNING, STATE, StateLayout, Tuning
-from gpumcp._engines.layout.structs import Block
-from gpumcp._engines.layout.tables import Tables
-from gpumcp._engines.planner.plan import plan_sweep
-from gpumcp._engines.workers import Post
-from gpumcp._errors import GpumcpError
-from gpumcp._scenario.problem import Problem
+from gpumcp._scenario.problem import Basis
 
-_MEMORY_SHARE = 0.9  # of what is free at the start; a display needs some too
-_OPEN_PROBLEMS = 9  # The host keeps the tallies of each scenario that has a realization under way.
-_COLLECTED_AT_ONCE = 16
+_COLLECTED_AT_ONCE = 128
+_FILLING_S = 0.25  # Building tables is slow, and what has been admitted should not wait for all of them.
+_HEADER = STATE.dtype.itemsize
 
 
-@dataclass
-class _Slot:
+@dataclass(eq=False)
+class _Group:
+    """The realizations on the device whose jobs differ only in their index."""
+
     job: Job
     layout: StateLayout
+    bundle: Bundle
+    running: int = 0
+
+
+@dataclass(eq=False)
+class _Slot:
+    ticket: Ticket
+    group: _Group
     address: int
     log: list[Array] = field(default_factory=list)
 
 
 class Batch:
-    """Block k of a launch runs the realization in slot k. The slots' headers lie together, to be read in one copy."""
+    """Block k of a launch runs the realization in slot k. The slots' headers lie together, to be read in one copy.
 
-    def __init__(self, device: Device, tuning: Tuning) -> None:
-        self._device, self._tuning = device, tuning
+    Realizations start while the device has room, and while their itineraries, tallies and tables fit `host_bytes`.
+    """
+
+    def __init__(self, device: Device, tuning: Tuning, post: Post, host_bytes: int) -> None:
+        self._device, self._tuning, self._post, self._host_left = device, tuning, post, host_bytes
+        self._memory = Allocations(device)
         self._slots: dict[int, _Slot] = {}
-        self._tables: dict[Problem, Tables] = {}
-        self._uploaded: dict[Problem, int] = {}  # their addresses, once there was room
-        self._sizes: dict[int, int] = {}  # of each allocation
-        self._budget = int(_MEMORY_SHARE * device.free_memory())
+        self._vacant = list(range(device.warps))  # a heap
+        self._groups: dict[Job, _Group] = {}
+        self._tables: dict[Basis, int] = {}  # their addresses
         self._headers = 0
+        self._waiting: Ticket | None = None  # for room
+        self._parcels: list[Parcel] = []
 
-    def run(self, post: Post) -> None:
+    def run(self) -> None:
+        """Until the run ends, which raises Stopped."""
         try:
-            self._run(post)
+            while True:
+                self._fill()
+                blocks = max(self._slots, default=-1) + 1
+                if blocks:
+                    self._device.launch("advance", blocks, (np.uint64(self._headers), np.int64(self._tuning.stretch)))
+                while self._parcels:
+                    self._parcels.pop(0).hand_over(self._post)
+                if blocks:
+                    self._device.wait(self._post.check)
+                    self._collect(self._device.read(self._headers, blocks * _HEADER).view(STATE.dtype))
         finally:
-            with contextlib.suppress(GpumcpError):  # A device that has failed cannot free either.
-                for address in list(self._sizes):
-                    self._free(address)
+            self._memory.free_all()
 
-    def _run(self, post: Post) -> None:
-        waiting = post.take()
-        collected: list[tuple[_Slot, Array]] = []
-        while True:
-            while waiting and self._admit(waiting):
-                waiting = post.take()
-            blocks = max(self._slots, default=-1) + 1
-            if blocks:
-                self._device.launch(blocks, (np.uint64(self._headers), np.int64(self._tuning.stretch)))
-            for slot, memory in collected:  # while the device works
-                post.deliver(read_outcome(slot.layout, slot.job, memory, slot.log))
-            if not blocks:
-                return
-            headers = self._device.read(self._headers, blocks * STATE.dtype.itemsize).view(STATE.dtype)
-            collected = list(self._collect(headers))
-            post.report(sum(progress(headers[index]) for index in self._slots))
+    def _fill(self) -> None:
+        deadline = time.monotonic() + _FILLING_S
+        while self._vacant and (time.monotonic() < deadline or not self._slots):
+            idle = not (self._slots or self._parcels)
+            self._waiting = self._waiting or (self._post.take() if idle else self._post.take_now())
+            if not self._waiting or (self._post.wants(self._waiting) and not self._admit(self._waiting)):
+                break
+            self._waiting = None
+        self._memory.free_spares()
 
-    def _admit(self, job: Job) -> bool:
+    def _admit(self, ticket: Ticket) -> bool:
         """Start a job if there is room for it now."""
-        for problem in self._tables.keys() - {job.problem, *(slot.job.problem for slot in self._slots.values())}:
-            del self._tables[problem]
-            self._free(self._uploaded.pop(problem))
-        crowded = job.problem not in self._tables and len(self._tables) >= _OPEN_PROBLEMS
-        if crowded or len(self._slots) >= self._device.warps:
+        job, alone = ticket.job, not self._slots
+        key, basis = job._replace(realization=0), job.problem.basis
+        host_bytes = log_bytes(job) + (0 if key in self._groups else tally_bytes(job))
+        if host_bytes > self._host_left and not alone:
             return False
         try:
-            self._start(job)
+            if not self._headers:
+                empty = STATE.rows(self._device.warps, status=FINISHED)
+                self._headers = self._memory.take(empty.nbytes, needed=True)
+                self._device.write(self._headers, empty)
+            if basis not in self._tables:
+                self._upload(basis, needed=alone)
+            group = self._groups.get(key) or self._open_group(key, needed=alone)
+            address = self._memory.take(group.layout.block, needed=alone)
         except OutOfMemory as shortage:
-            if self._slots:
+            if not alone:
                 return False
-            raise GpumcpError(
+            raise Unavailable(
                 f"{self._device.name} has too little free memory for one realization: it cannot give "
-                f"{shortage.args[0] / 1e6:,.0f} MB more. Stop other programs on it, set --max-layover, "
+                f"{max(shortage.args[0] / 1e6, 1):,.0f} MB more. Stop other programs on it, set --max-layover, "
                 "or use --backend cpu."
             ) from None
+        header, seats = group.layout.start(address, self._tables[basis], job)
+        index = heapq.heappop(self._vacant)
+        self._device.write(address + group.layout.block.regions["seats"].start, seats)
+        self._device.write(self._headers + index * _HEADER, header)
+        self._slots[index] = _Slot(ticket, group, address)
+        group.running += 1
+        self._host_left -= log_bytes(job)
         return True
 
-    def _start(self, job: Job) -> None:
-        device = self._device
-        if not self._headers:
-            empty = STATE.rows(device.warps, status=FINISHED)
-            self._headers = self._allocate(empty.nbytes)
-            device.write(self._headers, empty)
-        if job.problem not in self._tables:
-            self._tables[job.problem] = Tables(job.problem, in_waves(plan_sweep(job.problem)))
-        tables = self._tables[job.problem]
-        if job.problem not in self._uploaded:
-            self._uploaded[job.problem] = self._upload(tables)
-        layout = StateLayout(tables, self._tuning, logged=job.itineraries)
-        address = self._allocate(layout.block.size, layout.block)
-        header, seats = layout.start(address, self._uploaded[job.problem], job)
-        index = next(index for index in range(device.warps) if index not in self._slots)
-        device.write(address + layout.block.regions["seats"].start, seats)
-        device.write(self._headers + index * len(header), header)
-        self._slots[index] = _Slot(job, layout, address)
-
-    def _upload(self, tables: Tables) -> int:
-        address = self._allocate(tables.block.size, tables.block)
+    def _upload(self, basis: Basis, *, needed: bool) -> None:
+        tables = device_tables(basis)
+        address = self._tables[basis] = self._memory.take(tables.block, needed=needed)
         self._device.write(address, tables.memory)
         self._device.write(address, tables.header(address))
-        return address
+        self._host_left -= _basis_bytes(basis)
 
-    def _collect(self, headers: Array) -> Iterator[tuple[_Slot, Array]]:
-        for index, slot in self._slots.items():
-            if used := int(headers["log_used"][index]):
-                address = slot.address + slot.layout.block.regions["log"].start
-                slot.log.append(self._device.read(address, 8 * used).view(np.int64))
-        stopped = [index for index in self._slots if headers["status"][index] > RUNNING]
-        for index in stopped[:_COLLECTED_AT_ONCE]:
-            slot = self._slots.pop(index)
-            memory = self._device.read(slot.address, slot.layout.outcome_size)
-            memory[: STATE.dtype.itemsize] = headers[index : index + 1].view(np.uint8)
-            self._free(slot.address)
-            yield slot, memory
+    def _open_group(self, job: Job, *, needed: bool) -> _Group:
+        layout = StateLayout(device_tables(job.problem.basis), self._tuning, logged=job.itineraries)
+        use = layout.block.regions["use"]
+        total = self._memory.take(max(use.stop - use.start, 1), needed=needed)
+        self._groups[job] = _Group(job, layout, Bundle(self._device, layout, job, total))
+        self._host_left -= tally_bytes(job)
+        return self._groups[job]
 
-    def _allocate(self, size: int, block: Block | None = None) -> int:
-        used = sum(self._sizes.values())
-        if used + size > self._budget and self._slots:
-            raise OutOfMemory(size)
-        try:
-            address = self._device.allocate(size, block.gaps() if block else ())
-        except OutOfMemory:
-            self._budget = used  # Go on with the batch that fitted.
-            raise OutOfMemory(size) from None
-        self._sizes[address] = size
-        return address
+    def _collect(self, headers: Array) -> None:
+        collected = 0
+        columns = headers["status"].tolist(), headers["log_used"].tolist(), progress(headers).tolist()
+        for index, slot in list(self._slots.items()):
+            status, logged, share = (column[index] for column in columns)
+            if not self._post.wants(slot.ticket):
+                self._device.write(self._headers + index * _HEADER, STATE.rows(1, status=FINISHED))
+                self._vacate(index)
+                continue
+            self._post.report(slot.ticket, share)
+            if logged:
+                address = slot.address + slot.group.layout.block.regions["log"].start
+                slot.log.append(self._device.read(address, 8 * logged).view(np.int64))
+            if status > RUNNING and collected < _COLLECTED_AT_ONCE:
+                collected += 1
+                self._finish(slot, headers[index : index + 1])
+                self._vacate(index)
+        self._close_groups()
 
-    def _free(self, address: int) -> None:
-        del self._sizes[address]
-        self._device.free(address)
+    def _finish(self, slot: _Slot, header: Array) -> None:
+        layout, bundle, ticket = slot.group.layout, slot.group.bundle, slot.ticket
+        whole = ticket.audit is not None or ticket.job.itineraries
+        counts = self._post.claim(ticket)
+        if counts or ticket.audit is not None:
+            use = layout.block.regions["use"]
+            memory = self._device.read(slot.address, use.stop if whole else use.start)
+            memory[:_HEADER] = header.view(np.uint8)
+            finished = Finished(ticket, memory, slot.log)
+            if whole:
+                self._parcels.append(Parcel(layout, [finished], None, counts))
+            else:
+                bundle.add(finished, slot.address)
+                if bundle.due or len(bundle.finished) >= MOST_BUNDLED:
+                    self._parcels.append(bundle.close())
+
+    def _vacate(self, index: int) -> None:
+        slot = self._slots.pop(index)
+        heapq.heappush(self._vacant, index)
+        self._memory.spare(slot.group.layout.block, slot.address)
+        slot.group.running -= 1
+        self._host_left += log_bytes(slot.ticket.job)
+
+    def _close_groups(self) -> None:
+        crowded = sum(len(group.bundle.finished) for group in self._groups.values()) > 2 * MOST_BUNDLED
+        for group in list(self._groups.values()):
+            if group.bundle.finished and (crowded or group.bundle.due or not group.running):
+                self._parcels.append(group.bundle.close())
+            if not group.running:
+                self._memory.free(self._groups.pop(group.job).bundle.address)
+                self._host_left += tally_bytes(group.job)
+        for basis in self._tables.keys() - {job.problem.basis for job in self._groups}:
+            self._memory.free(self._tables.pop(basis))
+            self._host_left += _basis_bytes(basis)
+
+
+def _basis_bytes(basis: Basis) -> int:
+    """The host keeps the tables of the device and of the CPU, and the network and the plan that they are made from."""
+    return 3 * device_tables(basis).block.size

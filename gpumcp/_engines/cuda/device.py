@@ -1,6 +1,6 @@
-"""The thin layer in which a GPU and the emulator differ: allocate, copy and launch."""
+"""The thin layer in which a GPU and the emulator differ: allocate, copy, launch and wait."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -21,9 +21,11 @@ class Device(Protocol):
     """Between `open` and `close` a device belongs to one thread. A copy waits for the launches before it."""
 
     name: str
-    warps: int  # realizations that are worth running at once
+    warps: int  # realizations that are worth running at once; known once it has been opened
 
-    def open(self) -> None: ...
+    def open(self, check: Callable[[], None] = ...) -> None:
+        """Compile and load the kernels. Calls `check` while it waits, and gives up if that raises."""
+        ...
 
     def close(self) -> None: ...
 
@@ -41,6 +43,10 @@ class Device(Protocol):
         """As bytes."""
         ...
 
-    def launch(self, blocks: int, arguments: tuple[np.generic, ...]) -> None:
-        """Start the kernel with a warp for each block. Arguments are NumPy scalars, so their widths are explicit."""
+    def launch(self, entry: str, blocks: int, arguments: tuple[np.generic, ...]) -> None:
+        """Start a kernel with a warp for each block. Arguments are NumPy scalars, so their widths are explicit."""
+        ...
+
+    def wait(self, check: Callable[[], None]) -> None:
+        """Sleep until the launches have ended, which leaves the core to the CPU engine. `check` is as in `open`."""
         ...

@@ -2,8 +2,9 @@
 
 import contextlib
 import os
+import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,18 +12,19 @@ import numpy as np
 from gpumcp._arrays import Array
 from gpumcp._engines.cache import cache_folder
 from gpumcp._engines.cuda.device import OutOfMemory, Unavailable
-from gpumcp._engines.cuda.source import KERNEL, OPTIONS, WARP, kernel_source
+from gpumcp._engines.cuda.source import ENTRIES, OPTIONS, WARP, kernel_source
 
 _OUT_OF_MEMORY = 2  # cudaErrorMemoryAllocation
 _OLDEST = 7  # Volta brought __match_any_sync
 _INSTALL = (
-    "In a clone of gpumcp, run pip install '.[cuda13]', or '.[cuda12]' for a V100 or a driver older than 580; "
+    'In a clone of gpumcp, run pip install ".[cuda13]", or ".[cuda12]" for a V100 or a driver older than 580; '
     "or use --backend cpu."
 )
+_POLL_S = 0.002
 
 
 def find_gpus(chosen: Sequence[int] | None) -> list["Gpu"]:
-    """The chosen GPUs, or all that are visible, each with the kernel compiled and loaded."""
+    """The chosen GPUs, or all that are visible, or Unavailable. None of them is touched before it is opened."""
     cupy = _import_cupy()
     try:
         count = cupy.cuda.runtime.getDeviceCount()
@@ -59,19 +61,13 @@ def _first_line(error: Exception) -> str:
 class Gpu:
     """Memory comes straight from the runtime, not from CuPy's pool, which would keep what a scenario has freed."""
 
+    warps = 0
+
     def __init__(self, cupy: Any, index: int) -> None:
-        self._runtime = cupy.cuda.runtime
-        self._index = index
+        self._cupy, self._runtime, self._index = cupy, cupy.cuda.runtime, index
         self.name = f"GPU {index}"
-        with self._reporting(f"could not load the kernel. {_INSTALL}"), cupy.cuda.Device(index):
-            properties = self._runtime.getDeviceProperties(index)
-            self.name = properties["name"].decode()
-            if properties["major"] < _OLDEST:
-                raise Unavailable(f"{self.name} is older than compute capability 7.0. Choose others with --devices.")
-            self._kernel = cupy.RawKernel(kernel_source(), KERNEL, options=OPTIONS)
-            blocks = cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor(self._kernel.kernel.ptr, WARP, 0)
-        # A block that had to wait for a place would make the launch twice as long.
-        self.warps = blocks * properties["multiProcessorCount"]
+        with contextlib.suppress(Exception):  # `open` says what is wrong with it.
+            self.name = f"{self._runtime.getDeviceProperties(index)['name'].decode()} (GPU {index})"
 
     @contextlib.contextmanager
     def _reporting(self, what: str = "failed. Run gpumcp selftest, or use --backend cpu.") -> Iterator[None]:
@@ -82,9 +78,19 @@ class Gpu:
         except Exception as error:
             raise Unavailable(f"{self.name} {what} CuPy says: {_first_line(error)}") from error
 
-    def open(self) -> None:
-        with self._reporting():
+    def open(self, check: Callable[[], None] = lambda: None) -> None:
+        """Not `with cupy.cuda.Device`, which on leaving goes back to GPU 0 and so makes a context there."""
+        with self._reporting("cannot be used."):
+            properties = self._runtime.getDeviceProperties(self._index)
+            if properties["major"] < _OLDEST:
+                raise Unavailable(f"{self.name} is older than compute capability 7.0. Choose others with --devices.")
             self._runtime.setDevice(self._index)
+        with self._reporting(f"could not load the kernels. {_INSTALL}"):
+            module = self._cupy.RawModule(code=kernel_source(), options=OPTIONS)
+            self._kernels = {entry: module.get_function(entry) for entry in ENTRIES}
+            occupancy = self._cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
+            # A block that had to wait for a place would make the launch twice as long.
+            self.warps = occupancy(self._kernels["advance"].kernel.ptr, WARP, 0) * properties["multiProcessorCount"]
 
     def close(self) -> None:
         """The context stays for later runs."""
@@ -117,6 +123,15 @@ class Gpu:
             self._runtime.memcpy(data.ctypes.data, address, size, self._runtime.memcpyDeviceToHost)
         return data
 
-    def launch(self, blocks: int, arguments: tuple[np.generic, ...]) -> None:
+    def launch(self, entry: str, blocks: int, arguments: tuple[np.generic, ...]) -> None:
         with self._reporting():
-            self._kernel((blocks,), (WARP,), arguments)
+            self._kernels[entry]((blocks,), (WARP,), arguments)
+
+    def wait(self, check: Callable[[], None]) -> None:
+        """CUDA's own ways to wait keep a core spinning."""
+        while True:
+            with self._reporting():
+                if self._cupy.cuda.Stream.null.done:
+                    return
+            check()
+            time.sleep(_POLL_S)

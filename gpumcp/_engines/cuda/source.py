@@ -15,7 +15,7 @@ from gpumcp._engines.layout.structs import Pointer, Struct
 from gpumcp._scenario import streams
 from gpumcp._scenario.network import BLOCK
 
-KERNEL = "advance"
+ENTRIES = ("advance", "add_use")  # the kernels, in the order in which emulator/device.h numbers them
 WARP = 32
 OPTIONS = ("--std=c++17", "--fmad=false")
 

@@ -4,9 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpumcp._engines.layout.tables import STEP, STEP_INPUTS, SweepPlan
+from gpumcp._engines.layout.tables import STEP, STEP_INPUTS, SweepPlan, Tables
+from gpumcp._engines.planner.plan import plan_sweep
+from gpumcp._engines.sharing import once_for_each_basis
+from gpumcp._scenario.problem import Basis
 
 WAVE = 8
+
+
+@once_for_each_basis
+def device_tables(basis: Basis) -> Tables:
+    return Tables(basis, in_waves(plan_sweep(basis)))
 
 
 def in_waves(plan: SweepPlan) -> SweepPlan:

@@ -7,12 +7,12 @@ import numpy as np
 
 from gpumcp._arrays import Array
 from gpumcp._engines import rules
-from gpumcp._engines.contract import Itineraries, Job, Outcome
+from gpumcp._engines.contract import Itineraries, Job, Outcome, Use
 from gpumcp._engines.layout.state import NEW, T_OVERFLOW, StateLayout
 
 
-def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Array]) -> Outcome:
-    """From the first `outcome_size` bytes of a state that has stopped."""
+def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Array], *, use: bool = True) -> Outcome:
+    """From a state that has stopped. Its bytes are needed up to the end of `use`, or up to its start if left out."""
     state = layout.block.scalars(memory)
     if state["status"] == T_OVERFLOW:
         raise rules.t_overflow()
@@ -22,8 +22,6 @@ def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Arr
 
     flights = job.problem.day.flights
     passengers = job.problem.seats(job.seed, job.realization).astype(np.int64) - counts("seats")[: len(flights)]
-    use = layout.block.array(memory, "use").view(np.uint16 if layout.narrow else np.uint32)
-    slots = _nonzero(use)
     served, seats_left, flights_left = counts("curves").reshape(-1, 3).T.copy()
     return Outcome(
         job=job,
@@ -42,15 +40,20 @@ def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Arr
         carrier_pairs=counts("carrier_pairs").reshape(len(job.problem.day.carriers), -1),
         pair_passengers=layout.block.array(memory, "pairs")["passengers"].astype(np.int64),
         flight_passengers=passengers,
-        connection_slots=slots,
-        connection_passengers=use[slots].astype(np.int64),
+        use=read_use(layout, layout.block.array(memory, "use")) if use else None,
         itineraries=_itineraries(np.concatenate([np.zeros(0, np.int64), *log])) if job.itineraries else None,
     )
 
 
-def progress(state: Any) -> float:
-    """The share of the seats that is taken."""
-    return float(1 - state["seats_left"] / max(state["first_seats"], 1)) if state["status"] != NEW else 0.0
+def read_use(layout: StateLayout, words: Array) -> Use:
+    counts = words.view(np.uint16 if layout.narrow else np.uint32)
+    slots = _nonzero(counts)
+    return Use(slots, counts[slots].astype(np.int64))
+
+
+def progress(states: Any) -> Any:
+    """The share of the seats that is taken, in one state or in each of several."""
+    return (1 - states["seats_left"] / np.maximum(states["first_seats"], 1)) * (states["status"] != NEW)
 
 
 def _nonzero(counts: Array) -> Array:

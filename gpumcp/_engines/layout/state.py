@@ -88,16 +88,16 @@ STATE = Struct(
     last_t=np.int64,
     total_duration=np.int64,
     grid_at=np.int64,
-    # The arrays from `curves` to `pairs` are the outcome.
+    # The arrays from `curves` to `use` are the outcome. A GPU sums `use`, the largest, and does not copy it.
     curves=Pointer(np.int64),  # served, seats left and flights left, for each point of the grid
     legs=Pointer(np.uint32),
     carriers=Pointer(np.uint32),
     length=Pointer(np.uint32),
     duration=Pointer(np.uint32),
     carrier_pairs=Pointer(np.uint32),
-    use=Pointer(np.uint32),
     seats=Pointer(np.int32),
     pairs=Pointer(PAIR),
+    use=Pointer(np.uint32),
     log=Pointer(np.int64),  # for each booking: -t, then its flights
     unaccounted=Pointer(np.int32),  # each flight's seats at the start, less its connecting passengers
     has_seat=Pointer(np.uint8),  # 0 if not; small enough for the first-level cache
@@ -181,7 +181,6 @@ class StateLayout:
             **dict.fromkeys(("words", "waits", "tie_units", "drawn", "unsure"), BATCH),
         }
         self.block = Block(STATE, lengths)
-        self.outcome_size = self.block.regions["pairs"].stop
 
     def start(self, address: int, tables_address: int, job: Job) -> tuple[Array, Array]:
         """The header and the seats, which are all that a job needs to start in memory that may hold anything."""

@@ -1,4 +1,4 @@
-"""What all realizations of a problem share, read-only.
+"""What all realizations on one basis share, read-only.
 
 Costs are exact 64-bit integers. Searches are steered by *bounds*: 16-bit lower bounds on `cost >> shift`. A poor bound
 costs time and never changes a result. Under seats, the costs of large vehicles span more than 16 bits can tell apart,
@@ -16,7 +16,7 @@ from gpumcp._day.day import Flights
 from gpumcp._engines.layout.structs import Block, Pointer, Struct
 from gpumcp._engines.rules import SEAT_SCALE
 from gpumcp._scenario.network import BLOCK
-from gpumcp._scenario.problem import Problem
+from gpumcp._scenario.problem import Basis
 from gpumcp._scenario.settings import COSTS
 
 UNREACHABLE = 0xFFFF  # as a bound; as a step, a flight without a free seat
@@ -105,23 +105,23 @@ class SweepPlan:
 
 
 class Tables:
-    def __init__(self, problem: Problem, plan: SweepPlan) -> None:
-        flights, demand = problem.day.flights, problem.demand
-        cost = COSTS.index(problem.scenario.cost)
+    def __init__(self, basis: Basis, plan: SweepPlan) -> None:
+        flights, demand = basis.day.flights, basis.demand
+        cost = COSTS.index(basis.scenario.cost)
         start = int(flights.departure.min())
         span = int(flights.arrival.max()) - start
         shift = _shift(cost, flights, plan.longest_chain, span)
         narrow = int(flights.seats.max() <= 0xFFFF)
         steps = plan.steps.copy()
         steps["finish"] = steps["finish"] >> shift if cost == DURATION else 0
-        column = _columns(problem)
+        column = _columns(basis)
         steps["city"] = column[steps["city"]]
-        pairs, nonstops = _pairs(problem, cost)
+        pairs, nonstops = _pairs(basis, cost)
         pairs["destination"] = column[demand.destination]
-        nodes, words = _nodes(problem)
+        nodes, words = _nodes(basis)
         arrays: dict[str, Array] = {
             "nodes": nodes,
-            "lands_in": column[problem.destination_city],
+            "lands_in": column[basis.destination_city],
             "schedule": _schedule(flights, start),
             "words": words,
             "steps": steps,
@@ -140,13 +140,13 @@ class Tables:
             "first_leg": plan.rows if cost == DURATION else 0,
             "span": span,
             "groups": int(pairs["destination"].max()) // BLOCK + 1,
-            "carriers": len(problem.day.carriers),
+            "carriers": len(basis.day.carriers),
             "pair_count": len(demand),
             "step_count": len(steps),
             "longest_chain": plan.longest_chain,
             "total_weight": int(demand.weight.sum()),
             "narrow": narrow,
-            "use_words": problem.network.slots >> narrow,
+            "use_words": basis.network.slots >> narrow,
         }
         self.node_count = len(nodes)
         self.block = Block(TABLES, {name: len(array) for name, array in arrays.items()})
@@ -163,11 +163,11 @@ def padded(flights: int) -> int:
     return (flights // BLOCK + 1) * BLOCK
 
 
-def _columns(problem: Problem) -> Array:
+def _columns(basis: Basis) -> Array:
     """Numbers for the cities as destinations. Those that run out of seats at about the same time share their sweeps."""
-    demand, cities = problem.demand, len(problem.day.cities.name)
+    demand, cities = basis.demand, len(basis.day.cities.name)
     wanted = np.bincount(demand.destination, demand.weight, minlength=cities)
-    seats = np.bincount(problem.destination_city, problem.day.flights.seats * problem.kept, minlength=cities)
+    seats = np.bincount(basis.destination_city, basis.day.flights.seats, minlength=cities)
     return np.argsort(np.argsort(-wanted / (seats + 1), kind="stable"))
 
 
@@ -193,14 +193,14 @@ def _schedule(flights: Flights, start: int) -> Array:
     return np.concatenate([rows, FLIGHT.rows(padded(len(flights)) - len(flights))], dtype=FLIGHT.dtype)
 
 
-def _nodes(problem: Problem) -> tuple[Array, Array]:
-    flights, network = problem.day.flights, problem.network
-    edges = np.searchsorted(problem.origin_city, np.arange(len(problem.day.cities.name) + 1))
+def _nodes(basis: Basis) -> tuple[Array, Array]:
+    flights, network = basis.day.flights, basis.network
+    edges = np.searchsorted(basis.origin_city, np.arange(len(basis.day.cities.name) + 1))
     low, high = edges[:-1], edges[1:]
     blocks = np.where(high > low, (high - 1) // BLOCK - low // BLOCK + 1, 0)
     word_start = np.cumsum(blocks) - blocks
     city_words = np.zeros(blocks.sum(), dtype=np.uint32)
-    flight, city = np.arange(len(flights)), problem.origin_city
+    flight, city = np.arange(len(flights)), basis.origin_city
     word = word_start[city] + flight // BLOCK - low[city] // BLOCK
     np.add.at(city_words, word, np.uint32(1) << (flight % BLOCK).astype(np.uint32))
     parts = [
@@ -216,12 +216,12 @@ def _nodes(problem: Problem) -> tuple[Array, Array]:
     return np.concatenate(parts, dtype=NODE.dtype), np.concatenate([network.words, city_words])
 
 
-def _pairs(problem: Problem, cost: int) -> tuple[Array, Array]:
-    demand = problem.demand
+def _pairs(basis: Basis, cost: int) -> tuple[Array, Array]:
+    demand = basis.demand
     pairs = PAIR.rows(len(demand), origin=demand.origin)
     if cost != SEATS:
         return pairs, np.zeros(0, dtype=np.int32)
-    route = problem.origin_city.astype(np.int64) << 16 | problem.destination_city
+    route = basis.origin_city.astype(np.int64) << 16 | basis.destination_city
     nonstops = np.argsort(route, kind="stable")
     wanted = demand.origin.astype(np.int64) << 16 | demand.destination
     pairs["start"] = np.searchsorted(route[nonstops], wanted)

@@ -13,26 +13,28 @@ from gpumcp._arrays import Array
 from gpumcp._engines.layout.tables import STEP, SweepPlan, padded
 from gpumcp._engines.native.machine_code import load
 from gpumcp._engines.planner.structs import CHAINS, ROW, RUN, SET, SETS, WIDTH
+from gpumcp._engines.sharing import once_for_each_basis
 from gpumcp._scenario.network import BLOCK, first_departure_after, successor_ranges
-from gpumcp._scenario.problem import Problem
+from gpumcp._scenario.problem import Basis
 
 
-def plan_sweep(problem: Problem) -> SweepPlan:
-    flights, network = problem.day.flights, problem.network
-    count, city = len(flights), problem.destination_city
+@once_for_each_basis
+def plan_sweep(basis: Basis) -> SweepPlan:
+    flights, network = basis.day.flights, basis.network
+    count, city = len(flights), basis.destination_city
     low = network.first_block.astype(np.int64) * BLOCK
     high = unbroken = low + BLOCK * np.diff(network.word_start)
-    if problem.day.edges is None:
-        low, unbroken, high = successor_ranges(problem.day, problem.scenario)
-    runs = RUN.rows(len(problem.day.airports.code))
+    if basis.day.edges is None:
+        low, unbroken, high = successor_ranges(basis.day, basis.scenario)
+    runs = RUN.rows(len(basis.day.airports.code))
     runs["row"] = padded(count) + np.arange(len(runs))
-    halved = problem.scenario.max_layover is not None and problem.day.edges is None
+    halved = basis.scenario.max_layover is not None and basis.day.edges is None
     if halved:
-        half, cut, low, high = _halves(problem, low, high)
+        half, cut, low, high = _halves(basis, low, high)
         flight = half % count
         # The halves of one cut are done with before the next, so each cut uses the same rows, which stay in the cache.
         row = padded(count) + len(runs) + np.arange(2 * count) - np.searchsorted(cut, cut)
-        previous = _previous(cut * len(problem.day.cities.name) + city[flight])
+        previous = _previous(cut * len(basis.day.cities.name) + city[flight])
     else:
         flight = row = network.order.astype(np.int64)
         low, high, previous = low[flight], high[flight], _previous(city[flight])
@@ -77,20 +79,20 @@ def _steps(nowhere: int, words: Array, sets: dict[str, Array], runs: Array) -> A
             return table[:room]
 
 
-def _halves(problem: Problem, low: Array, high: Array) -> tuple[Array, Array, Array, Array]:
+def _halves(basis: Basis, low: Array, high: Array) -> tuple[Array, Array, Array, Array]:
     """Sliding windows do not nest, but their two sides of a fixed cut do (van Herk's running minimum).
 
     Half f is the early side of flight f, and half f + flights its late side. Gives the halves in the order of the
     sweep, with their cuts (negated, so ascending) and their ranges.
     """
-    arrival, scenario = problem.day.flights.arrival, problem.scenario
+    arrival, scenario = basis.day.flights.arrival, basis.scenario
     assert scenario.max_layover is not None
     # Late sides nest best if they are open to all carriers, unless that leaves the window too little width.
     opens = scenario.cooperation == "full" and scenario.max_layover > 2 * scenario.epsilon - scenario.delta
     wait = scenario.epsilon if opens else scenario.delta
     window = scenario.max_layover - wait
     cut = -(-(arrival + wait) // window) * window
-    middle = np.clip(first_departure_after(problem.day, cut), low, high)
+    middle = np.clip(first_departure_after(basis.day, cut), low, high)
     count = len(arrival)
     # For each cut, latest first: the late sides as they grow, and then the early sides as they grow.
     order = np.lexsort((np.concatenate([-arrival, arrival]), np.repeat([1, 0], count), np.tile(-cut, 2)))

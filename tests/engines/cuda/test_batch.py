@@ -6,9 +6,8 @@ from gpumcp._engines.cuda.device import OutOfMemory
 from gpumcp._engines.cuda.emulator import Emulator
 from gpumcp._engines.cuda.engine import TUNING, CudaEngine
 from gpumcp._engines.cuda.source import kernel_source
+from gpumcp._engines.cuda.waves import device_tables
 from gpumcp._engines.layout.state import StateLayout
-from gpumcp._engines.layout.tables import Tables
-from gpumcp._engines.planner.plan import plan_sweep
 from gpumcp._engines.reference import ReferenceEngine
 from gpumcp._errors import GpumcpError
 from gpumcp._scenario.settings import COSTS
@@ -39,9 +38,9 @@ class Small(Emulator):
         del self.held[address]
         super().free(address)
 
-    def launch(self, blocks, arguments):
-        self.grids.append(blocks)
-        super().launch(blocks, arguments)
+    def launch(self, entry, blocks, arguments):
+        self.grids += [blocks] * (entry == "advance")
+        super().launch(entry, blocks, arguments)
 
 
 @pytest.fixture(scope="module")
@@ -83,5 +82,5 @@ def test_a_device_that_disagrees_with_the_cpu_gets_no_work():
 @pytest.mark.parametrize("cost", COSTS)
 def test_a_realization_of_the_real_day_takes_under_32_mb(benchmark_day, cost):
     problem = jobs_of(benchmark_day(), cost=cost)[0].problem
-    size = StateLayout(Tables(problem, plan_sweep(problem)), TUNING, logged=False).block.size
+    size = StateLayout(device_tables(problem.basis), TUNING, logged=False).block.size
     assert size + -size % 2**21 <= 32e6  # A GPU gives memory in pages of 2 MiB.

@@ -7,7 +7,7 @@ import pytest
 
 from experiments import kernel_resources
 from gpumcp._engines.cuda.emulator import Emulator
-from gpumcp._engines.cuda.source import KERNEL, OPTIONS, kernel_source
+from gpumcp._engines.cuda.source import ENTRIES, OPTIONS, kernel_source
 from tests.engines.conftest import kernels
 from tests.engines.outcomes import jobs_of, outcomes
 from tests.schedules import random_day
@@ -15,16 +15,16 @@ from tests.schedules import random_day
 
 @pytest.fixture(scope="module")
 def launched():
-    """The arguments that the host code launches with."""
+    """The arguments that the host code launches each kernel with."""
+    arguments_of = {}
 
     class Recording(Emulator):
-        def launch(self, blocks, arguments):
-            self.arguments = arguments
-            super().launch(blocks, arguments)
+        def launch(self, entry, blocks, arguments):
+            arguments_of[entry] = arguments
+            super().launch(entry, blocks, arguments)
 
-    device = Recording()
-    outcomes(kernels([device]), jobs_of(random_day(0)))
-    return device.arguments
+    outcomes(kernels([Recording()]), [job._replace(itineraries=False) for job in jobs_of(random_day(0))])
+    return arguments_of
 
 
 @pytest.mark.parametrize("architecture", kernel_resources.TARGETS)
@@ -38,6 +38,7 @@ def test_compiles_without_spills(require, launched, architecture):
     assert "warning #" not in compiled.log
     assert compiled.figure("bytes spill") == compiled.figure("bytes stack frame") == 0
     assert "fma.rn.f64" not in compiled.ptx
-    parameters = re.search(rf"\.entry {KERNEL}\((.*?)\)", compiled.ptx, re.DOTALL)[1]
-    widths = [int(bits) // 8 for bits in re.findall(r"\.param \.[usb](\d+)", parameters)]
-    assert widths == [argument.itemsize for argument in launched]
+    for entry in ENTRIES:
+        parameters = re.search(rf"\.entry {entry}\((.*?)\)", compiled.ptx, re.DOTALL)[1]
+        widths = [int(bits) // 8 for bits in re.findall(r"\.param \.[usb](\d+)", parameters)]
+        assert widths == [argument.itemsize for argument in launched[entry]]

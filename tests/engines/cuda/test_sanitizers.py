@@ -9,8 +9,10 @@ import tempfile
 import numpy as np
 import pytest
 
+from gpumcp._engines.agreement import disagreement
 from gpumcp._engines.cuda.emulator import Emulator, find_compiler
 from gpumcp._engines.cuda.source import kernel_source
+from gpumcp._engines.reference import ReferenceEngine
 from gpumcp._errors import GpumcpError
 from tests.engines.cases import CASES, solved
 from tests.engines.conftest import RESTLESS, kernels
@@ -44,7 +46,10 @@ def sanitizers(monkeypatch, require):
 def test_the_kernels_are_clean(flags, order, tuning):
     expected = [outcome for case in CASES for outcome in solved(case)[1]]
     jobs = [outcome.job for outcome in expected]
-    assert_same(outcomes(kernels([Emulator(order=order, flags=flags)], *tuning), jobs), expected)
+    engine = kernels([Emulator(order=order, flags=flags)], *tuning)
+    assert_same(outcomes(engine, jobs), expected)
+    summed = [job._replace(itineraries=False) for job in jobs[:4]]
+    assert disagreement(*(list(each.run(summed, lambda _: None)) for each in (engine, ReferenceEngine()))) is None
 
 
 @pytest.mark.parametrize(
@@ -79,7 +84,7 @@ def test_a_planted_fault_is_caught(right, wrong, flags, report):
 def test_arguments_are_checked_against_the_kernel(arguments, report):
     emulator = Emulator()
     emulator.open()
-    emulator.launch(1, arguments)
+    emulator.launch("advance", 1, arguments)
     with pytest.raises(GpumcpError, match=report):
         emulator.allocate(1)
     emulator.close()

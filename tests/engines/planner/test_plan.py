@@ -8,7 +8,7 @@ from tests.schedules import random_day
 
 
 def busy(flights, **settings):
-    return pose(random_day(1, flights=flights, airports=3, carriers=12, hours=12, grain=1), Scenario(**settings))
+    return pose(random_day(1, flights=flights, airports=3, carriers=12, hours=12, grain=1), Scenario(**settings)).basis
 
 
 @pytest.mark.parametrize("max_layover", [None, 45, 61, 90, 91, 200])
