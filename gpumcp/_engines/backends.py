@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable, Sequence
+from importlib.util import find_spec
 
 from gpumcp._engines.backend_names import BACKENDS
 from gpumcp._engines.contract import Engine
@@ -38,7 +39,8 @@ class MixedEngine(Threaded):
                     self._found = [self._find()]
                 except Unavailable as cause:
                     self._found = []
-                    log.info("No GPU is used. %s", cause)
+                    if not crew.queue.stopped:
+                        log.info("No GPU is used. %s", cause)
         for engine in self._found if not crew.queue.stopped else ():
             engine.hire(crew, beside_cpu=True)
 
@@ -63,6 +65,8 @@ def open_engine(backend: str, *, jobs: int | None, devices: Sequence[int] | None
         engine, where = cpu, threads
     elif backend == "reference":
         engine, where = ReferenceEngine(), ReferenceEngine.processor.device
+    elif backend == "auto" and not find_spec("cupy"):
+        engine, where = cpu, f"{threads}; no GPU is looked for, since CuPy is not installed"
     elif backend == "auto":
         engine, where = MixedEngine(cpu, lambda: cuda_engine("cuda", 0)), f"{threads}, and any GPU that is usable"
     elif backend.startswith("cpu+"):

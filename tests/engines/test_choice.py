@@ -32,6 +32,7 @@ def test_cuda_and_devices_leave_the_cpu_only_its_checks(used, monkeypatch, backe
 
 def test_auto_never_waits_for_cuda(used, monkeypatch):
     over = threading.Event()
+    monkeypatch.setattr(backends, "find_spec", lambda _: True)
     monkeypatch.setattr(backends, "find_gpus", lambda _: over.wait() and [])
     try:
         assert used("auto") == {"cpu"}
@@ -42,7 +43,7 @@ def test_auto_never_waits_for_cuda(used, monkeypatch):
 def test_without_cupy_auto_says_why_and_cuda_gives_the_remedy(used, monkeypatch, caplog):
     monkeypatch.setitem(sys.modules, "cupy", None)
     assert used("auto") == {"cpu"}
-    assert "No GPU is used. CuPy is not installed" in caplog.text
+    assert "CuPy is not installed" in caplog.text
     for backend in ("cuda", "cpu+cuda"):
         with pytest.raises(GpumcpError, match=r"CuPy is not installed.*\[cuda13\].*--backend cpu"):
             used(backend)

@@ -45,9 +45,8 @@ def _import_cupy() -> Any:
         folder = cache_folder("cupy")
         os.environ.update({"CUPY_CACHE_DIR": str(folder)} if folder else {"CUPY_CACHE_IN_MEMORY": "1"})
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            import cupy
+        warnings.filterwarnings("ignore", module="cupy")  # Not catch_warnings, which other threads would upset.
+        import cupy
     except ImportError as error:
         cause = "CuPy is not installed" if error.name == "cupy" else f"CuPy does not load ({_first_line(error)})"
         raise Unavailable(f"{cause}. {_INSTALL}") from None
