@@ -1,5 +1,6 @@
 """The numbers that the paper gives, worked out for any day and set beside the published ones."""
 
+import itertools
 import math
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -11,6 +12,10 @@ import pandas as pd
 import gpumcp
 
 LEVELS = ("none", "partial", "full")
+SOURCES = (
+    "'published' is as the preprint prints it, 'notebooks' is from the authors' stored output, and 'inferred' is the\n"
+    "published line in the order that we take to be right. See docs/reproducing-the-paper.md."
+)
 
 Number = tuple[str, str]  # its name in published.toml, and its value as text
 
@@ -18,7 +23,7 @@ Number = tuple[str, str]  # its name in published.toml, and its value as text
 def side_by_side(day: gpumcp.Day, results: Mapping[str, gpumcp.Results]) -> str:
     published = published_for(day)
     ours = dict(counts(day))
-    for kind in ("gravity", "tickets"):
+    for kind in ("gravity", "steep-gravity", "tickets"):
         if kind in results:
             ours.update(undisturbed(kind, results[kind]))
     if "disruptions" in results:
@@ -30,15 +35,16 @@ def side_by_side(day: gpumcp.Day, results: Mapping[str, gpumcp.Results]) -> str:
     )
     if not published:
         lines.append("This is none of the paper's three days, so no published numbers are shown.")
-    for name in dict.fromkeys([*ours, *published]):
+    else:
+        lines.append(SOURCES)
+    for name in dict.fromkeys(itertools.chain(ours, *published.values())):
         lines += ["", name, f"  gpumcp     {ours.get(name, 'not run')}"]
-        if name in published:
-            lines.append(f"  published  {as_text(published[name])}")
+        lines += [f"  {source:<10} {as_text(each[name])}" for source, each in published.items() if name in each]
     return "\n".join(lines)
 
 
-def published_for(day: gpumcp.Day) -> dict[str, Any]:
-    """A day is known by its departures, whatever it was named."""
+def published_for(day: gpumcp.Day) -> dict[str, dict[str, Any]]:
+    """The figures by their source. A day is known by its departures, whatever it was named."""
     departures = pd.to_datetime(gpumcp.table(day, "flights")["departure"])
     if day.synthetic or departures.max() - departures.min() > pd.Timedelta(hours=40):
         return {}
@@ -72,7 +78,7 @@ def undisturbed(kind: str, results: gpumcp.Results) -> Iterator[Number]:
 
 
 def disturbed(results: gpumcp.Results) -> Iterator[Number]:
-    """None of these depends on the cost."""
+    """Only the number served depends on the cost."""
     carrier = next(each.remove_carrier[0] for each in results.scenarios if each.remove_carrier)
     levels = {each.cooperation for each in results.scenarios}
     cases: dict[str, Any] = {
@@ -86,6 +92,7 @@ def disturbed(results: gpumcp.Results) -> Iterator[Number]:
         yield f"{name}: flights", with_margin(flights["mean"], flights["high"], percent=False)
         yield f"{name}: connections", by_level(means, "connections")
         yield f"{name}: reachable demand (%)", by_level(means, "reachable_demand", percent=True)
+        yield f"{name}, {where['cost']}: served", by_level(means, "served")
         gains = dict.fromkeys(LEVELS[:2], "n/a")
         for level in levels & gains.keys():
             changes = gpumcp.compare(results, where=where | {"cooperation": "full"}, baseline={"cooperation": level})

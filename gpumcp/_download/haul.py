@@ -12,9 +12,7 @@ from gpumcp._shell import command_line
 STAND_IN_SEATS = 150  # The mean of the paper's main day is 151.
 
 _OWN_SCHEDULE = "flights.csv"
-_SAVING = (
-    "Keep a zip packed. Then run this command again; it takes the files that it finds there, and gets only the others."
-)
+_SAVING = "Save each file as it is, without unpacking it. Then run this command again, and it will find them."
 _CHAIN = (
     "A browser can usually complete a certificate chain, and still checks it. If yours warns too, do not go on. "
     "Without a browser, set REQUESTS_CA_BUNDLE to a file that holds the missing certificate and its root, as "

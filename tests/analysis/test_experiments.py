@@ -1,8 +1,10 @@
 """The paper's studies, and the scripts that run them."""
 
 import importlib
+import re
 import runpy
 import sys
+import tomllib
 from dataclasses import replace
 from pathlib import Path
 
@@ -49,6 +51,18 @@ def test_every_study_runs_and_every_figure_chooses_scenarios(reproduce):
         for name, lines in printed.items()
         if "gpumcp not run" in lines and "duration" not in name and "seats" not in name
     ] == []
+    assert printed["gravity, length: served"][1:] == [
+        "published 1,904,518 / 1,932,995 / 1,963,913",
+        "notebooks n/a / 1,932,995 / 1,904,518",
+        "inferred 1,963,913 / 1,932,995 / 1,904,518",
+    ]
+    assert "only connections" in printed["without DL, length: served"][-1]
+    days = tomllib.loads((EXPERIMENTS / "published.toml").read_text(encoding="utf-8"))
+    for sources in days.values():
+        assert all(each == sources["published"][name][::-1] for name, each in sources.get("inferred", {}).items())
+        assert {re.sub("duration|seats(?=:)", "length", name) for each in sources.values() for name in each} <= {
+            *printed
+        }
     about = gpumcp.summary("paper/disruptions.h5")["scenarios"]
     none, partial, full = (each["reachable_demand"] for each in about if each["remove_carrier"] == ["DL"])
     gains = f"gpumcp {100 * (full / none - 1):.1f} / {100 * (full / partial - 1):.1f}"
