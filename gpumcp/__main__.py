@@ -1,5 +1,5 @@
 """`python -m gpumcp`."""
 
-from gpumcp._cli.main import main
+from gpumcp._cli.main import program
 
-raise SystemExit(main())
+raise SystemExit(program())

@@ -5,11 +5,15 @@ what is slow to load inside `execute`. Notes go through the `gpumcp` logger to s
 """
 
 import argparse
+import contextlib
+import io
 import logging
 import os
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
 from importlib import import_module
+from typing import Any, TextIO
 
 from gpumcp._errors import GpumcpError
 from gpumcp._version import __version__
@@ -20,27 +24,71 @@ COMMANDS = (
 )
 
 
+def program() -> int:
+    """The command as a process of its own. It does not wait for a worker that is still compiling for a GPU."""
+    status = main()
+    if any(thread.name == "gpumcp-worker" and not thread.daemon for thread in threading.enumerate()):
+        sys.stderr.flush()
+        os._exit(status)
+    return status
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
     notes = logging.StreamHandler(sys.stderr)
     logger = logging.getLogger("gpumcp")
     logger.setLevel(logging.INFO)
     logger.addHandler(notes)
     try:
-        status = arguments.execute(arguments) or 0
-        sys.stdout.flush()
-        return status
+        with contextlib.redirect_stdout(_Output(sys.stdout)):
+            try:
+                arguments = _parser().parse_args(argv)
+                return arguments.execute(arguments) or 0
+            finally:
+                sys.stdout.flush()
     except GpumcpError as error:
         print(f"gpumcp: error: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("gpumcp: error: Out of memory. Allow the command more memory, or give it less work.", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("gpumcp: interrupted", file=sys.stderr)
         return 130
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     finally:
         logger.removeHandler(notes)
+
+
+class _Output:
+    """Standard output, whose failures are told apart from those of any other file."""
+
+    def __init__(self, stream: TextIO | None) -> None:
+        self._stream = stream or io.StringIO()  # Python gives None if it is closed.
+
+    def write(self, text: str) -> int:
+        with self._reporting_failure():
+            return self._stream.write(text)
+
+    def flush(self) -> None:
+        with self._reporting_failure():
+            self._stream.flush()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    @contextlib.contextmanager
+    def _reporting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            with contextlib.suppress(OSError):  # Python would try again at its exit.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+            if isinstance(error, BrokenPipeError):
+                raise
+            raise GpumcpError(
+                f"Cannot write to standard output: {error.strerror}. Free some space, or send the output elsewhere."
+            ) from None
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -15,6 +15,7 @@ from gpumcp import _bins
 from gpumcp._arrays import Array
 from gpumcp._day.day import Day, Demand
 from gpumcp._engines.contract import Itineraries
+from gpumcp._results.datasets import GroupWriter, read
 from gpumcp._results.header import Case
 from gpumcp._results.intervals import estimate
 from gpumcp._results.record import LAYOUT, OPTIONAL, Maker, Record
@@ -43,32 +44,37 @@ _POSITIONS = {
 }
 
 
+def settings_of(case: Case) -> dict[str, Any]:
+    """The attributes that say what a scenario's group is a run of."""
+    values = {name: getattr(case.scenario, name) for name in SETTINGS}
+    plain = {
+        name: spelt(value) if value is None or isinstance(value, tuple) else value for name, value in values.items()
+    }
+    return plain | {"day_group": f"/days/{case.day}", "demand_group": f"/demands/{case.demand}"}
+
+
 def write_record(group: h5py.Group, record: Record, case: Case, day: Day) -> None:
-    for name in SETTINGS:
-        value = getattr(case.scenario, name)
-        group.attrs[name] = spelt(value) if value is None or isinstance(value, tuple) else value
-    group.attrs.update(
-        day_group=f"/days/{case.day}",
-        demand_group=f"/demands/{case.demand}",
-        realizations=len(record),
-        digest=record.scenario_digest,
-        made_by=_makers_as_json(record),
+    writer = GroupWriter(group)
+    writer.attributes(settings_of(case))
+    writer.attributes(
+        {"realizations": len(record), "digest": record.scenario_digest, "made_by": _makers_as_json(record)}
     )
-    _write_scales(group, record, day)
+    _write_scales(writer, record, day)
     for name, about in LAYOUT.items():
         if name != "realization" and (values := getattr(record, name)) is not None:
-            _dataset(group, name, values, about["dimensions"], about["units"], about["long_name"])
+            writer.dataset(name, values, about["dimensions"], about["units"], about["long_name"])
     wholes = {"served": _bins.T_GRID, "seats_left": record.seats[:, None], "flights_left": record.flights[:, None]}
     for name, whole in wholes.items():
         counts = getattr(record, name)
-        _write_statistics(group, name, counts, LAYOUT[name]["units"])
-        _write_statistics(group, f"{name}_fraction", counts / np.maximum(whole, 1), "1")
+        _write_statistics(writer, name, counts, LAYOUT[name]["units"])
+        _write_statistics(writer, f"{name}_fraction", counts / np.maximum(whole, 1), "1")
+    writer.finish()
 
 
 def read_record(group: h5py.Group, version: int, *, large: bool = True) -> Record:
     """The fields that a file of this format version has. In format 1 none of them is optional."""
     known = (name for name, about in LAYOUT.items() if about["since"] <= version and (large or not about["large"]))
-    arrays = {name: group[name][()] for name in known if version == 1 or name not in OPTIONAL or name in group}
+    arrays = {name: read(group, name) for name in known if version == 1 or name not in OPTIONAL or name in group}
     maker_of = {realization: maker for maker, runs in read_makers(group).items() for run in runs for realization in run}
     record = Record(made_by=tuple(maker_of[index] for index in arrays["realization"].tolist()), **arrays)
     if record.scenario_digest != group.attrs["digest"]:
@@ -84,25 +90,29 @@ def read_makers(group: h5py.Group) -> dict[Maker, list[range]]:
 
 
 def write_demand(group: h5py.Group, demand: Demand) -> None:
-    _bare_scale(group, "pair", len(demand), "demanded pair of cities")
+    writer = GroupWriter(group)
+    writer.bare_scale("pair", len(demand), "demanded pair of cities")
     for name in (member.name for member in fields(Demand)):
         if (values := getattr(demand, name)) is not None:
-            _dataset(group, name, values, ("pair",), *_OF_A_DEMAND.get(name, ("1", name)))
+            writer.dataset(name, values, ("pair",), *_OF_A_DEMAND.get(name, ("1", name)))
+    writer.finish()
 
 
 def read_demand(group: h5py.Group) -> Demand:
     names = (member.name for member in fields(Demand) if member.default is not None or member.name in group)
-    return Demand(**{name: group[name][()] for name in names})
+    return Demand(**{name: read(group, name) for name in names})
 
 
 def write_itineraries(group: h5py.Group, itineraries: Itineraries) -> None:
-    _scale(group, "t", np.asarray(itineraries.t, np.int64), "agents", "t of each booking")
-    _dataset(group, "legs", np.asarray(itineraries.legs, np.int32), ("t",), "flights", "flights of each booking")
-    _scale(group, "flights", np.asarray(itineraries.flights, np.int32), "1", "the bookings' flights, one after another")
+    writer = GroupWriter(group)
+    writer.scale("t", np.asarray(itineraries.t, np.int64), "agents", "t of each booking")
+    writer.dataset("legs", np.asarray(itineraries.legs, np.int32), ("t",), "flights", "flights of each booking")
+    writer.scale("flights", np.asarray(itineraries.flights, np.int32), "1", "the bookings' flights, one after another")
+    writer.finish()
 
 
 def read_itineraries(group: h5py.Group) -> Itineraries:
-    return Itineraries(*(group[name][()] for name in Itineraries._fields))
+    return Itineraries(*(read(group, name) for name in Itineraries._fields))
 
 
 def _makers_as_json(record: Record) -> str:
@@ -117,7 +127,7 @@ def _makers_as_json(record: Record) -> str:
     )
 
 
-def _write_scales(group: h5py.Group, record: Record, day: Day) -> None:
+def _write_scales(writer: GroupWriter, record: Record, day: Day) -> None:
     codes = np.array(day.carriers, dtype=h5py.string_dtype())
     kilometres = np.arange(_bins.LENGTH_BINS) * _bins.LENGTH_BIN_M // 1000
     minutes = np.arange(_bins.DURATION_BINS) * _bins.DURATION_BIN_MIN
@@ -137,37 +147,12 @@ def _write_scales(group: h5py.Group, record: Record, day: Day) -> None:
             sizes.update(zip(about["dimensions"], values.shape, strict=True))
     for name, size in sizes.items():
         if name in scales:
-            _scale(group, name, *scales[name])
+            writer.scale(name, *scales[name])
         else:
-            _bare_scale(group, name, size, _POSITIONS[name])
+            writer.bare_scale(name, size, _POSITIONS[name])
 
 
-def _write_statistics(group: h5py.Group, name: str, rows: Array, units: str) -> None:
+def _write_statistics(writer: GroupWriter, name: str, rows: Array, units: str) -> None:
     statistics = estimate(rows)
     for part, text in _STATISTICS.items():
-        _dataset(group, f"{name}_{part}", getattr(statistics, part), ("t",), units, f"{name}: {text}")
-
-
-def _scale(group: h5py.Group, name: str, values: Array, units: str, long_name: str) -> None:
-    _dataset(group, name, values, (), units, long_name).make_scale(name)
-
-
-def _bare_scale(group: h5py.Group, name: str, size: int, long_name: str) -> None:
-    """A dimension whose labels are just the positions takes no space. This name is how netCDF marks one."""
-    scale = group.create_dataset(name, (size,), np.int8)
-    scale.attrs.update(units="1", long_name=long_name)
-    scale.make_scale(f"This is a netCDF dimension but not a netCDF variable.{size:10}")
-
-
-def _dataset(
-    group: h5py.Group, name: str, values: Array, dimensions: tuple[str, ...], units: str, long_name: str
-) -> h5py.Dataset:
-    packing: dict[str, Any] = {}
-    if values.size and values.dtype != object:
-        rows = max(1, min(len(values), (1 << 17) // values[0].size))
-        packing = {"chunks": (rows, *values.shape[1:]), "compression": 1, "shuffle": True, "fletcher32": True}
-    dataset = group.create_dataset(name, data=values, **packing)
-    dataset.attrs.update(units=units, long_name=long_name)
-    for axis, dimension in enumerate(dimensions):
-        dataset.dims[axis].attach_scale(group[dimension])
-    return dataset
+        writer.dataset(f"{name}_{part}", getattr(statistics, part), ("t",), units, f"{name}: {text}")

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 
 import h5py
@@ -12,9 +13,10 @@ from gpumcp._day.day import Day, Demand
 from gpumcp._day.store import read_day
 from gpumcp._engines.contract import Itineraries
 from gpumcp._errors import GpumcpError
-from gpumcp._hdf5 import open_file
+from gpumcp._hdf5 import File, open_file
 from gpumcp._output import StrPath
-from gpumcp._results import layout
+from gpumcp._results import audit, layout
+from gpumcp._results.datasets import read
 from gpumcp._results.header import Header, differences
 from gpumcp._results.record import Maker, Record
 
@@ -35,9 +37,17 @@ class ResultsFile:
             self.format_version = int(file.attrs["format_version"])
             self.version = str(file.attrs["gpumcp_version"])
             self.written = str(file.attrs["written"])  # ISO 8601, UTC
-            groups = sorted((int(name), group) for name, group in file["scenarios"].items())
-            self.held: dict[int, Int64s] = {case: group["realization"][()] for case, group in groups}
-            self.makers: set[Maker] = {maker for _, group in groups for maker in layout.read_makers(group)}
+            self.sealed = file.sealed
+            self.held: dict[int, Int64s] = {
+                case: read(file, f"scenarios/{case}/realization") for case in sorted(map(int, file["scenarios"]))
+            }
+            if not file.sealed:
+                audit.check_plan(file, self.header, self.held)
+
+    @cached_property
+    def makers(self) -> set[Maker]:
+        with self._open() as file:
+            return {maker for case in self.held for maker in layout.read_makers(file[f"scenarios/{case}"])}
 
     @property
     def count(self) -> int:
@@ -60,7 +70,11 @@ class ResultsFile:
     def record(self, case: int, *, large: bool = True) -> Record:
         """Read anew at each call. Without `large`, the tallies of pairs, flights and connections are None."""
         with self._open() as file:
-            return layout.read_record(file[f"scenarios/{case}"], int(file.attrs["format_version"]), large=large)
+            group = _group(file, f"scenarios/{case}")
+            record = layout.read_record(group, int(file.attrs["format_version"]), large=large)
+            if not file.sealed:
+                audit.check_record(record)
+            return record
 
     def day(self, number: int) -> Day:
         """By its number, as in `Case.day`."""
@@ -72,7 +86,7 @@ class ResultsFile:
     def demand(self, number: int) -> Demand:
         """By its number, as in `Case.demand`."""
         with self._open() as file:
-            return layout.read_demand(file[f"demands/{number}"])
+            return layout.read_demand(_group(file, f"demands/{number}"))
 
     def require_itineraries(self) -> None:
         if not self.header.itineraries:
@@ -83,7 +97,7 @@ class ResultsFile:
         if realization not in self.realizations(case):
             raise GpumcpError(f"{self.path} has no realization {realization} of that scenario. They count from 0.")
         with self._open() as file:
-            return layout.read_itineraries(file[f"itineraries/{case}/{realization}"])
+            return layout.read_itineraries(_group(file, f"itineraries/{case}/{realization}"))
 
     def require_resumable(self, header: Header) -> None:
         found = differences(self.header, header)
@@ -101,9 +115,15 @@ class ResultsFile:
             )
 
     @contextlib.contextmanager
-    def _open(self) -> Iterator[h5py.File]:
+    def _open(self) -> Iterator[File]:
         with open_file(self.location, "results", layout.FORMAT_VERSION) as file:
             plan = str(file.attrs["plan"])
             if hash(plan) != self._plan_hash and differences(self.header, Header.from_json(plan)):
                 raise GpumcpError(f"{self.path} was replaced by another run after it was loaded. Load it again.")
             yield file
+
+
+def _group(file: File, name: str) -> h5py.Group:
+    if not file.sealed:
+        audit.check_chunks(file[name])
+    return file[name]

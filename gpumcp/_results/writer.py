@@ -3,7 +3,6 @@
 import contextlib
 import io
 import os
-import shutil
 import time
 from collections.abc import Iterator
 from datetime import UTC, datetime
@@ -17,11 +16,13 @@ from gpumcp._day.day import Day, Demand
 from gpumcp._day.store import write_day
 from gpumcp._engines.contract import Itineraries
 from gpumcp._errors import GpumcpError
+from gpumcp._hdf5 import LIBRARY_VERSIONS, reporting_damage
 from gpumcp._output import replacing
 from gpumcp._results import layout
 from gpumcp._results.header import Header
 from gpumcp._results.record import Record
 from gpumcp._results.store import ResultsFile
+from gpumcp._seal import BrokenSeal, is_sealed, remember_as_sound, seal
 from gpumcp._version import __version__
 
 
@@ -34,7 +35,10 @@ class Inputs(Protocol):
 
 
 class Writer:
-    """Puts go to a hidden draft, which starts as a copy of the last save. Make it before reading the output."""
+    """Puts go to a hidden draft, which starts as a copy of the last save. Make it before reading the output.
+
+    An earlier file without a checksum is read and written anew, so that it is checked before it gets one.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -46,6 +50,7 @@ class Writer:
         """Start afresh, or go on from the earlier file at this path."""
         self._header, self._inputs = header, inputs
         self._continues = earlier is not None
+        self._unsealed = earlier if earlier and not earlier.sealed else None
         self._counts = {case: len(held) for case, held in earlier.held.items()} if earlier else {}
         self._makers = set(earlier.makers) if earlier else set()
 
@@ -66,18 +71,37 @@ class Writer:
         with self._writing() as file:
             layout.write_itineraries(file.create_group(f"itineraries/{number}/{realization}"), itineraries)
 
+    def remove_made_on(self, device: str) -> int:
+        """Drop every scenario that holds a realization from that device. Returns how many realizations went."""
+        removed = 0
+        with self._writing() as file:
+            self._makers = set()
+            for number in list(self._counts):
+                makers = layout.read_makers(file[f"scenarios/{number}"])
+                if any(maker.device == device for maker in makers):
+                    del file[f"scenarios/{number}"]
+                    removed += self._counts.pop(number)
+                else:
+                    self._makers.update(makers)
+            for name, group in list(file.get("itineraries", {}).items()):
+                if int(name) not in self._counts:
+                    del file[group.name]
+        return removed
+
     def save(self) -> None:
         with self._writing() as file:
             began = time.monotonic()
             self._describe(file)
             file.close()
+            seal(self._stream)
             self._stream.check()
+            remember_as_sound(self._stream)
             self._stream.close()
             self._require_ours(_identity(self.path))
             written = _identity(self._stream.name)
             assert self._draft
             self._draft.close()
-        self._draft, self._ours, self._continues = None, written, True
+        self._draft, self._ours, self._continues, self._unsealed = None, written, True, None
         self.overhead_s += time.monotonic() - began
 
     def discard(self) -> None:
@@ -105,22 +129,39 @@ class Writer:
     def _start(self, draft: contextlib.ExitStack) -> None:
         began = time.monotonic()
         name = draft.enter_context(replacing(self.path))
-        if self._continues:
-            self._require_ours(_identity(self.path))
-            shutil.copyfile(self.path, name)
-            self._require_ours(_identity(self.path))
-        self._stream = draft.enter_context(_Stream(name, "r+" if self._continues else "w+"))
+        self._stream = draft.enter_context(_Stream(name, "w+"))
         draft.callback(self._stream.check)  # A failed write is the cause of whatever HDF5 raises after it.
-        mode = "r+" if self._continues else "w"
-        self._file = draft.enter_context(h5py.File(self._stream, mode, libver=("v108", "v108"), rdcc_nbytes=0))
-        _cap_metadata_cache(self._file)
-        if not self._continues:
-            self._file.create_group("scenarios")
-            for number in range(len(self._header.days)):
-                write_day(self._file.create_group(f"days/{number}"), self._inputs.day(number))
-            for number in range(len(self._header.demands)):
-                layout.write_demand(self._file.create_group(f"demands/{number}"), self._inputs.demand(number))
+        if copies := self._continues and not self._unsealed:
+            self._copy_last_save()
+        file = h5py.File(self._stream, "r+" if copies else "w", libver=LIBRARY_VERSIONS, rdcc_nbytes=0)
+        self._file = draft.enter_context(file)
+        _cap_metadata_cache(file)
+        if not copies:
+            self._write_inputs(self._unsealed or self._inputs)
+        if self._unsealed:
+            self._write_anew(self._unsealed)
         self.overhead_s = time.monotonic() - began
+
+    def _copy_last_save(self) -> None:
+        self._require_ours(_identity(self.path))
+        with reporting_damage(self.path), self.path.open("rb") as last:
+            if not is_sealed(last, copy_to=self._stream):
+                raise BrokenSeal
+        self._stream.check()
+        self._require_ours(_identity(self.path))
+
+    def _write_inputs(self, inputs: Inputs) -> None:
+        self._file.create_group("scenarios")
+        for number in range(len(self._header.days)):
+            write_day(self._file.create_group(f"days/{number}"), inputs.day(number))
+        for number in range(len(self._header.demands)):
+            layout.write_demand(self._file.create_group(f"demands/{number}"), inputs.demand(number))
+
+    def _write_anew(self, earlier: ResultsFile) -> None:
+        for number, held in earlier.held.items():
+            self.put(number, earlier.record(number))
+            for realization in held.tolist() if earlier.header.itineraries else ():
+                self.put_itineraries(number, realization, earlier.itineraries(number, realization))
 
     def _describe(self, file: h5py.File) -> None:
         header = self._header
@@ -161,26 +202,26 @@ class _Stream(io.FileIO):
     def write(self, data: Any) -> int:
         rest = memoryview(data).cast("B")
         size = len(rest)
-        with self._noting_failure():
+        try:
             while rest:
                 rest = rest[super().write(rest) :]
+        except OSError as error:
+            self._note(error)
         return size
 
     def truncate(self, size: int | None = None) -> int:
-        with self._noting_failure():
+        try:
             return super().truncate(size)
+        except OSError as error:
+            self._note(error)
         return size or 0
 
     def check(self) -> None:
         if self._failure:
             raise self._failure
 
-    @contextlib.contextmanager
-    def _noting_failure(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            self._failure = self._failure or error.with_traceback(None)
+    def _note(self, error: OSError) -> None:
+        self._failure = self._failure or error.with_traceback(None)
 
 
 def _cap_metadata_cache(file: h5py.File) -> None:

@@ -83,6 +83,8 @@ def test_everything_has_units_and_scales(whole_file):
         for dataset in (*file["scenarios/0"].values(), *file["demands/0"].values(), *file["itineraries/0/0"].values()):
             assert dataset.attrs["units"]
             assert dataset.is_scale or all(len(axis) == 1 for axis in dataset.dims)
+            for number, axis in enumerate(() if dataset.is_scale else dataset.dims):
+                assert h5py.h5ds.is_attached(dataset.id, axis[0].id, number)
         (maker,) = json.loads(file["scenarios/0"].attrs["made_by"])
         assert (maker["backend"], maker["realizations"]) == ("reference", [[0, 6, 1]])
 
@@ -134,7 +136,7 @@ def replace_by_foreign(path):
 
 def flip_a_bit(path):
     with h5py.File(path) as file:
-        offset = file["scenarios/0/legs"].id.get_chunk_info(0).byte_offset
+        offset = file["scenarios/0/length"].id.get_chunk_info(0).byte_offset
     content = bytearray(path.read_bytes())
     content[offset + 5] ^= 1
     path.write_bytes(content)

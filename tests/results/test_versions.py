@@ -71,3 +71,19 @@ def test_a_released_file_merges_with_a_new_one():
         record = merged.record(0)
         for name in (name for name, about in LAYOUT.items() if about["since"] == 1):
             assert np.array_equal(getattr(record, name), getattr(whole, name)), name
+
+
+@pytest.mark.parametrize("source", ["format 1", "now"])
+def test_the_scenarios_of_a_device_can_be_removed(whole_file, source):
+    path = Path(shutil.copy(FORMAT_1 if source == "format 1" else whole_file, "results.h5"))
+    writer, file = Writer(path), ResultsFile(path)
+    record = file.record(0)
+    doubtful = (record.made_by[0]._replace(device="doubtful"), *record.made_by[1:])
+    writer.begin(file.header, file, file)
+    writer.put(0, dataclasses.replace(record, made_by=doubtful))
+    assert writer.remove_made_on("doubtful") == len(record)
+    writer.save()
+    assert list(ResultsFile(path).held) == list(file.held)[1:]
+    with h5py.File(path) as left:
+        assert list(left["itineraries"]) == list(left["scenarios"])
+        assert (left.attrs["complete"], "doubtful" in left.attrs["device"]) == (0, False)
