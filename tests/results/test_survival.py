@@ -51,6 +51,8 @@ def test_fifty_kills(day_file, whole, tmp_path):
     while kills < 50 or output.exists():
         process = start()
         process.join(rng.uniform(0, span / 4) if kills < 50 else None)
+        while kills % 5 == 4 and process.is_alive() and not any(tmp_path.glob(f".*-{process.pid}-*.tmp")):
+            time.sleep(0.001)  # Writes are too short to be hit often by chance.
         snapshot.unlink(missing_ok=True)
         if output.exists():
             os.link(output, snapshot)  # the checkpoint as it was just before the kill
