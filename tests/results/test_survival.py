@@ -41,18 +41,19 @@ def test_fifty_kills(day_file, whole, tmp_path):
         process.start()
         return process
 
-    process, began = start(), time.monotonic()
-    process.join()
-    span = time.monotonic() - began
-    output.unlink()
+    for _ in range(2):  # The first start also waits for the imports.
+        process, began = start(), time.monotonic()
+        process.join()
+        span = time.monotonic() - began
+        output.unlink()
 
     rng = random.Random(1)
     kills, during_writes, survived, saved = 0, 0, 0, set()
     while kills < 50 or output.exists():
         process = start()
         process.join(rng.uniform(0, span / 4) if kills < 50 else None)
-        while kills % 5 == 4 and process.is_alive() and not any(tmp_path.glob(f".*-{process.pid}-*.tmp")):
-            time.sleep(0.001)  # Writes are too short to be hit often by chance.
+        while kills % 5 == 4 and process.is_alive() and not (output.exists() and any(tmp_path.glob(".*.tmp"))):
+            time.sleep(0.001)  # Some kills must hit a write that follows a save, however fast the machine is.
         snapshot.unlink(missing_ok=True)
         if output.exists():
             os.link(output, snapshot)  # the checkpoint as it was just before the kill
