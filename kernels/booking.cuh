@@ -44,7 +44,20 @@ DEVICE void tally(State& state, int legs, int carriers, i64 length, int duration
     state.total_duration += i64(duration) * passengers;
 }
 
-DEVICE void tally_connecting(const Tables& tables, State& state, const int* path, int legs) {
+DEVICE void split_fare(const Tables& tables, const State& state, i64 fare, const int* path, int legs, i64 length) {
+    int shift = 0;
+    while (length >> shift >> LENGTH_BITS) ++shift;
+    i64 flown = 0, paid = 0;
+    for (int leg = 0; leg < legs; ++leg) {
+        const Flight& flight = tables.schedule[path[leg]];
+        flown += flight.length;
+        const i64 so_far = leg + 1 == legs ? fare : fare * (flown >> shift) / (length >> shift);
+        atomicAdd(&state.at.revenue[flight.carrier], u64(so_far - paid));
+        paid = so_far;
+    }
+}
+
+DEVICE void tally_booking(const Tables& tables, State& state, int index, const int* path, int legs) {
     const Flight *schedule = tables.schedule, &first = schedule[path[0]], &last = schedule[path[legs - 1]];
     i64 length = 0;
     int carriers = 0;
@@ -55,13 +68,14 @@ DEVICE void tally_connecting(const Tables& tables, State& state, const int* path
         bool fresh = true;
         for (int earlier = 0; earlier < leg; ++earlier) fresh &= schedule[path[earlier]].carrier != flight.carrier;
         carriers += fresh;
-        if (leg + 1 == legs) break;
+        if (leg + 1 == legs || !state.use_words) continue;
         const Node node = tables.nodes[path[leg]];
         const i64 slot = BLOCK * (i64(node.word_start) - node.first_block) + path[leg + 1];
         atomicAdd(&state.at.use[slot >> tables.narrow], 1u << 16 * (slot & tables.narrow));
     }
     if (legs == 2) atomicAdd(&state.at.carrier_pairs[first.carrier * tables.carriers + last.carrier], 1u);
     tally(state, legs, carriers, length, last.arrival - first.departure, 1);
+    if (tables.has_fares) split_fare(tables, state, tables.fare[index], path, legs, length);
 }
 
 DEVICE void tally_nonstops(const Tables& tables, State& state) {
@@ -88,7 +102,7 @@ struct Booked {
 
 // Books the itineraries of the `willing` lanes in order, as far as each was a right choice at its turn: up to the next
 // point of the grid, and up to and including the first that is on a flight which they would fill.
-DEVICE Booked book(const Tables& tables, State& state, u32 willing, Pair& pair, Itinerary itinerary, i64 t) {
+DEVICE Booked book(const Tables& tables, State& state, u32 willing, int index, Itinerary itinerary, i64 t) {
     u32 late = __ballot_sync(ALL, t > tables.t_grid[state.grid_at]) & willing;
     if (late == willing) {
         record_curves(tables, state, __shfl_sync(ALL, t, lowest_bit(willing)));
@@ -128,8 +142,8 @@ DEVICE Booked book(const Tables& tables, State& state, u32 willing, Pair& pair, 
         state.served += 1;
         state.seats_left -= legs;
         state.last_t = t;
-        atomicAdd(&pair.passengers, 1u);
-        if (legs > 1) tally_connecting(tables, state, path, legs);
+        atomicAdd(&state.at.pairs[index].passengers, 1u);
+        if (legs > 1 || tables.has_fares) tally_booking(tables, state, index, path, legs);
     }
     if (state.log_size) log_bookings(state, path, legs, t);
     __syncwarp();

@@ -15,6 +15,7 @@ DEVICE void begin_flights(const Tables& tables, State& state) {
     fill(state.at.length, LENGTH_BINS, 0u);
     fill(state.at.duration, DURATION_BINS, 0u);
     fill(state.at.carrier_pairs, tables.carriers * tables.carriers, 0u);
+    fill(state.at.revenue, tables.carriers, u64(0));
     fill(state.at.step, tables.scales * tables.rows + tables.first_leg, u16(0));
     fill(state.at.swept + BLOCK * tables.flights, BLOCK * (tables.padded - tables.flights), u16(UNREACHABLE));
     __syncwarp();
@@ -36,14 +37,14 @@ DEVICE void begin_pairs(const Tables& tables, State& state, i64 first) {
         const Successors next = successors(tables, state, int(tables.padded) + pair.origin, pair.destination);
         u32 least = UNREACHABLE;
         for (int slice = next.begin; slice < next.end && least == UNREACHABLE; ++slice) at_most(next, slice, 0, least);
-        if (least != UNREACHABLE) state.reachable_weight += tables.weight[index];
+        state.at.reachable[index] = least != UNREACHABLE;
     }
 }
 
 // One stage of the set-up, which on a large day is too long for one launch.
 DEVICE void begin(const Tables& tables, State& state) {
     constexpr i64 WORDS = 1 << 21;
-    const i64 swept = 1 + tables.scales * tables.groups, cleared = swept + (tables.use_words + WORDS - 1) / WORDS;
+    const i64 swept = 1 + tables.scales * tables.groups, cleared = swept + (state.use_words + WORDS - 1) / WORDS;
     const i64 stage = state.prepared++;
     if (stage == 0) {
         begin_flights(tables, state);
@@ -52,7 +53,7 @@ DEVICE void begin(const Tables& tables, State& state) {
         sweep(tables, state, int(stage - 1) % int(tables.groups));
     } else if (stage < cleared) {
         const i64 first = (stage - swept) * WORDS;
-        fill(state.at.use + first, lesser(WORDS, tables.use_words - first), 0u);
+        fill(state.at.use + first, lesser(WORDS, state.use_words - first), 0u);
     } else if ((stage - cleared) * STAGE < tables.pair_count) {
         begin_pairs(tables, state, (stage - cleared) * STAGE);
     } else {
@@ -97,10 +98,10 @@ DEVICE void serve_batch(const Tables& tables, State& state, Deadline deadline) {
         const bool live = waiting && pair.ties != DROPPED;
         if (live && outdated) {
             // Under seats a booking changes the choice of the pair's next agent.
-            itinerary = agent.t > LAST_T       ? Itinerary{}
-                        : tables.cost != SEATS ? listed_itinerary(state, pair, agent.tie_unit)
-                        : leads                ? choose_nonstop(tables, state, pair, agent.tie_unit)
-                                               : Itinerary{};
+            itinerary = agent.t > state.last_agent ? Itinerary{}
+                        : tables.cost != SEATS     ? listed_itinerary(state, pair, agent.tie_unit)
+                        : leads                    ? choose_nonstop(tables, state, pair, agent.tie_unit)
+                                                   : Itinerary{};
         }
         const u32 living = __ballot_sync(ALL, live);
         const int stuck = lowest_bit(__ballot_sync(ALL, live && !itinerary.width));
@@ -110,9 +111,10 @@ DEVICE void serve_batch(const Tables& tables, State& state, Deadline deadline) {
         if (!willing) {
             turn = stuck;
             if (turn == 32) break;
-            if (__any_sync(ALL, lane() == turn && agent.t > LAST_T)) {
-                state.status = T_OVERFLOW;
-                return;
+            if (__any_sync(ALL, lane() == turn && agent.t > state.last_agent)) {
+                state.member_count = 0;
+                ++turn;
+                break;
             }
             const i64 forgotten = state.forgotten;
             const int index = __shfl_sync(ALL, agent.pair, turn);
@@ -124,7 +126,7 @@ DEVICE void serve_batch(const Tables& tables, State& state, Deadline deadline) {
             if (!found.width && state.at.pairs[index].ties == DROPPED) ++turn;
         }
         if (willing) {
-            const Booked booked = book(tables, state, willing, pair, itinerary, agent.t);
+            const Booked booked = book(tables, state, willing, agent.pair, itinerary, agent.t);
             turn = 32 - __clz(booked.lanes);
             outdated |= booked.filled;
         } else {
@@ -153,7 +155,7 @@ extern "C" __global__ void __launch_bounds__(32, 8) advance(StateHeader* headers
         arrays = header.arrays;
     } else {
         state.digest = state.served = state.seats_left = state.flights_left = 0;
-        state.total_duration = state.reachable_weight = 0;
+        state.total_duration = 0;
     }
     __syncwarp();
 
@@ -178,7 +180,6 @@ extern "C" __global__ void __launch_bounds__(32, 8) advance(StateHeader* headers
     state.seats_left = warp_sum(state.seats_left);
     state.flights_left = warp_sum(state.flights_left);
     state.total_duration = warp_sum(state.total_duration);
-    state.reachable_weight = warp_sum(state.reachable_weight);
     state.last_t = ~warp_min64(~u64(state.last_t));
     if (lane() == 0) header.scalars = state;
 }

@@ -7,12 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING
 
 from gpumcp._cluster.folder import Folder
 from gpumcp._cluster.resources import Resources, minutes_of
-from gpumcp._day.day import Day
-from gpumcp._ensemble.plan import Plan, as_study, refuse_input_as_output
+from gpumcp._ensemble.plan import Plan, Source, as_study, refuse_input_as_output
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath, check_output
 from gpumcp._results.claim import claiming
@@ -21,7 +20,7 @@ from gpumcp._results.spans import in_words
 from gpumcp._results.store import ResultsFile
 from gpumcp._study.shard import NEEDS_SEED, Shard
 from gpumcp._study.study import Study, whole_number
-from gpumcp._study.sweeps import Sweeps
+from gpumcp._study.sweeps import Swept
 
 if TYPE_CHECKING:
     from gpumcp._cluster.slurm import Queue
@@ -44,12 +43,13 @@ class Submission:
 
 
 def submit(
-    source: Study | Day | StrPath | None = None,
+    source: Source = None,
     *,
     size: float | None = None,
     realizations: int | None = None,
     seed: int | None = None,
     itineraries: bool | None = None,
+    tallies: str | None = None,
     output: StrPath = "results.h5",
     force: bool = False,
     tasks: int | None = None,
@@ -60,7 +60,7 @@ def submit(
     sbatch: Mapping[str, str] | None = None,
     backend: str = "auto",
     dry_run: bool = False,
-    **sweeps: Unpack[Sweeps],
+    **sweeps: Swept,
 ) -> Submission:
     """Queue whatever is missing of a study on Slurm, and then the merge into `output`. It does not wait for them.
 
@@ -73,7 +73,9 @@ def submit(
 
     more = {key.lstrip("-").replace("_", "-"): str(value) for key, value in (sbatch or {}).items()}
     resources = Resources(partition, minutes_of(time), cores, gpus, more)
-    study = as_study(source, size=size, realizations=realizations, seed=seed, itineraries=itineraries, **sweeps)
+    study = as_study(
+        source, size=size, realizations=realizations, seed=seed, itineraries=itineraries, tallies=tallies, **sweeps
+    )
     if study.seed is None:
         raise GpumcpError(NEEDS_SEED)
     if not dry_run and not slurm.is_present():

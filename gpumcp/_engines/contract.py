@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from gpumcp._arrays import Int32s, Int64s
+from gpumcp._arrays import Bools, Int32s, Int64s
 from gpumcp._errors import GpumcpError
 from gpumcp._scenario.problem import Problem
 
@@ -14,6 +14,7 @@ class Job(NamedTuple):
     seed: int  # from 0 to 2**64 - 1
     realization: int
     itineraries: bool = False  # whether to keep every booking
+    light: bool = False  # whether to leave out the use of connections
 
 
 class Itineraries(NamedTuple):
@@ -41,7 +42,7 @@ class Outcome:
     last_t: int  # of the last booking; 0 without one
     total_length_m: int  # over all bookings
     total_duration_min: int
-    served: Int64s  # curves: the state once all agents up to t have had their turn
+    served: Int64s  # curves: the state once all agents up to t have had their turn, or up to the horizon
     seats_left: Int64s
     flights_left: Int64s  # flights with a free seat
     legs: Int64s  # distributions over bookings
@@ -49,9 +50,11 @@ class Outcome:
     length: Int64s
     duration: Int64s
     carrier_pairs: Int64s  # two-flight bookings, [first carrier, second carrier]
-    pair_passengers: Int64s  # for each pair of the demand
+    revenue_cents: Int64s  # of each carrier; see `rules.fare_shares`
+    pair_reachable: Bools  # for each pair of the demand, at t = 0
+    pair_passengers: Int64s
     flight_passengers: Int64s
-    use: Use | None  # None where its `Delivery` holds the sum
+    use: Use | None  # None where its `Delivery` holds the sum, and empty for a light job
     itineraries: Itineraries | None
 
 

@@ -13,4 +13,4 @@ def log_bytes(job: Job) -> int:
 def tally_bytes(job: Job) -> int:
     """For the sums of its scenario, while those are of few realizations."""
     problem = job.problem
-    return 2 * problem.network.slots + 8 * (len(problem.demand) + len(problem.day.flights))
+    return (0 if job.light else 2 * problem.network.slots) + 8 * (len(problem.demand) + len(problem.day.flights))

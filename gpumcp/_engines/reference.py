@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpumcp import _bins
-from gpumcp._arrays import Int64s
+from gpumcp._arrays import Bools, Int64s
 from gpumcp._engines import rules
 from gpumcp._engines.contract import Delivery, Itineraries, Job, Outcome, Processor, Tick, Use
 from gpumcp._scenario import streams
@@ -96,7 +96,7 @@ def choose(ties: Ties, after: dict[int, Ties], job: Job, draw: int) -> list[int]
 
 
 def bookings(job: Job, market: Market) -> Iterator[Booking | None]:
-    """Run to exhaustion. Yields each booking, and None for each pair that is found dead."""
+    """Run to the horizon, or to exhaustion. Yields each booking, and None for each pair that is found dead."""
     demand = job.problem.demand
     weight = demand.weight.tolist()
     total_weight = sum(weight)
@@ -112,6 +112,8 @@ def bookings(job: Job, market: Market) -> Iterator[Booking | None]:
             pair_word, skip_word = streams.philox(job.seed, job.realization, streams.AGENT, draw)
             t += 1 + rules.agents_skipped(streams.unit(skip_word), scale)
             pair = pairs[bisect.bisect_right(cumulative, pair_word * epoch_weight >> 64)]
+            if 0 < job.problem.horizon < t:
+                return
             if pair in dropped:
                 continue
             if t > _bins.LAST_T:
@@ -129,23 +131,24 @@ def bookings(job: Job, market: Market) -> Iterator[Booking | None]:
                 yield None
 
 
-def reachable_weight(problem: Problem, market: Market) -> int:
+def reachable_pairs(problem: Problem, market: Market) -> Bools:
     demand = problem.demand
-    weight = 0
+    reachable = np.zeros(len(demand), dtype=bool)
     for destination in set(demand.destination.tolist()):
         origins = {market.origin[flight] for flight in market.relax(destination)}
-        weight += int(demand.weight[(demand.destination == destination) & np.isin(demand.origin, list(origins))].sum())
-    return weight
+        reachable |= (demand.destination == destination) & np.isin(demand.origin, list(origins))
+    return reachable
 
 
-def tally(job: Job, reachable: int, booked: list[Booking]) -> Outcome:
+def tally(job: Job, reachable: Bools, booked: list[Booking]) -> Outcome:
     problem, flights = job.problem, job.problem.day.flights
     seats = problem.seats(job.seed, job.realization).tolist()
     seats_left, flights_left = [sum(seats)], [sum(count > 0 for count in seats)]
     carrier_pairs = np.zeros((len(problem.day.carriers),) * 2, dtype=np.int64)
     connections: Counter[int] = Counter()
+    revenue, fares = np.zeros(len(problem.day.carriers), dtype=np.int64), problem.demand.fare_cents
     digest = 0
-    for t, _, itinerary in booked:
+    for t, pair, itinerary in booked:
         state = rules.stir(0, t)
         for flight in itinerary:
             seats[flight] -= 1
@@ -156,6 +159,9 @@ def tally(job: Job, reachable: int, booked: list[Booking]) -> Outcome:
         connections.update(problem.network.slot(np.array(itinerary)[:-1], np.array(itinerary)[1:]).tolist())
         if len(itinerary) == 2:
             carrier_pairs[tuple(flights.carrier[itinerary])] += 1
+        if fares is not None:
+            shares = rules.fare_shares(int(fares[pair]), flights.length_m[itinerary].tolist())
+            np.add.at(revenue, flights.carrier[itinerary], shares)
 
     times = np.array([booking.t for booking in booked], dtype=np.int64)
     paths = [booking.flights for booking in booked]
@@ -164,11 +170,11 @@ def tally(job: Job, reachable: int, booked: list[Booking]) -> Outcome:
     lengths = [int(flights.length_m[path].sum()) for path in paths]
     durations = [int(flights.arrival[path[-1]] - flights.departure[path[0]]) for path in paths]
     served = np.searchsorted(times, _bins.T_GRID, side="right")
-    slots = sorted(connections)
+    slots = [] if job.light else sorted(connections)
     return Outcome(
         job=job,
         digest=digest % 2**64,
-        reachable_weight=reachable,
+        reachable_weight=int(problem.demand.weight[reachable].sum()),
         last_t=int(times.max(initial=0)),
         total_length_m=sum(lengths),
         total_duration_min=sum(durations),
@@ -180,6 +186,8 @@ def tally(job: Job, reachable: int, booked: list[Booking]) -> Outcome:
         length=_histogram(lengths, _bins.LENGTH_BINS, _bins.LENGTH_BIN_M),
         duration=_histogram(durations, _bins.DURATION_BINS, _bins.DURATION_BIN_MIN),
         carrier_pairs=carrier_pairs,
+        revenue_cents=revenue,
+        pair_reachable=reachable,
         pair_passengers=_histogram([booking.pair for booking in booked], len(problem.demand)),
         flight_passengers=_histogram(flown, len(flights)),
         use=Use(np.array(slots, np.int64), np.array([connections[slot] for slot in slots], np.int64)),
@@ -199,11 +207,11 @@ class ReferenceEngine:
     def run(self, jobs: Iterable[Job], tick: Tick) -> Generator[Delivery, None, None]:
         for job in jobs:
             market = Market(job.problem, job.problem.seats(job.seed, job.realization).tolist())
-            reachable, seats = reachable_weight(job.problem, market), sum(market.seats)
-            booked, taken = [], 0
+            reachable, seats = reachable_pairs(job.problem, market), sum(market.seats)
+            booked, taken, t = [], 0, 0
             for booking in bookings(job, market):
                 if booking:
                     booked.append(booking)
-                    taken += len(booking.flights)
-                tick(taken / max(seats, 1))
+                    taken, t = taken + len(booking.flights), booking.t
+                tick(max(taken / max(seats, 1), t / (job.problem.horizon or _bins.LAST_T)))
             yield Delivery(self.processor, [tally(job, reachable, booked)])

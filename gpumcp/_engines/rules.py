@@ -3,7 +3,9 @@
 Doubles are only added, multiplied, divided and compared, in a fixed order, so every IEEE 754 machine agrees.
 """
 
+import itertools
 import math
+from collections.abc import Sequence
 
 from gpumcp._errors import GpumcpError
 
@@ -21,6 +23,7 @@ MOST_TIES = 2.0**1000
 LN2 = 0.6931471805599453
 SQRT_HALF = 0.7071067811865476
 LOG_TERMS = 10
+LENGTH_BITS = 32
 DIGEST_MULTIPLIER = 0x9E3779B97F4A7C15
 _WORD = 2**64 - 1
 
@@ -60,8 +63,19 @@ def stir(state: int, value: int) -> int:
     return state ^ state >> 32
 
 
+def fare_shares(fare: int, lengths: Sequence[int]) -> list[int]:
+    """A fare in cents, split among an itinerary's flights in proportion to their lengths.
+
+    The first k flights together get their part of the fare, rounded down, so the shares add up to the fare. Lengths
+    whose sum has more than LENGTH_BITS bits (4 million km) lose their low bits first, to keep products within 63 bits.
+    """
+    shift = max(sum(lengths).bit_length() - LENGTH_BITS, 0)
+    paid = [fare * (part >> shift) // (sum(lengths) >> shift) for part in itertools.accumulate(lengths, initial=0)]
+    return [after - before for before, after in itertools.pairwise(paid)]
+
+
 def t_overflow() -> GpumcpError:
     return GpumcpError(
         "t passed 10^18 agents before the seats ran out, because the demand's weights are too uneven. "
-        "Remove the lightest pairs, or raise their weights."
+        "Remove the lightest pairs, raise their weights, or set --agents."
     )

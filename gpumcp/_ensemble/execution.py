@@ -65,6 +65,7 @@ class Execution:
 
     def _jobs(self) -> Iterator[Job]:
         """Scenarios with one basis come together. An engine may advance this on any of its threads."""
+        light = self._header.tallies == "light"
         families: dict[tuple[int, Scenario], list[int]] = {}
         for number, case in enumerate(self._header.cases):
             if self.left[number]:
@@ -75,7 +76,7 @@ class Execution:
                 problem = pose(self._plan.day(day), self._header.cases[number].scenario, basis)
                 self._case_of[problem], basis = number, problem.basis
                 for realization in self._lacking(number):
-                    yield Job(problem, self._header.seed, int(realization), self._header.itineraries)
+                    yield Job(problem, self._header.seed, int(realization), self._header.itineraries, light)
                 del problem
 
     def _fold(self, delivery: Delivery) -> None:

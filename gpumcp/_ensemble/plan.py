@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,17 +16,19 @@ from gpumcp._hdf5 import kind_of
 from gpumcp._output import StrPath, is_among
 from gpumcp._results.days import load_days
 from gpumcp._results.header import Case, Header
-from gpumcp._scenario.problem import demand_of, resolve
-from gpumcp._scenario.settings import COOPERATIONS, Scenario
-from gpumcp._study.effects import GRAVITY_SETTINGS, idle_settings
+from gpumcp._scenario.demand import demand_of, has_gravity
+from gpumcp._scenario.problem import resolve
+from gpumcp._scenario.settings import COOPERATIONS, GRAVITY_SETTINGS, Scenario
+from gpumcp._scenario.what_ifs import edited
+from gpumcp._study.effects import idle_settings
 from gpumcp._study.shard import Shard
-from gpumcp._study.study import Study
+from gpumcp._study.study import PLAIN_KEYS, Study
 from gpumcp._study.study_file import load_study
 from gpumcp._study.sweeps import require_few_scenarios, sweep
 
 log = logging.getLogger("gpumcp")
 
-Source = Study | Day | StrPath | None
+Source = Study | Day | StrPath | Sequence[Day | StrPath] | None
 
 
 def as_study(source: Source, **keywords: Any) -> Study:
@@ -34,22 +37,29 @@ def as_study(source: Source, **keywords: Any) -> Study:
         study = Study(name="synthetic day", scenarios=sweep([Scenario()], {"cooperation": COOPERATIONS}))
     elif isinstance(source, Study):
         study = source
-    elif isinstance(source, Day):
-        study = Study(days=[source])
-    elif not isinstance(source, str | os.PathLike):
-        raise GpumcpError(f"Give a day, a study or the path of either, not {source!r}.")
-    elif is_study_file(source):
+    elif isinstance(source, str | os.PathLike) and is_study_file(source):
         study = load_study(source)
-    elif kind_of(source) == "results":
+    else:
+        several = source if isinstance(source, list | tuple) and source else [source]
+        study = Study(days=[_checked_day(each) for each in several])
+    sweeps = {name: value for name, value in keywords.items() if value is not None}
+    plain = {name: sweeps.pop(name) for name in (*PLAIN_KEYS, "ranking") if name in sweeps}
+    return replace(study, scenarios=sweep(study.scenarios, sweeps), **plain)
+
+
+def _checked_day(source: Any) -> Day | StrPath:
+    if isinstance(source, Day):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise GpumcpError(f"Give a day, a study or the path of either, not {source!r}.")
+    if is_study_file(source):
+        raise GpumcpError(f"{source} is a study file, which names its own days. Give it alone, or give only days.")
+    if kind_of(source) == "results":
         raise GpumcpError(
             f"{source} is a results file, not a day file. Give a file made by `gpumcp prepare`, "
             "or run the study that made it with --study-of."
         )
-    else:
-        study = Study(days=[source])
-    sweeps = {name: value for name, value in keywords.items() if value is not None}
-    plain = {name: sweeps.pop(name) for name in ("size", "realizations", "seed", "itineraries") if name in sweeps}
-    return replace(study, scenarios=sweep(study.scenarios, sweeps), **plain)
+    return source
 
 
 def refuse_input_as_output(target: Path, source: Source, study: Study) -> None:
@@ -66,19 +76,20 @@ class Plan:
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        loaded = {origin.fingerprint: (origin, day) for origin, day in load_days(study)}
+        loaded = {(origin.fingerprint, origin.fares): (origin, day) for origin, day in load_days(study)}
         self._origins, self._days = zip(*loaded.values(), strict=True)
         require_few_scenarios(len(self._days) * len(study.scenarios))
         self._demand_of_settings: dict[tuple[Any, ...], int] = {}
-        self._demand_of_digest: dict[str, int] = {}
+        self._demand_of_digest: dict[tuple[str, bytes], int] = {}  # of the weights, and of the fares
         self._first_users: list[tuple[Day, Scenario]] = []
         self.cases: list[Case] = []
+        partnered = [each for each in study.scenarios if each.add_partners][:1]
         for number, day in enumerate(self._days):
             about = f"Day {day.name}: " if len(self._days) > 1 else ""
             try:
-                scenarios = list(dict.fromkeys(resolve(day, scenario) for scenario in study.scenarios))
+                scenarios = list(dict.fromkeys(resolve(day, scenario, partnered) for scenario in study.scenarios))
                 self.cases += [Case(number, each, self._demand_number(number, each)) for each in scenarios]
-                require_summable(day, study.realizations)
+                require_summable(edited(day, max(scenarios, key=lambda each: each.seat_scale)), study.realizations)
             except GpumcpError as error:
                 raise GpumcpError(f"{about}{error}") from None
             for note in idle_settings(day, scenarios):
@@ -92,8 +103,10 @@ class Plan:
             itineraries=self.study.itineraries,
             shard=shard,
             days=self._origins,
-            demands=tuple(self._demand_of_digest),
+            demands=tuple(weights for weights, _ in self._demand_of_digest),
             cases=tuple(self.cases),
+            tallies=self.study.tallies,
+            ranking=self.study.ranking,
         )
 
     def day(self, number: int) -> Day:
@@ -104,12 +117,13 @@ class Plan:
         return demand_of(*self._first_users[number])
 
     def _demand_number(self, day: int, scenario: Scenario) -> int:
-        shape = [getattr(scenario, name) for name in GRAVITY_SETTINGS] if scenario.demand == "gravity" else []
+        shape = [getattr(scenario, name) for name in GRAVITY_SETTINGS] if has_gravity(scenario) else []
         settings = (day, scenario.demand, *shape)
         if settings not in self._demand_of_settings:
             demand = demand_of(self._days[day], scenario)
             columns = np.stack([demand.origin, demand.destination, demand.weight]).astype("<i8")
-            digest = hashlib.sha256(columns.tobytes()).hexdigest()
+            fares = b"" if demand.fare_cents is None else demand.fare_cents.tobytes()
+            digest = hashlib.sha256(columns.tobytes()).hexdigest(), hashlib.sha256(fares).digest()
             if digest not in self._demand_of_digest:
                 self._demand_of_digest[digest] = len(self._first_users)
                 self._first_users.append((self._days[day], scenario))

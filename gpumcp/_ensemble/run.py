@@ -7,9 +7,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Unpack
 
-from gpumcp._day.day import Day
 from gpumcp._engines.backends import open_engine
 from gpumcp._ensemble.execution import Execution
 from gpumcp._ensemble.plan import Plan, Source, as_study, is_study_file, refuse_input_as_output
@@ -25,18 +23,19 @@ from gpumcp._results.writer import Writer
 from gpumcp._stopping import stopping_on_signals
 from gpumcp._study.shard import NEEDS_SEED, Shard, parse_shard
 from gpumcp._study.study import Study, fresh_seed, whole_number
-from gpumcp._study.sweeps import Sweeps
+from gpumcp._study.sweeps import Swept
 
 log = logging.getLogger("gpumcp")
 
 
 def run(
-    source: Study | Day | StrPath | None = None,
+    source: Source = None,
     *,
     size: float | None = None,
     realizations: int | None = None,
     seed: int | None = None,
     itineraries: bool | None = None,
+    tallies: str | None = None,
     backend: str = "auto",
     jobs: int | None = None,
     devices: Sequence[int] | None = None,
@@ -46,7 +45,7 @@ def run(
     resume: bool = False,
     checkpoint: float = 10.0,
     progress: bool | Progress = True,
-    **sweeps: Unpack[Sweeps],
+    **sweeps: Swept,
 ) -> Results:
     """Run an ensemble of each scenario, and write them all to `output` (by default results.h5).
 
@@ -59,7 +58,9 @@ def run(
     realizations done and their total. Ctrl-C or a scheduler's signal saves what has finished, and then raises
     KeyboardInterrupt or SystemExit.
     """
-    study = as_study(source, size=size, realizations=realizations, seed=seed, itineraries=itineraries, **sweeps)
+    study = as_study(
+        source, size=size, realizations=realizations, seed=seed, itineraries=itineraries, tallies=tallies, **sweeps
+    )
     part = Shard() if shard is None else parse_shard(shard)
     target = _output_path(output, None if shard is None else part)
     if jobs is not None:

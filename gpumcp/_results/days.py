@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 
 from gpumcp._day.day import Day
-from gpumcp._day.store import fingerprint, load_day
+from gpumcp._day.store import fares_digest, fingerprint, load_day
 from gpumcp._hdf5 import kind_of
 from gpumcp._results.header import DayOrigin
 from gpumcp._results.store import ResultsFile
@@ -28,4 +28,4 @@ def load_days(study: Study) -> Iterator[tuple[DayOrigin, Day]]:
 
 
 def _with_origin(day: Day, path: str | None, size: float | None) -> tuple[DayOrigin, Day]:
-    return DayOrigin(day.name, fingerprint(day), path, size), day
+    return DayOrigin(day.name, fingerprint(day), path, size, fares_digest(day)), day

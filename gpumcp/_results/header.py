@@ -4,9 +4,10 @@ import json
 from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
-from gpumcp._scenario.settings import Scenario
+from gpumcp._scenario.settings import SETTINGS, Scenario
+from gpumcp._scenario.values import spelt
 from gpumcp._study.shard import Shard
-from gpumcp._study.sweeps import SETTINGS, spelt
+from gpumcp._study.study import Ranking
 
 
 class DayOrigin(NamedTuple):
@@ -14,6 +15,7 @@ class DayOrigin(NamedTuple):
     fingerprint: str
     path: str | None  # of the day file, if there was one
     size: float | None  # if it is the built-in day
+    fares: str | None = None  # their digest; "" if the day has none, and None if the file is of format 1
 
 
 class Case(NamedTuple):
@@ -34,10 +36,13 @@ class Header:
     days: tuple[DayOrigin, ...]
     demands: tuple[str, ...]  # SHA-256 of each distinct demand
     cases: tuple[Case, ...]
+    tallies: str = "all"
+    ranking: Ranking | None = None
 
     def to_json(self) -> str:
         cases = [case._asdict() | {"scenario": asdict(case.scenario)} for case in self.cases]
-        return json.dumps(vars(self) | {"days": [day._asdict() for day in self.days], "cases": cases})
+        days, ranking = [day._asdict() for day in self.days], self.ranking and self.ranking._asdict()
+        return json.dumps(vars(self) | {"days": days, "cases": cases, "ranking": ranking})
 
     @classmethod
     def from_json(cls, text: str) -> "Header":
@@ -46,6 +51,8 @@ class Header:
             plan["shard"], plan["demands"] = Shard(*plan["shard"]), tuple(plan["demands"])
             plan["days"] = tuple(DayOrigin(**day) for day in plan["days"])
             plan["cases"] = tuple(Case(**case | {"scenario": Scenario(**case["scenario"])}) for case in plan["cases"])
+            if ranking := plan.get("ranking"):
+                plan["ranking"] = Ranking(**ranking | {"among": tuple(ranking["among"])})
             return cls(**plan)
         except TypeError:
             raise ValueError("its plan cannot be read") from None
@@ -57,7 +64,15 @@ def differences(first: Header, second: Header) -> list[str]:
     if [day.fingerprint for day in first.days] != [day.fingerprint for day in second.days]:
         days = (", ".join(f"{day.name} [{day.fingerprint[:8]}]" for day in each.days) for each in (first, second))
         found.append(_against("day", *days))
-    for name in ("seed", "itineraries"):
+    else:
+        found += [
+            f"fares (of the day {ours.name})"
+            for ours, theirs in zip(first.days, second.days, strict=True)
+            if None not in (ours.fares, theirs.fares) and ours.fares != theirs.fares
+        ]
+    if first.ranking != second.ranking:
+        found.append(_against("ranking", _as_options(first.ranking), _as_options(second.ranking)))
+    for name in ("seed", "itineraries", "tallies"):
         if getattr(first, name) != getattr(second, name):
             found.append(_against(name, getattr(first, name), getattr(second, name)))
     for name in SETTINGS:
@@ -74,6 +89,11 @@ def differences(first: Header, second: Header) -> list[str]:
     if not found and (first.demands, first.cases) != (second.demands, second.cases):
         found.append("gravity weights (two machines rounded them differently)")
     return found
+
+
+def _as_options(ranking: Ranking | None) -> str:
+    given = ranking._asdict() | {"among": ",".join(ranking.among)} if ranking else {}
+    return " ".join(f"--{name} {value}" for name, value in given.items() if value) or "none"
 
 
 def _against(what: str, first: object, second: object) -> str:

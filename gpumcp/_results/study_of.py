@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gpumcp._errors import GpumcpError
 from gpumcp._results.days import load_days
+from gpumcp._results.header import differences
 from gpumcp._results.store import ResultsFile
 from gpumcp._study.study import Study
 
@@ -22,11 +23,13 @@ def study_of(file: ResultsFile) -> Study:
         realizations=header.realizations,
         seed=header.seed,
         itineraries=header.itineraries,
+        tallies=header.tallies,
+        ranking=header.ranking,
     )
     paths = [day.path for day in header.days if day.path]
     if paths or header.days[0].size:
         with contextlib.suppress(GpumcpError):
             original = replace(study, days=paths, size=None if paths else header.days[0].size)
-            if [origin.fingerprint for origin, _ in load_days(original)] == [day.fingerprint for day in header.days]:
+            if not differences(header, replace(header, days=tuple(origin for origin, _ in load_days(original)))):
                 return original
     return study

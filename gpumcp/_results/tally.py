@@ -128,7 +128,7 @@ class _SlotCounts:
 
 def _arrays_of(outcome: Outcome) -> dict[str, Array]:
     """The outcome's part of each field of a record, but for the use of connections."""
-    problem, seed, realization, _ = outcome.job
+    problem, seed, realization, *_ = outcome.job
     present = problem.present(seed, realization)
     scalars = {
         "realization": realization,

@@ -14,20 +14,18 @@ from gpumcp._scenario.settings import Scenario
 
 
 def always_removed(day: Day, scenario: Scenario) -> Bools:
-    """The flights of removed carriers, and those that leave or land at a closed airport."""
-    carriers = [_find("carrier", code, day.carriers) for code in scenario.remove_carrier]
-    removed = np.isin(day.flights.carrier, carriers)
+    """The flights of removed carriers and routes, and those that leave or land at a closed airport."""
+    flights = day.flights
+    removed = np.isin(flights.carrier, [find("carrier", code, day.carriers) for code in scenario.remove_carrier])
     for closure in scenario.close_airport:
-        code, timed, window = closure.partition("@")
-        airport = _find("airport", code.strip(), day.airports.code)
-        for end, minutes in (
-            (day.flights.origin, day.flights.departure),
-            (day.flights.destination, day.flights.arrival),
-        ):
-            here = np.flatnonzero(end == airport)
-            if timed:
-                here = here[_within(closure, window, minutes[here], ZoneInfo(day.airports.timezone[airport] or "UTC"))]
-            removed[here] = True
+        removed |= _closed(day, closure, [find("airport", closure.partition("@")[0].strip(), day.airports.code)])
+    for closure in scenario.close_city:
+        city = _city(day, closure.partition("@")[0].strip())
+        removed |= _closed(day, closure, np.flatnonzero(day.airports.city == city).tolist())
+    for route in scenario.remove_route:
+        one, other = _ends(day, route)
+        removed |= (flights.origin == one) & (flights.destination == other)
+        removed |= (flights.origin == other) & (flights.destination == one)
     return removed
 
 
@@ -44,11 +42,40 @@ def randomly_removed(day: Day, scenario: Scenario, seed: int, realization: int) 
     return removed
 
 
-def _find(what: str, code: str, known: tuple[str, ...]) -> int:
+def find(what: str, code: str, known: tuple[str, ...]) -> int:
     for spelling in (code, code.upper()):
         if spelling in known:
             return known.index(spelling)
     raise GpumcpError(f"The day has no {what} {code!r}. {suggestion(code, known)}")
+
+
+def _city(day: Day, name: str) -> int:
+    """By the code of any of its airports, or else by its title."""
+    titles = [title.lower() for title in day.cities.title]
+    if name.lower() in titles and not {name, name.upper()} & set(day.airports.code):
+        return titles.index(name.lower())
+    return int(day.airports.city[find("city with the airport", name, day.airports.code)])
+
+
+def _ends(day: Day, route: str) -> list[int]:
+    """Codes may hold hyphens themselves, so the route is cut where that gives two airports of the day."""
+    codes = day.airports.code
+    cuts = [(route[:at].strip(), route[at + 1 :].strip()) for at, letter in enumerate(route) if letter == "-"]
+    ends = max(cuts, key=lambda ends: sum(end in codes or end.upper() in codes for end in ends))
+    return [find("airport", end, codes) for end in ends]
+
+
+def _closed(day: Day, closure: str, airports: list[int]) -> Bools:
+    flights = day.flights
+    _, timed, window = closure.partition("@")
+    closed = np.zeros(len(flights), dtype=bool)
+    for airport in airports:
+        for end, minutes in ((flights.origin, flights.departure), (flights.destination, flights.arrival)):
+            here = np.flatnonzero(end == airport)
+            if timed:
+                here = here[_within(closure, window, minutes[here], ZoneInfo(day.airports.timezone[airport] or "UTC"))]
+            closed[here] = True
+    return closed
 
 
 def _within(closure: str, window: str, minutes: Int64s, zone: ZoneInfo) -> Bools:

@@ -1,5 +1,6 @@
 """A day and a scenario, joined into the arrays that an engine takes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,16 +9,18 @@ import numpy as np
 from gpumcp._arrays import Bools, Int32s
 from gpumcp._day.day import Day, Demand
 from gpumcp._errors import GpumcpError
+from gpumcp._scenario.demand import chosen_demand, demand_of
 from gpumcp._scenario.disruptions import always_removed, randomly_removed
 from gpumcp._scenario.network import Network, connect
-from gpumcp._scenario.settings import Scenario
+from gpumcp._scenario.settings import DECLARED, DEFAULTS, Scenario
+from gpumcp._scenario.what_ifs import edited, horizon_of
 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """All that scenarios share if they differ only in what they remove. Engines build their tables from it."""
+    """All that scenarios share if they differ only in removals and the horizon. Engines build tables from it."""
 
-    day: Day
+    day: Day  # with the scenario's seats and partnerships
     scenario: Scenario  # which removes nothing
     network: Network
     demand: Demand
@@ -38,6 +41,7 @@ class Problem:
     basis: Basis
     scenario: Scenario
     kept: Bools  # the flights that the scenario's fixed disruptions leave
+    horizon: int  # the last agent, or 0 if a realization runs until no pair can be served
 
     @property
     def day(self) -> Day:
@@ -59,42 +63,31 @@ class Problem:
         return np.where(self.present(seed, realization), self.day.flights.seats, 0).astype(np.int32)
 
 
-def resolve(day: Day, scenario: Scenario) -> Scenario:
-    """The scenario with its kind of demand filled in. Quickly refuses one that does not fit the day."""
-    kinds = day.demand_kinds
-    if scenario.demand is None and len(kinds) > 1:
-        raise GpumcpError(f"The day holds several kinds of demand. Choose with --demand: {', '.join(kinds)}.")
-    if not kinds or scenario.demand not in (None, *kinds):
-        options = {"gravity": "--population", "tickets": "--tickets", "table": "--demand-table"}
-        missing = f"{scenario.demand} demand" if scenario.demand else "demand"
-        remedy = options[scenario.demand] if scenario.demand else " or ".join(options.values())
-        held = f" It holds: {', '.join(kinds)}." if kinds else ""
-        raise GpumcpError(f"The day has no {missing}.{held} Prepare it with {remedy}.")
-    if scenario.cooperation == "partial" and day.partners is None and day.edges is None:
+def resolve(day: Day, scenario: Scenario, study: Sequence[Scenario] = ()) -> Scenario:
+    """The scenario with its kind of demand filled in. Quickly refuses one that does not fit the day.
+
+    On a day without partnerships, partial cooperation makes sense only as the baseline of a `study` that adds some.
+    """
+    lacks_partners = scenario.cooperation == "partial" and day.partners is None and day.edges is None
+    if lacks_partners and not any(each.add_partners for each in (scenario, *study)):
         raise GpumcpError(
             "The day has no partnerships, so partial cooperation would equal none. "
-            "Prepare it with --partners or --tickets."
+            "Prepare it with --partners or --tickets, or give --add-partners."
         )
     always_removed(day, scenario)
-    return replace(scenario, demand=scenario.demand or kinds[0])
+    horizon_of(day, scenario)
+    edited(day, scenario)
+    return replace(scenario, demand=chosen_demand(day, scenario))
 
 
 def pose(day: Day, scenario: Scenario, basis: Basis | None = None) -> Problem:
     """`basis` is that of another problem on this day, whose scenario has the same `basis_settings`."""
-    scenario = resolve(day, scenario)
+    scenario = replace(scenario, demand=chosen_demand(day, scenario))
     if basis is None:
-        basis = Basis(day, basis_settings(scenario), connect(day, scenario), demand_of(day, scenario))
-    return Problem(basis, scenario, ~always_removed(day, scenario))
+        run_on = edited(day, scenario)
+        basis = Basis(run_on, basis_settings(scenario), connect(run_on, scenario), demand_of(day, scenario))
+    return Problem(basis, scenario, ~always_removed(day, scenario), horizon_of(day, scenario))
 
 
 def basis_settings(scenario: Scenario) -> Scenario:
-    return replace(scenario, remove_carrier=(), remove_aircraft=0.0, remove_flights=0.0, close_airport=())
-
-
-def demand_of(day: Day, scenario: Scenario) -> Demand:
-    """The demand of a resolved scenario."""
-    if scenario.demand != "gravity":
-        return day.demand[str(scenario.demand)]
-    from gpumcp._day.gravity import gravity_demand
-
-    return gravity_demand(day, scenario.alpha, scenario.beta, scenario.gamma, scenario.min_distance)
+    return replace(scenario, **{name: DEFAULTS[name] for name, setting in DECLARED.items() if not setting.in_basis})

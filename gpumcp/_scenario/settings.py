@@ -1,56 +1,249 @@
-"""The settings of one scenario."""
+"""The settings of one scenario.
 
-import math
-import numbers
-from dataclasses import dataclass
-from typing import Any
+A setting is declared here and nowhere else. The command line, study files, sweeps, results files and the analysis all
+take it from the fields of `Scenario`. The command line's help imports this module, so it must stay free of NumPy.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
 
 from gpumcp import _limits
-from gpumcp._errors import GpumcpError, suggestion
+from gpumcp._errors import GpumcpError
+from gpumcp._scenario import values
+from gpumcp._scenario.values import Kind, spelt
 
 COOPERATIONS = ("none", "partial", "full")
 COSTS = ("length", "duration", "seats")
-DEMANDS = ("gravity", "tickets", "table")
+
+
+class Setting(NamedTuple):
+    kind: Kind
+    metavar: str
+    help: str
+    wording: str | Callable[[Any], str]  # for a report; in text, {} stands for the value
+    topic: str  # Settings of one topic count as one difference between two scenarios.
+    unit: str = ""
+    in_basis: bool = True  # whether it shapes the tables that engines build for a scenario
+
+
+def _setting(*arguments: Any, **keywords: Any) -> dict[str, Setting]:
+    return {"setting": Setting(*arguments, **keywords)}
+
+
+def _disruption(kind: Kind, metavar: str, text: str, wording: str | Callable[[Any], str]) -> dict[str, Setting]:
+    """A what-if that only removes flights."""
+    return _setting(kind, metavar, text, wording, "disruption", in_basis=False)
+
+
+def _exponent(of: str, letter: str, default: str) -> dict[str, Setting]:
+    text = f"gravity exponent of {of} (default {default})"
+    return _setting(values.number(-10, 10), "X", text, letter + " = {}", "gravity")
+
+
+def _horizon_in_words(agents: int | str | None) -> str:
+    if agents is None:
+        return "run until the seats are gone"
+    return f"agents for {agents} of the seats" if isinstance(agents, str) else f"{agents:,} agents"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """One combination of settings. Times are minutes.
+    """One combination of settings. Every one is optional, and the manual's page on studies tells more of each.
 
-    `demand` may be None when the day holds one kind. `alpha`, `beta`, `gamma` and `min_distance` (km) shape gravity
-    demand. `remove_aircraft` and `remove_flights` are probabilities, drawn anew for each realization. An entry of
-    `close_airport` is a code, or `CODE@START/END` with local clock times (`ATL@14:00/18:00`) or ISO 8601 times.
+    Parameters
+    ----------
+    cooperation : {"none", "partial", "full"}
+        Which carriers a passenger may change between.
+    cost : {"length", "duration", "seats"}
+        What passengers minimize.
+    demand : str
+        "gravity", "tickets", "table", or a blend such as "0.7*tickets + 0.3*gravity". It may be left out when the day
+        holds one kind.
+    delta, epsilon, max_layover : int
+        In minutes: the gap that a connection must exceed within a carrier or with a partner, the same for other
+        carriers, and the longest gap.
+    alpha, beta, gamma, min_distance : float
+        The exponents of gravity demand, and the km up to which two cities have none.
+    remove_carrier : sequence of str
+        Carriers whose flights are removed.
+    remove_aircraft, remove_flights : float
+        The probability that an aircraft or a flight is removed, drawn anew for each realization.
+    close_airport, close_city : sequence of str
+        Each is a code, or `CODE@START/END` with local clock times (`ATL@14:00/18:00`) or ISO 8601 times.
+    remove_route : sequence of str
+        Routes such as "JFK-LAX", whose flights are removed in both directions.
+    add_partners : sequence of str, or several of them
+        Groups of carriers, such as `("AA", "AS", "B6")`. Each two of a group become partners.
+    seat_scale : float
+        The factor by which every flight's seats are multiplied.
+    agents : int or str
+        The horizon: a realization ends after this many agents, or after a share of the day's seats, such as "67%".
+
+    Raises
+    ------
+    GpumcpError
+        If a value is not valid, or two contradict each other.
+
+    Examples
+    --------
+    >>> Scenario(cooperation="partial", add_partners="AA+AS", agents="67%").add_partners
+    (('AA', 'AS'),)
     """
 
-    cooperation: str = "full"
-    cost: str = "length"
-    demand: str | None = None
-    delta: int = 30
-    epsilon: int = 60
-    max_layover: int | None = None
-    alpha: float = 0.5
-    beta: float = 0.5
-    gamma: float = 1.0
-    min_distance: float = 300.0
-    remove_carrier: tuple[str, ...] = ()
-    remove_aircraft: float = 0.0
-    remove_flights: float = 0.0
-    close_airport: tuple[str, ...] = ()
+    cooperation: str = field(
+        default="full",
+        metadata=_setting(
+            values.choice(COOPERATIONS),
+            "LEVEL",
+            "none, partial or full (default full; all three on the synthetic day)",
+            lambda level: "no cooperation" if level == "none" else f"{level} cooperation",
+            "cooperation",
+        ),
+    )
+    cost: str = field(
+        default="length",
+        metadata=_setting(
+            values.choice(COSTS), "COST", "length, duration or seats (default length)", "{} cost", "cost"
+        ),
+    )
+    demand: str | None = field(
+        default=None,
+        metadata=_setting(
+            values.DEMAND,
+            "KIND",
+            "gravity, tickets, table, or a blend such as '0.7*tickets + 0.3*gravity'; needed if the day holds several",
+            lambda kind: "ticket demand" if kind == "tickets" else f"{kind} demand",
+            "demand",
+        ),
+    )
+    delta: int = field(
+        default=30,
+        metadata=_setting(
+            values.MINUTES,
+            "MIN",
+            "a connection within a carrier or with a partner needs a longer gap than this (default 30)",
+            "δ = {} min",
+            "gaps",
+            "min",
+        ),
+    )
+    epsilon: int = field(
+        default=60,
+        metadata=_setting(
+            values.MINUTES,
+            "MIN",
+            "the same for other carriers, under full cooperation (default 60)",
+            "ε = {} min",
+            "gaps",
+            "min",
+        ),
+    )
+    max_layover: int | None = field(
+        default=None,
+        metadata=_setting(
+            values.optional(values.MINUTES),
+            "MIN",
+            "the longest gap of a connection (default none)",
+            lambda minutes: "any layover" if minutes is None else f"layover ≤ {minutes} min",
+            "gaps",
+            "min",
+        ),
+    )
+    alpha: float = field(default=0.5, metadata=_exponent("the origin's population", "α", "0.5"))
+    beta: float = field(default=0.5, metadata=_exponent("the destination's population", "β", "0.5"))
+    gamma: float = field(default=1.0, metadata=_exponent("the distance", "γ", "1"))
+    min_distance: float = field(
+        default=300.0,
+        metadata=_setting(
+            values.number(0, _limits.LENGTH_KM),
+            "KM",
+            "cities no farther apart than this have no gravity demand (default 300)",
+            "trips over {} km",
+            "gravity",
+            "km",
+        ),
+    )
+    remove_carrier: tuple[str, ...] = field(
+        default=(),
+        metadata=_disruption(
+            values.CODES,
+            "CODE",
+            "DL,AA removes each in turn, DL+AA both at once, and none,DL adds the undisturbed day",
+            "without {}",
+        ),
+    )
+    remove_aircraft: float = field(
+        default=0.0,
+        metadata=_disruption(
+            values.PROBABILITY,
+            "P",
+            "remove each aircraft with this probability, anew for each realization",
+            lambda share: f"{100 * share:g}% of aircraft removed",
+        ),
+    )
+    remove_flights: float = field(
+        default=0.0,
+        metadata=_disruption(
+            values.PROBABILITY,
+            "P",
+            "remove each flight with this probability, anew for each realization",
+            lambda share: f"{100 * share:g}% of flights removed",
+        ),
+    )
+    close_airport: tuple[str, ...] = field(
+        default=(),
+        metadata=_disruption(
+            values.CLOSURES, "CODE", "ATL, or ATL@14:00/18:00 in local time; lists as for --remove-carrier", "{} closed"
+        ),
+    )
+    close_city: tuple[str, ...] = field(
+        default=(),
+        metadata=_disruption(
+            values.CLOSURES, "CODE", "the same for all airports of the city that has this one", "the city of {} closed"
+        ),
+    )
+    remove_route: tuple[str, ...] = field(
+        default=(),
+        metadata=_disruption(
+            values.ROUTES, "A-B", "JFK-LAX removes the flights between those airports, both ways", "without {}"
+        ),
+    )
+    add_partners: tuple[tuple[str, ...], ...] = field(
+        default=(),
+        metadata=_setting(
+            values.GROUPS,
+            "A+B",
+            "AA+AS+B6 makes each two of them partners, AA+AS/B6+UA adds two partnerships, and none adds nothing",
+            "{} as partners",
+            "what-if",
+        ),
+    )
+    seat_scale: float = field(
+        default=1.0,
+        metadata=_setting(
+            values.optional(values.number(1 / _limits.SEATS_PER_FLIGHT, _limits.SEATS_PER_FLIGHT), 1.0),
+            "X",
+            "multiply every flight's seats by this (default 1)",
+            "seats × {}",
+            "what-if",
+        ),
+    )
+    agents: int | str | None = field(
+        default=None,
+        metadata=_setting(
+            values.AGENTS,
+            "N",
+            "stop after this many agents, such as 2e6, or 67% of the day's seats (default none: when no pair is left)",
+            _horizon_in_words,
+            "horizon",
+            in_basis=False,
+        ),
+    )
 
     def __post_init__(self) -> None:
-        _require_choice("cooperation", self.cooperation, COOPERATIONS)
-        _require_choice("cost", self.cost, COSTS)
-        if self.demand is not None:
-            _require_choice("demand", self.demand, DEMANDS)
-        for name in ("delta", "epsilon", *(() if self.max_layover is None else ("max_layover",))):
-            self._set(name, _minutes(name, getattr(self, name)))
-        for name in ("alpha", "beta", "gamma"):
-            self._set(name, _number(name, getattr(self, name), -10, 10))
-        self._set("min_distance", _number("min_distance", self.min_distance, 0, _limits.LENGTH_KM))
-        for name in ("remove_aircraft", "remove_flights"):
-            self._set(name, _number(name, getattr(self, name), 0, 1))
-        for name in ("remove_carrier", "close_airport"):
-            self._set(name, _codes(name, getattr(self, name)))
+        for name, setting in DECLARED.items():
+            object.__setattr__(self, name, setting.kind.check(name, getattr(self, name)))
         if self.epsilon < self.delta:
             raise GpumcpError(
                 f"epsilon ({self.epsilon} min) is less than delta ({self.delta} min). Changing to another carrier "
@@ -62,30 +255,37 @@ class Scenario:
                 "connect. It is in minutes: six hours is 360."
             )
 
-    def _set(self, name: str, value: Any) -> None:
-        object.__setattr__(self, name, value)
+
+DECLARED: dict[str, Setting] = {each.name: each.metadata["setting"] for each in fields(Scenario)}
+DEFAULTS: dict[str, Any] = {each.name: each.default for each in fields(Scenario)}
+SETTINGS = tuple(DECLARED)
 
 
-def _require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise GpumcpError(f"Unknown {name} {value!r}. {suggestion(str(value), choices)}")
+def settings_about(*topics: str) -> tuple[str, ...]:
+    return tuple(name for name, setting in DECLARED.items() if setting.topic in topics)
 
 
-def _number(name: str, value: Any, low: float, high: float) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not low <= float(value) <= high:
-        raise GpumcpError(f"{name} must be a number from {low:,} to {high:,}, not {value!r}.")
-    return float(value) + 0.0
+DISRUPTIONS = settings_about("disruption")
+WHAT_IFS = settings_about("disruption", "what-if")
+GRAVITY_SETTINGS = settings_about("gravity")
+
+# Settings that change together, in the order in which scenarios are compared.
+FACTORS = (
+    settings_about("cooperation"),
+    WHAT_IFS,
+    settings_about("cost"),
+    settings_about("gaps"),
+    settings_about("demand", "gravity"),
+    settings_about("horizon"),
+)
 
 
-def _minutes(name: str, value: Any) -> int:
-    minutes = _number(name, value, 0, _limits.SPAN_DAYS * 1440)
-    if minutes != math.floor(minutes):
-        raise GpumcpError(f"{name} must be a whole number of minutes, not {value!r}.")
-    return int(minutes)
+def changed(scenario: Scenario, names: tuple[str, ...] = SETTINGS) -> list[str]:
+    """Those of the settings that are not at their defaults."""
+    return [name for name in names if getattr(scenario, name) != DEFAULTS[name]]
 
 
-def _codes(name: str, value: Any) -> tuple[str, ...]:
-    codes = (value,) if isinstance(value, str) else value
-    if not isinstance(codes, list | tuple | set | frozenset) or not all(isinstance(code, str) for code in codes):
-        raise GpumcpError(f"{name} must be a code or a list of codes, as text, not {value!r}.")
-    return tuple(sorted({code.strip() for code in codes} - {""}))
+def phrase(name: str, value: Any) -> str:
+    """A setting's value in words, for a report."""
+    wording = DECLARED[name].wording
+    return wording.format(spelt(value)) if isinstance(wording, str) else wording(value)

@@ -7,7 +7,7 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import tomli_w
 
@@ -16,17 +16,57 @@ from gpumcp._day.day import Day
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
 from gpumcp._scenario.settings import Scenario
+from gpumcp._scenario.values import choice
 from gpumcp._study.sweeps import as_entries, require_few_scenarios
 
-PLAIN_KEYS = ("name", "size", "realizations", "seed", "itineraries")  # fields that a study file holds as they are
+PLAIN_KEYS = ("name", "size", "realizations", "seed", "itineraries", "tallies")  # a study file holds them as they are
+TALLIES = ("all", "light")
+
+
+class Ranking(NamedTuple):
+    """What a ranking compares: the kind of candidate, which of them (all if none is named), and how many places."""
+
+    by: str
+    among: tuple[str, ...] = ()
+    top: int = 10
+    greedy: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
     """Every scenario on every day, `realizations` times.
 
-    A day is a `Day`, a day file, or a results file, which stands for the days inside it. Without any, the built-in
-    synthetic day is used, at `size`. Without a seed, each run draws a fresh one.
+    Parameters
+    ----------
+    name : str
+        Shown in reports.
+    days : sequence of Day or path
+        Each is a `Day`, a day file, or a results file, which stands for the days inside it. Without any, the built-in
+        synthetic day is used.
+    size : float
+        Of the synthetic day; 1 is like a US day.
+    scenarios : sequence of Scenario
+        One that occurs twice is run once.
+    realizations : int
+        Of each scenario.
+    seed : int
+        Without one, each run draws a fresh seed.
+    itineraries : bool
+        Whether to store every booking.
+    tallies : {"all", "light"}
+        "light" leaves out the passengers of each pair, flight and connection, which saves time and space.
+    ranking : tuple
+        What the `[rank]` table of a study file holds, if it has one.
+
+    Raises
+    ------
+    GpumcpError
+        If a value is not valid.
+
+    Examples
+    --------
+    >>> len(Study(scenarios=[Scenario(), Scenario(remove_carrier="DL")], realizations=20).scenarios)
+    2
     """
 
     name: str = ""
@@ -36,6 +76,8 @@ class Study:
     realizations: int = 8
     seed: int | None = None
     itineraries: bool = False
+    tallies: str = "all"
+    ranking: Ranking | None = None
 
     def __post_init__(self) -> None:
         days = _several("days", self.days, (Day, str, os.PathLike), "day files")
@@ -48,6 +90,9 @@ class Study:
             raise GpumcpError(f"name must be text, not {self.name!r}.")
         if not isinstance(self.itineraries, bool):
             raise GpumcpError(f"itineraries must be true or false, not {self.itineraries!r}.")
+        choice(TALLIES).check("tallies", self.tallies)
+        if self.ranking is not None:
+            self._set("ranking", _checked_ranking(self.ranking))
         if self.size is not None:
             if isinstance(self.size, bool) or not isinstance(self.size, numbers.Real):
                 raise GpumcpError(f"size must be a number, not {self.size!r}.")
@@ -66,7 +111,8 @@ class Study:
             )
         table: dict[str, Any] = {"days": [str(day) for day in self.days]} if self.days else {}
         table |= {key: getattr(self, key) for key in PLAIN_KEYS if getattr(self, key) is not None}
-        return tomli_w.dumps(table | as_entries(self.scenarios))
+        table |= as_entries(self.scenarios)
+        return tomli_w.dumps(table | ({"rank": self.ranking._asdict()} if self.ranking else {}))
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)
@@ -82,6 +128,18 @@ def whole_number(name: str, value: Any, low: int, high: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
         raise GpumcpError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}.")
     return int(value)
+
+
+def _checked_ranking(ranking: Any) -> Ranking:
+    if not isinstance(ranking, Ranking) or not isinstance(ranking.by, str):
+        raise GpumcpError(f'A ranking must say what it ranks, as in by = "airport", not {ranking!r}.')
+    among = ranking.among.split(",") if isinstance(ranking.among, str) else ranking.among
+    return Ranking(
+        ranking.by,
+        tuple(dict.fromkeys(code.strip() for code in _several("among", among, (str,), "codes, as text"))),
+        whole_number("top", ranking.top, 1, _limits.SCENARIOS),
+        whole_number("greedy", ranking.greedy, 0, _limits.SCENARIOS),
+    )
 
 
 def _several(name: str, value: Any, kinds: tuple[type, ...], what: str) -> Sequence[Any]:

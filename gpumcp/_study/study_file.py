@@ -10,11 +10,11 @@ from typing import Any
 
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
-from gpumcp._scenario.settings import Scenario
-from gpumcp._study.study import PLAIN_KEYS, Study
-from gpumcp._study.sweeps import SETTINGS, require_few_scenarios, sweep
+from gpumcp._scenario.settings import SETTINGS, Scenario
+from gpumcp._study.study import PLAIN_KEYS, Ranking, Study
+from gpumcp._study.sweeps import require_few_scenarios, sweep
 
-_STUDY_KEYS = (*PLAIN_KEYS, "day", "days", "sweep")
+_STUDY_KEYS = (*PLAIN_KEYS, "day", "days", "sweep", "rank")
 _COMMAND_OPTIONS = ("backend", "devices", "force", "jobs", "output", "resume", "shard")
 _LARGEST_FILE = 1 << 24
 
@@ -65,7 +65,21 @@ def _study(table: dict[str, Any], path: Path) -> Study:
             raise GpumcpError(f"[[sweep]] number {number}: {error}" if len(blocks) > 1 else str(error)) from None
         require_few_scenarios(len(scenarios))
     plain: dict[str, Any] = {"name": path.stem} | {key: table[key] for key in PLAIN_KEYS if key in table}
-    return Study(days=_days(table, path.parent), scenarios=tuple(scenarios), **plain)
+    return Study(days=_days(table, path.parent), scenarios=tuple(scenarios), ranking=_ranking(table), **plain)
+
+
+def _ranking(table: dict[str, Any]) -> Ranking | None:
+    given = table.get("rank")
+    if given is None:
+        return None
+    if not isinstance(given, dict) or "by" not in given:
+        raise GpumcpError('rank must be a table: a line that reads [rank], and below it one such as by = "airport".')
+    for key in given:
+        if key.replace("-", "_") in (*_STUDY_KEYS, *SETTINGS):
+            raise GpumcpError(f"{key} is no part of [rank]. Move it above that line.")
+        if key not in Ranking._fields:
+            raise GpumcpError(f"Unknown key {key!r} in [rank]. {suggestion(key, Ranking._fields)}")
+    return Ranking(**given)
 
 
 def _days(table: dict[str, Any], folder: Path) -> list[Path]:

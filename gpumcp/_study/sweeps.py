@@ -1,47 +1,21 @@
 """Sweeps: from the values that a user gives for each setting to scenarios, and back."""
 
+import contextlib
 import itertools
 import math
-import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields, replace
-from typing import Any, TypedDict
+from dataclasses import replace
+from typing import Any, TypeAlias
 
 from gpumcp import _limits
 from gpumcp._errors import GpumcpError, suggestion
-from gpumcp._scenario.settings import Scenario
+from gpumcp._scenario.settings import DECLARED, DEFAULTS, SETTINGS, Scenario
+from gpumcp._scenario.values import NOTHING, number, spelt
 
-SETTINGS = tuple(field.name for field in fields(Scenario))
-NOTHING = "none"  # no carrier removed, no airport closed, no longest layover
+# For a field of `Scenario`: one value, several, or text as on the command line. None leaves the setting as it is.
+Swept: TypeAlias = str | float | Iterable[Any] | None
 
-Words = str | Iterable[str] | None
-Numbers = float | str | Iterable[float | str | None] | None
-Codes = str | Iterable[str | Sequence[str] | None] | None
-
-
-class Sweeps(TypedDict, total=False):
-    """For each field of `Scenario`, one value, several, or text as on the command line."""
-
-    cooperation: Words
-    cost: Words
-    demand: Words
-    delta: Numbers
-    epsilon: Numbers
-    max_layover: Numbers
-    alpha: Numbers
-    beta: Numbers
-    gamma: Numbers
-    min_distance: Numbers
-    remove_carrier: Codes
-    remove_aircraft: Numbers
-    remove_flights: Numbers
-    close_airport: Codes
-
-
-_JOINS = {
-    "remove_carrier": r"\+",
-    "close_airport": r"\+(?!\d\d(?::?\d\d)?\s*(?:[/+]|$))",  # not the plus sign of a UTC offset
-}
+_NUMBER = number(0, math.inf)  # for what is chosen like a setting but is none, such as a scenario's number
 
 
 def sweep(bases: Sequence[Scenario], sweeps: Mapping[str, Any]) -> tuple[Scenario, ...]:
@@ -75,62 +49,53 @@ def as_blocks(scenarios: Sequence[Scenario]) -> list[dict[str, list[Any]]]:
     return blocks
 
 
-def spelt(value: Any) -> str:
-    """One value of a setting, as it is typed."""
-    if value is None or value == ():
-        return NOTHING
-    return "+".join(value) if isinstance(value, tuple) else str(value).removesuffix(".0")
-
-
 def swept_values(name: str, given: Any) -> list[Any]:
+    """Those that are valid come in the form that a `Scenario` holds. It says what is wrong with the others."""
     if isinstance(given, str):
         given = given.split(",")
     elif isinstance(given, set | frozenset):
         given = sorted(given, key=str)
     elif isinstance(given, Mapping) or not isinstance(given, Iterable):
         given = [given]
-    values = [_parsed(name, value) if isinstance(value, str) else value for value in given]
+    values = [_parsed(name, value) for value in given]
     if not values:
         raise GpumcpError(f"{name} is an empty list. Give at least one value, or leave it out.")
-    return [() if value is None and name in _JOINS else value for value in values]
+    return values
 
 
-def _parsed(name: str, text: str) -> Any:
-    text = text.strip()
-    if not text:
+def _parsed(name: str, value: Any) -> Any:
+    if isinstance(value, str) and not value.strip():
         raise GpumcpError(f"{name} has an empty value. Separate values by single commas, without spaces.")
-    if name in ("cooperation", "cost", "demand"):
-        return text.lower()
-    if text.lower() == NOTHING:
-        return 0 if name in ("remove_aircraft", "remove_flights") else None
-    if name in _JOINS:
-        return re.split(_JOINS[name], text)
-    try:
-        return float(text)
-    except ValueError:
-        return text  # `Scenario` says what is wrong with it.
+    kind = DECLARED[name].kind if name in DECLARED else _NUMBER
+    value = kind.read(value.strip()) if isinstance(value, str) else value
+    with contextlib.suppress(GpumcpError):
+        return kind.check(name, value)
+    return value
 
 
 def as_entries(scenarios: Sequence[Scenario]) -> dict[str, Any]:
     """The keys and [[sweep]] blocks of a study file that give these scenarios."""
-    blocks, defaults = as_blocks(scenarios), Scenario()
+    blocks = as_blocks(scenarios)
     top: dict[str, Any] = {}
     tables: list[dict[str, Any]] = [{} for _ in blocks]
     for name in SETTINGS:
         shared = all(block[name] == blocks[0][name] for block in blocks)
         for table, block in [(top, blocks[0])] if shared else zip(tables, blocks, strict=True):
-            if block[name] != [getattr(defaults, name)] or name in ("cooperation", "cost"):
+            if block[name] != [DEFAULTS[name]] or name in ("cooperation", "cost"):
                 table[name] = _entry(block[name])
     return top | ({"sweep": tables} if len(tables) > 1 else {})
 
 
 def _entry(values: list[Any]) -> Any:
     """Codes go in a list of their own unless they are plain, since text is split at commas and plus signs."""
-    entries = []
-    for value in values:
-        if isinstance(value, tuple) and value:
-            plain = all(code.isalnum() and code.lower() != NOTHING for code in value)
-            entries.append("+".join(value) if plain else list(value))
-        else:
-            entries.append(NOTHING if value in (None, ()) else value)
-    return entries[0] if len(entries) == 1 and not isinstance(entries[0], list) else entries
+    entries = [
+        NOTHING if value in (None, ()) else spelt(value) if isinstance(value, tuple) and _plain(value) else value
+        for value in values
+    ]
+    return entries[0] if len(entries) == 1 and not isinstance(entries[0], tuple) else entries
+
+
+def _plain(codes: tuple[Any, ...]) -> bool:
+    return all(
+        _plain(code) if isinstance(code, tuple) else code.isalnum() and code.lower() != NOTHING for code in codes
+    )

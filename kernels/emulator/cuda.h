@@ -74,6 +74,9 @@ inline unsigned __match_any_sync(unsigned mask, unsigned value, HERE) {
 // Relaxed, as on a GPU: atomics order nothing else.
 inline int atomicAdd(int* at, int value) { return __atomic_fetch_add(at, value, __ATOMIC_RELAXED); }
 inline unsigned atomicAdd(unsigned* at, unsigned value) { return __atomic_fetch_add(at, value, __ATOMIC_RELAXED); }
+inline unsigned long long atomicAdd(unsigned long long* at, unsigned long long value) {
+    return __atomic_fetch_add(at, value, __ATOMIC_RELAXED);
+}
 inline int atomicSub(int* at, int value) { return __atomic_fetch_sub(at, value, __ATOMIC_RELAXED); }
 
 // A made-up clock, which makes launches repeatable. Lanes disagree on it, as they may on a GPU.

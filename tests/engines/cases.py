@@ -70,6 +70,19 @@ def hub():
     return each_cost(make_day(flights, dict.fromkeys(pairs, 1)))
 
 
+def with_fares(day, fares):
+    return dataclasses.replace(day, demand={"table": dataclasses.replace(day.demand["table"], fare_cents=fares)})
+
+
+def fares():
+    """Fares that do not divide, pairs without one, and the highest fare on an itinerary of over 2^32 metres."""
+    day, long = random_day(20, flights=100), ladder(90, (1,), seats=2)
+    long = with_flights(long, length_m=10**8 - np.arange(90))
+    long = dataclasses.replace(with_flights(long, carrier=np.arange(90, dtype=np.int32) % 2), carriers=("A", "B"))
+    cents = np.arange(len(day.demand["table"])) % 5 * 10_007
+    return each_cost(with_fares(day, cents)) + jobs_of(with_fares(long, np.array([2**31 - 1])), epsilon=30)
+
+
 CASES = {
     "every level and cost": lambda: [
         job for seed, level in enumerate(COOPERATIONS * 2) for job in each_cost(random_day(seed), 2, cooperation=level)
@@ -94,6 +107,11 @@ CASES = {
         remove_flights=0.1,
         close_airport="A03@02:00/05:00",
     ),
+    "horizons": lambda: [
+        job for agents in (1, 32, 33, "70%", 10**18) for job in each_cost(random_day(19, flights=80), agents=agents)
+    ],
+    "fares": fares,
+    "light tallies": lambda: [job._replace(light=True) for job in each_cost(random_day(21))],
     "nothing reachable": lambda: [
         *each_cost(make_day([("A", "X", "Y", 0, 60, 5, 1)], {("Y", "X"): 1, ("X", "Z"): 2})),
         *each_cost(random_day(16), remove_aircraft=1.0),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gpumcp import GpumcpError, Scenario
-from gpumcp._scenario.problem import pose
+from gpumcp._scenario.problem import pose, resolve
 from tests.schedules import make_day, random_day
 
 
@@ -54,7 +54,7 @@ def test_settings_that_do_not_fit_are_refused(settings, message):
 
 def test_partial_cooperation_never_silently_equals_none():
     with pytest.raises(GpumcpError, match="no partnerships"):
-        pose(dataclasses.replace(hourly_day(), partners=None), Scenario(cooperation="partial"))
+        resolve(dataclasses.replace(hourly_day(), partners=None), Scenario(cooperation="partial"))
 
 
 def test_aircraft_go_whole_and_anew_for_each_realization():

@@ -1,8 +1,10 @@
 import random
+from dataclasses import replace
 
 import pytest
 
 from gpumcp import GpumcpError, Scenario, Study, load_study
+from gpumcp._study.study import Ranking
 from gpumcp._study.sweeps import sweep
 from tests.schedules import random_day
 
@@ -63,10 +65,13 @@ def test_any_study_comes_back_from_its_toml(tmp_path, seed):
             "gamma": [0.1, 1],
             "remove_carrier": [None, ["=1+1"], ["none", 'a,"b'], "DL+AA"],
             "close_airport": [None, "ATL@14:00/18:00"],
+            "add_partners": [None, "AA+AS/B6+UA", [["a/b", "none"]]],
+            "agents": [None, "67%", 10**18],
         },
     )
     scenarios = rng.sample(everything, rng.randint(1, 9)) if seed % 2 else everything[seed : 3 * seed + 1]
     study = Study(name='<script>\n"', days=[tmp_path / "it's a.h5"], scenarios=scenarios, seed=2**64 - 1 - seed)
+    study = replace(study, tallies="light", ranking=Ranking("city", ("a,b", "c"), 3, 2)) if seed % 3 else study
     assert loaded(tmp_path, study.to_toml()) == study
 
 
@@ -97,6 +102,11 @@ def test_a_day_in_memory_has_no_toml():
         ("seed = [1, 2]", "seed must be a whole number"),
         ("name = 1", "name must be text"),
         ("itineraries = 'yes'", "true or false"),
+        ("tallies = 'lite'", "Did you mean 'light'"),
+        ("rank = 'airport'", "must be a table"),
+        ("[rank]\nby = 'city'\ntops = 3", "Did you mean 'top'"),
+        ("[rank]\nby = 'city'\nseed = 3", "Move it above"),
+        ("[rank]\nby = 'city'\ntop = 0", "top must be a whole number"),
         ("days = []", "at least one file"),
         ("day = 'a.h5'\ndays = ['b.h5']", "Keep one"),
         ("day = 'a.h5'\nsize = 0.1", "built-in"),

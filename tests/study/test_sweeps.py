@@ -1,17 +1,26 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from gpumcp import GpumcpError, Scenario
-from gpumcp._cli import study_options
-from gpumcp._study.sweeps import SETTINGS, Sweeps, sweep
+from gpumcp._scenario.settings import DEFAULTS, SETTINGS, phrase
+from gpumcp._study.sweeps import sweep
 
 
 def values(name, given):
     return [getattr(scenario, name) for scenario in sweep([Scenario()], {name: given})]
 
 
-def test_every_setting_is_a_keyword_and_an_option():
-    assert tuple(Sweeps.__annotations__) == SETTINGS == tuple(study_options._SWEEPS)
+def test_every_setting_has_an_option_a_phrase_and_a_place_in_the_docs(cli):
+    _, text, _ = cli("run", "--help")
+    manual = (Path(__file__).parents[2] / "docs" / "studies.md").read_text(encoding="utf-8")
+    assert "67% of" in " ".join(text.split())
+    for name in SETTINGS:
+        assert f"--{name.replace('_', '-')} " in text
+        assert f"`{name}`" in manual
+        assert name in Scenario.__doc__
+        assert "{" not in phrase(name, DEFAULTS[name])
 
 
 def test_every_combination_is_a_scenario_in_the_order_of_the_fields():
@@ -37,6 +46,14 @@ def test_every_combination_is_a_scenario_in_the_order_of_the_fields():
             "CDG@2020-01-07T14:00+01:00/2020-01-07T18:00+01:00+ORY",
             [("CDG@2020-01-07T14:00+01:00/2020-01-07T18:00+01:00", "ORY")],
         ),
+        ("agents", "none,2e+6,67.0%,999999999999999999", [None, 2_000_000, "67%", 10**18 - 1]),
+        ("agents", [2e6, np.int64(5)], [2_000_000, 5]),
+        ("add_partners", "none,B6+AA+AS,UA+B6/AA+AS", [(), (("AA", "AS", "B6"),), (("AA", "AS"), ("B6", "UA"))]),
+        ("add_partners", [["a/b", "c+d"]], [(("a/b", "c+d"),)]),
+        ("remove_route", "LAX-JFK,JFK-LAX,a-1-b+X-Y", [("JFK-LAX",), ("X-Y", "a-1-b")]),
+        ("close_city", "EWR+12", [("12", "EWR")]),
+        ("seat_scale", "none,2", [1, 2]),
+        ("demand", "gravity*.30+7e-1*Tickets,2*table + 0*gravity", ["0.7*tickets + 0.3*gravity", "table"]),
         ("max_layover", "none,360", [None, 360]),
         ("remove_aircraft", "none, 0.5", [0.0, 0.5]),
         ("cooperation", "None,FULL", ["none", "full"]),
@@ -61,6 +78,16 @@ def test_a_sweep_replaces_the_setting_in_every_base():
         ({"cost": "lenght"}, "Did you mean 'length'"),
         ({"cost": "length,"}, "empty value"),
         ({"cost": []}, "empty list"),
+        ({"agents": 0.67}, "such as 67%"),
+        ({"agents": "0%"}, "such as 67%"),
+        ({"agents": "1e19"}, "from 1 to 1e18"),
+        ({"add_partners": "AA,AS"}, "two or more carriers"),
+        ({"remove_route": "JFK"}, "as in JFK-LAX"),
+        ({"seat_scale": 0}, "must be a number from"),
+        ({"demand": "0.5*ticket + 0.5*gravity"}, "Did you mean 'tickets'"),
+        ({"demand": "tickets - gravity"}, "Cannot read the demand"),
+        ({"demand": "tickets + 1"}, "Cannot read the demand"),
+        ({"demand": "0*tickets"}, "0 for every pair"),
         ({"delta": "soon"}, "must be a number"),
         ({"delta": "nan"}, "must be a number"),
         ({"delta": "30,90"}, "less than delta"),

@@ -9,7 +9,7 @@ from gpumcp._engines.cpu.bounds import shift_of
 from gpumcp._engines.layout.tables import LENGTH, SEATS, STEP_CAP, UNREACHABLE
 from gpumcp._engines.native.compiler import compiled, inlined, signed
 from gpumcp._engines.native.pointers import advanced, prefetch
-from gpumcp._engines.rules import DIGEST_MULTIPLIER, SEAT_SCALE
+from gpumcp._engines.rules import DIGEST_MULTIPLIER, LENGTH_BITS, SEAT_SCALE
 from gpumcp._scenario.network import BLOCK
 
 _MULTIPLIER = np.uint64(DIGEST_MULTIPLIER)
@@ -95,7 +95,21 @@ def slot_of(tables: Any, flight: int, successor: int) -> int:
 
 
 @inlined
-def tally_connecting(tables: Any, state: Any, path: Any, legs: int) -> None:
+def split_fare(tables: Any, state: Any, fare: int, path: Any, legs: int, length: int) -> None:
+    shift = flown = paid = 0
+    while length >> shift >> LENGTH_BITS:
+        shift += 1
+    for leg in range(legs - 1):
+        flight = tables.schedule[path[leg]]
+        flown += flight.length
+        so_far = fare * (flown >> shift) // (length >> shift)
+        state.revenue[flight.carrier] += np.uint64(so_far - paid)
+        paid = so_far
+    state.revenue[tables.schedule[path[legs - 1]].carrier] += np.uint64(fare - paid)
+
+
+@inlined
+def tally_booking(tables: Any, state: Any, index: int, path: Any, legs: int) -> None:
     schedule = tables.schedule
     first = schedule[path[0]]
     length, carriers = signed(first.length), 1
@@ -108,16 +122,19 @@ def tally_connecting(tables: Any, state: Any, path: Any, legs: int) -> None:
         for earlier in range(leg):
             new &= schedule[path[earlier]].carrier != flight.carrier
         carriers += new
-        slot = slot_of(tables, path[leg - 1], path[leg])
-        state.use[slot >> tables.narrow] += 1 << 16 * (slot & tables.narrow)
+        if state.use_words:
+            slot = slot_of(tables, path[leg - 1], path[leg])
+            state.use[slot >> tables.narrow] += 1 << 16 * (slot & tables.narrow)
     last = schedule[path[legs - 1]]
     state.carrier_pairs[first.carrier * tables.carriers + last.carrier] += legs == 2
     tally(state, legs, carriers, length, last.arrival - first.departure, 1)
+    if tables.has_fares:
+        split_fare(tables, state, signed(tables.fare[index]), path, legs, length)
 
 
 @compiled
 def tally_nonstops(tables: Any, state: Any) -> None:
-    """Most bookings are nonstop. They are the seats taken that no connecting booking accounts for."""
+    """Most bookings are nonstop. Without fares they skip the queue, and are the seats that it did not account for."""
     for flight in range(tables.flights):
         row = tables.schedule[flight]
         tally(state, 1, 1, row.length, row.arrival - row.departure, state.unaccounted[flight] - state.seats[flight])
@@ -125,22 +142,25 @@ def tally_nonstops(tables: Any, state: Any) -> None:
 
 @compiled
 def tally_batch(tables: Any, state: Any) -> None:
-    """Connecting bookings wait in a queue until their batch is over, so that their cache misses overlap."""
+    """Bookings wait in a queue until their batch is over, so that their cache misses overlap."""
     queue, at = state.queue, 0
     while at < state.queue_used:
-        prefetch(state.use, slot_of(tables, queue[at + 1], queue[at + 2]) >> tables.narrow)
-        prefetch(state.unaccounted, queue[at + 1])
+        legs = queue[at + 1]
+        if state.use_words and legs > 1:
+            prefetch(state.use, slot_of(tables, queue[at + 2], queue[at + 3]) >> tables.narrow)
+        prefetch(tables.fare, queue[at] * tables.has_fares)
         prefetch(state.unaccounted, queue[at + 2])
-        at += 1 + queue[at]
+        prefetch(state.unaccounted, queue[at + 1 + legs])
+        at += 2 + legs
     at = 0
     while at < state.queue_used:
-        tally_connecting(tables, state, advanced(queue, at + 1), queue[at])
-        at += 1 + queue[at]
+        tally_booking(tables, state, queue[at], advanced(queue, at + 2), queue[at + 1])
+        at += 2 + queue[at + 1]
     state.queue_used = 0
 
 
 @inlined
-def book(tables: Any, state: Any, pair: Any, path: Any, width: int, t: int) -> None:
+def book(tables: Any, state: Any, index: int, path: Any, width: int, t: int) -> None:
     """`path` holds up to `width` flights; a shorter itinerary is padded with the flight `nowhere`."""
     hashed, legs, queued = stir(np.uint64(0), t), 0, advanced(state.queue, state.queue_used)
     while legs < width and path[legs] != tables.flights:
@@ -148,16 +168,16 @@ def book(tables: Any, state: Any, pair: Any, path: Any, width: int, t: int) -> N
         hashed = stir(hashed, flight)
         take_seat(tables, state, flight)
         prefetch(tables.nodes, flight if width > 1 else 0)
-        prefetch(tables.schedule, flight if width > 1 else 0)
+        prefetch(tables.schedule, flight if width + tables.has_fares > 1 else 0)
+        queued[2 + legs] = flight
         legs += 1
-        queued[legs] = flight
-    queued[0] = legs
-    state.queue_used += 1 + legs if legs > 1 else 0
+    queued[0], queued[1] = index, legs
+    state.queue_used += 2 + legs if legs + tables.has_fares > 1 else 0
     state.digest += stir(hashed, 0)
     state.served += 1
     state.seats_left -= legs
     state.last_t = t
-    pair.passengers += 1
+    state.pairs[index].passengers += 1
     if state.log_size:
         state.log[state.log_used] = -t
         for leg in range(legs):

@@ -38,7 +38,7 @@ class CpuEngine(Threaded):
         while ticket := post.take():
             load("cpu.realization.advance", _NOTICE)
             tables = cpu_tables(ticket.job.problem.basis)
-            layout = StateLayout(tables, self._tuning, logged=ticket.job.itineraries)
+            layout = StateLayout(tables, self._tuning, logged=ticket.job.itineraries, light=ticket.job.light)
             if memory is None or len(memory) < layout.block.size:
                 memory = None  # The old one goes first.
                 if (memory := room.allocate(post, layout, ticket.job)) is None:

@@ -10,7 +10,7 @@ from gpumcp._engines.cpu.search import least_estimate, search, successors
 from gpumcp._engines.cpu.sweep import sweep
 from gpumcp._engines.cpu.tie_graph import choose_from_graph, recount, remember_graph
 from gpumcp._engines.cpu.ties import bound_connections, choose, choose_nonstop, remember, strike_out
-from gpumcp._engines.layout.state import BATCH, FINISHED, NEW, RUNNING, STATE, T_OVERFLOW
+from gpumcp._engines.layout.state import BATCH, FINISHED, NEW, RUNNING, STATE
 from gpumcp._engines.layout.tables import DROPPED, LENGTH, SEATS, TABLES, UNREACHABLE
 from gpumcp._engines.native.compiler import compiled, inlined, signed
 from gpumcp._engines.native.pointers import advanced, prefetch, struct_at
@@ -37,8 +37,9 @@ def begin(tables: Any, state: Any) -> None:
     fill(state.length, LENGTH_BINS, 0)
     fill(state.duration, DURATION_BINS, 0)
     fill(state.carrier_pairs, tables.carriers * tables.carriers, 0)
+    fill(state.revenue, tables.carriers, 0)
     fill(state.seen, tables.padded // BLOCK, 0)
-    fill(state.use, tables.use_words, 0)
+    fill(state.use, state.use_words, 0)
     fill(state.step, tables.scales * tables.rows + tables.first_leg, 0)
     fill(advanced(state.swept, BLOCK * tables.flights), BLOCK * (tables.padded - tables.flights), UNREACHABLE)
     fill(advanced(state.seats, tables.flights), tables.padded - tables.flights, 0)
@@ -58,8 +59,9 @@ def begin(tables: Any, state: Any) -> None:
         pair.origin, pair.destination = fresh.origin, fresh.destination
         state.members[index] = index
         bound = bounds_to(tables, state, signed(pair.destination))
-        if least_estimate(tables, state, tables.padded + signed(pair.origin), bound) != UNREACHABLE:
-            state.reachable_weight += tables.weight[index]
+        state.reachable[index] = (
+            least_estimate(tables, state, tables.padded + signed(pair.origin), bound) != UNREACHABLE
+        )
     state.member_count = tables.pair_count
     start_epoch(tables, state)
     state.status = RUNNING
@@ -124,13 +126,13 @@ def serve_batch(tables: Any, state: Any) -> None:
         pair = state.pairs[state.drawn[k]]
         if pair.ties == DROPPED:
             continue
-        if state.t > LAST_T:
-            state.status = T_OVERFLOW
+        if state.t > state.last_agent:
+            state.member_count = 0
             return
         path, width = find_itinerary(tables, state, pair, state.draw - 1, state.tie_units[k])
         if width:
             record_curves(tables, state, state.t)
-            book(tables, state, pair, path, width, state.t)
+            book(tables, state, state.drawn[k], path, width, state.t)
             continue
         pair.ties = DROPPED
         state.dropped_weight += tables.weight[state.drawn[k]]

@@ -125,7 +125,7 @@ class Batch:
         self._host_left -= _basis_bytes(basis)
 
     def _open_group(self, job: Job, *, needed: bool) -> _Group:
-        layout = StateLayout(device_tables(job.problem.basis), self._tuning, logged=job.itineraries)
+        layout = StateLayout(device_tables(job.problem.basis), self._tuning, logged=job.itineraries, light=job.light)
         use = layout.block.regions["use"]
         total = self._memory.take(max(use.stop - use.start, 1), needed=needed)
         self._groups[job] = _Group(job, layout, Bundle(self._device, layout, job, total))

@@ -47,7 +47,7 @@ class Parcel(NamedTuple):
         else:
             use = read_use(self.layout, self.total.view(np.uint32))
             changes = sum(int(outcome.flight_passengers.sum() - outcome.served[-1]) for outcome in outcomes)
-            if use.passengers.sum() != changes:
+            if use.passengers.sum() != changes and not outcomes[0].job.light:
                 raise Mismatch(post.processor, "its use of connections does not add up to its bookings")
         if self.counts:
             post.deliver([each.ticket for each in self.finished], outcomes, use)

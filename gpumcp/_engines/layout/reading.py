@@ -8,13 +8,13 @@ import numpy as np
 from gpumcp._arrays import Array
 from gpumcp._engines import rules
 from gpumcp._engines.contract import Itineraries, Job, Outcome, Use
-from gpumcp._engines.layout.state import NEW, T_OVERFLOW, StateLayout
+from gpumcp._engines.layout.state import NEW, StateLayout
 
 
 def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Array], *, use: bool = True) -> Outcome:
     """From a state that has stopped. Its bytes are needed up to the end of `use`, or up to its start if left out."""
     state = layout.block.scalars(memory)
-    if state["status"] == T_OVERFLOW:
+    if state["t"] > state["last_agent"] and not job.problem.horizon:
         raise rules.t_overflow()
 
     def counts(name: str) -> Array:
@@ -23,10 +23,11 @@ def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Arr
     flights = job.problem.day.flights
     passengers = job.problem.seats(job.seed, job.realization).astype(np.int64) - counts("seats")[: len(flights)]
     served, seats_left, flights_left = counts("curves").reshape(-1, 3).T.copy()
+    reachable = layout.block.array(memory, "reachable") != 0
     return Outcome(
         job=job,
         digest=int(state["digest"]),
-        reachable_weight=int(state["reachable_weight"]),
+        reachable_weight=int(job.problem.demand.weight @ reachable),
         last_t=int(state["last_t"]),
         total_length_m=int(passengers @ flights.length_m),
         total_duration_min=int(state["total_duration"]),
@@ -38,6 +39,8 @@ def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Arr
         length=counts("length"),
         duration=counts("duration"),
         carrier_pairs=counts("carrier_pairs").reshape(len(job.problem.day.carriers), -1),
+        revenue_cents=counts("revenue"),
+        pair_reachable=reachable,
         pair_passengers=layout.block.array(memory, "pairs")["passengers"].astype(np.int64),
         flight_passengers=passengers,
         use=read_use(layout, layout.block.array(memory, "use")) if use else None,
@@ -52,8 +55,9 @@ def read_use(layout: StateLayout, words: Array) -> Use:
 
 
 def progress(states: Any) -> Any:
-    """The share of the seats that is taken, in one state or in each of several."""
-    return (1 - states["seats_left"] / np.maximum(states["first_seats"], 1)) * (states["status"] != NEW)
+    """The share of the seats that is taken, or of the horizon if that is more; in one state or in each of several."""
+    taken = 1 - states["seats_left"] / np.maximum(states["first_seats"], 1)
+    return np.clip(states["t"] / np.maximum(states["last_agent"], 1), taken, 1) * (states["status"] != NEW)
 
 
 def _nonzero(counts: Array) -> Array:

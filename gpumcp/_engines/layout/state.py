@@ -11,7 +11,7 @@ from gpumcp._engines.layout.structs import Block, Pointer, Struct
 from gpumcp._engines.layout.tables import PAIR, SEATS, Tables
 from gpumcp._scenario.network import BLOCK
 
-NEW, RUNNING, FINISHED, T_OVERFLOW = range(4)
+NEW, RUNNING, FINISHED = range(3)
 BATCH = 256  # draws that the CPU prepares at once
 GRAPH_FLIGHTS = 2048  # in one graph of ties
 _LARGEST_POOL = 1 << 26
@@ -53,7 +53,9 @@ STATE = Struct(
     tables=np.int64,  # their address
     seed=np.uint64,
     realization=np.int64,
+    last_agent=np.int64,  # the horizon, or else the end of the grid of t
     first_seats=np.int64,
+    use_words=np.int64,  # 0 if the use of connections is not kept
     log_size=np.int64,
     pool_size=np.int64,
     longest_list=np.int64,  # flights in one pair's remembered itineraries
@@ -81,7 +83,6 @@ STATE = Struct(
     sweeps=np.int64,
     # Tallies.
     digest=np.uint64,
-    reachable_weight=np.int64,
     served=np.int64,
     seats_left=np.int64,
     flights_left=np.int64,
@@ -95,6 +96,8 @@ STATE = Struct(
     length=Pointer(np.uint32),
     duration=Pointer(np.uint32),
     carrier_pairs=Pointer(np.uint32),
+    revenue=Pointer(np.uint64),
+    reachable=Pointer(np.uint8),  # for each pair, at t = 0
     seats=Pointer(np.int32),
     pairs=Pointer(PAIR),
     use=Pointer(np.uint32),
@@ -110,7 +113,7 @@ STATE = Struct(
     labels=Pointer(LABEL),
     frames=Pointer(FRAME),
     path=Pointer(np.int32),
-    queue=Pointer(np.int32),  # bookings still to tally: the number of flights, then the flights
+    queue=Pointer(np.int32),  # bookings still to tally: the pair, the number of flights, then the flights
     pool=Pointer(np.int32),
     members=Pointer(np.int32),  # the pairs of this epoch
     cumulative=Pointer(np.int64),  # their weights, summed
@@ -138,14 +141,16 @@ class Tuning:
 
 
 class StateLayout:
-    def __init__(self, tables: Tables, tuning: Tuning, *, logged: bool) -> None:
+    def __init__(self, tables: Tables, tuning: Tuning, *, logged: bool, light: bool = False) -> None:
         size = tables.scalars
         self.narrow = size["narrow"]
         depth = size["longest_chain"] + 2
         pool_size = min(max(tuning.pool_per_flight * size["flights"], tuning.longest_list), _LARGEST_POOL)
         pool_size = 0 if size["cost"] == SEATS else pool_size
         log_size = max(1 << 17, 4 * BATCH * depth) if logged else 0
+        use_words = 0 if light else tables.slots >> self.narrow
         self._settings = {
+            "use_words": use_words,
             "log_size": log_size,
             "pool_size": pool_size,
             "longest_list": tuning.longest_list,
@@ -160,7 +165,8 @@ class StateLayout:
             "length": _bins.LENGTH_BINS,
             "duration": _bins.DURATION_BINS,
             "carrier_pairs": size["carriers"] ** 2,
-            "use": size["use_words"],
+            "revenue": size["carriers"],
+            "use": use_words,
             "log": log_size,
             "bound": size["scales"] * size["groups"] * BLOCK * size["padded"],
             "swept": size["rows"] * BLOCK,
@@ -177,7 +183,7 @@ class StateLayout:
             **dict.fromkeys(("seats", "has_seat", "unaccounted"), size["padded"]),
             "cost": size["rows"] + size["first_leg"],
             "step": size["scales"] * size["rows"] + size["first_leg"],
-            **dict.fromkeys(("pairs", "members", "cumulative"), size["pair_count"]),
+            **dict.fromkeys(("reachable", "pairs", "members", "cumulative"), size["pair_count"]),
             **dict.fromkeys(("words", "waits", "tie_units", "drawn", "unsure"), BATCH),
         }
         self.block = Block(STATE, lengths)
@@ -186,4 +192,5 @@ class StateLayout:
         """The header and the seats, which are all that a job needs to start in memory that may hold anything."""
         seats = job.problem.seats(job.seed, job.realization)
         given = {"seed": job.seed, "realization": job.realization, "first_seats": seats.sum(dtype=np.int64)}
+        given["last_agent"] = job.problem.horizon or _bins.LAST_T
         return self.block.header(address, tables=tables_address, **given, **self._settings), seats

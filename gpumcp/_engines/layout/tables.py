@@ -84,7 +84,7 @@ TABLES = Struct(
     longest_chain=np.int64,
     total_weight=np.int64,
     narrow=np.int64,  # 1 when two counts of connection use share a word, else 0
-    use_words=np.int64,
+    has_fares=np.int64,
     nodes=Pointer(NODE),
     lands_in=Pointer(np.uint16),  # each flight's city
     schedule=Pointer(FLIGHT),
@@ -92,6 +92,7 @@ TABLES = Struct(
     steps=Pointer(STEP),
     pairs=Pointer(PAIR),
     weight=Pointer(np.int64),
+    fare=Pointer(np.int32),  # of each pair, in cents; empty on a day without fares
     nonstops=Pointer(np.int32),
     t_grid=Pointer(np.int64),
 )
@@ -127,6 +128,7 @@ class Tables:
             "steps": steps,
             "pairs": pairs,
             "weight": demand.weight,
+            "fare": np.zeros(0) if demand.fare_cents is None else demand.fare_cents,
             "nonstops": nonstops,
             "t_grid": _bins.T_GRID,
         }
@@ -146,9 +148,9 @@ class Tables:
             "longest_chain": plan.longest_chain,
             "total_weight": int(demand.weight.sum()),
             "narrow": narrow,
-            "use_words": basis.network.slots >> narrow,
+            "has_fares": demand.fare_cents is not None,
         }
-        self.node_count = len(nodes)
+        self.node_count, self.slots = len(nodes), basis.network.slots
         self.block = Block(TABLES, {name: len(array) for name, array in arrays.items()})
         self.memory = self.block.allocate()
         for name, array in arrays.items():
