@@ -11,6 +11,7 @@ SEATS = 2_000_000_000
 LENGTH_KM = 100_000
 FARE = 20_000_000  # in whole units of money, so that its cents are fewer than 2**31
 SPAN_DAYS = 400
+TRANSFER_MINUTES = 10_080
 TOTAL_WEIGHT = 2**50
 CONNECTION_SLOTS = 2**36  # the flights that lie in each flight's range of successors, summed
 CHAIN = 30_000  # flights in the longest path of the network

@@ -12,9 +12,29 @@ from gpumcp._scenario.settings import COOPERATIONS, Scenario
 
 
 def info(day: Day | StrPath) -> dict[str, Any]:
-    """Describe a day or a day file, as `gpumcp info --json` does. Connections are counted at the default gaps.
+    """Describe a day, as `gpumcp info --json` does.
 
-    `partnerships` is None when the day knows of none; partial cooperation then counts as none and cannot be run.
+    Parameters
+    ----------
+    day : Day or path
+        A day, or a day file.
+
+    Returns
+    -------
+    dict
+        The day's counts and the account of its preparation; docs/day-file.md lists the keys. Connections are counted
+        at the default gaps. `partnerships` is None when the day knows of none, and partial cooperation then counts
+        as none and cannot be run.
+
+    Raises
+    ------
+    GpumcpError
+        If the file is not a day file, or is damaged.
+
+    Examples
+    --------
+    >>> gpumcp.info(gpumcp.synthetic_day(size=0.01))["flights"]
+    185
     """
     if not isinstance(day, Day):
         day = load_day(day)
@@ -22,6 +42,8 @@ def info(day: Day | StrPath) -> dict[str, Any]:
         "name": day.name,
         "synthetic": day.synthetic,
         "flights": len(day.flights),
+        "trips": len(day.flights) if day.flights.onward is None else int((day.flights.onward < 0).sum()),
+        "transfers": 0 if day.transfers is None else len(day.transfers.minutes),
         "airports": len(day.airports.code),
         "cities": len(day.cities.name),
         "carriers": len(day.carriers),

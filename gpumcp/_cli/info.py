@@ -28,6 +28,10 @@ def describe(about: dict[str, Any]) -> str:
             _line(count, what if what in ("read", "kept") else f"dropped: {what}") for what, count in counts.items()
         ]
     lines += ["", "Day", *(_line(about[name], name) for name in ("flights", "seats", "carriers", "airports", "cities"))]
+    if about["trips"] != about["flights"]:
+        lines.append(_line(about["trips"], "trips, whose segments are counted as flights"))
+    if about["transfers"]:
+        lines.append(_line(about["transfers"], "transfers"))
     known = about["partnerships"] is not None
     if known:
         lines.append(_line(about["partnerships"], "partnerships"))

@@ -1,25 +1,25 @@
 """Make a day file of a schedule and its demand.
 
-Files may be plain, gzipped, Parquet, or in the zip that they came in; their kind is recognized by their columns. Each
-option that takes a file takes several.
+Files may be plain, gzipped, Parquet, Excel, or in the zip that they came in; their kind is recognized by their
+columns. Each option that takes a file takes several.
 """
 
 import argparse
 import re
-from pathlib import Path
 
 from gpumcp._cli.info import describe
 from gpumcp._errors import GpumcpError
-from gpumcp._output import check_output
+from gpumcp._output import check_output, is_among
 
 _TABLES = {
     "flights": "BTS On-Time files, or a table of carrier, origin, destination, departure, arrival, seats",
     "seats": "the FAA registry, BTS Schedule B-43, or a table of tail, seats",
-    "airports": "a table of code, latitude, longitude, timezone, or OpenFlights' airports.dat, over the built-in one",
+    "airports": "a table of code, latitude, longitude, timezone, or OurAirports', BTS's or OpenFlights' table",
     "partners": "a table of carrier, partner (default: from the tickets, or else the marketing carriers)",
     "tickets": "DB1B Coupon, DB1B Market or DB1C files, for ticket demand",
-    "population": "a GPW grid, or a table of latitude, longitude, population, for gravity demand",
-    "demand-table": "a table of origin, destination, weight, and perhaps fare",
+    "population": "a GPW or GHSL grid, or a table of latitude, longitude, population, for gravity demand",
+    "demand-table": "a table of origin, destination, weight, and perhaps fare; or a square matrix",
+    "transfers": "a table of origin, destination, minutes: changes between stations, and connecting times; or none",
 }
 _SETTINGS = (
     ("date", str, "DATE", "the local date of departure, 2023-04-18, or a range, 2023-04-18..2023-04-24 (default: all)"),
@@ -62,7 +62,7 @@ def execute(arguments: argparse.Namespace) -> None:
     options = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}
     output = check_output(arguments.output, force=arguments.force)
     inputs = [path for value in options.values() for path in (value if isinstance(value, list) else [str(value)])]
-    if any(Path(path).resolve() == output.resolve() for path in inputs):
+    if is_among(output, inputs):
         raise GpumcpError(f"{output} is one of the inputs. Choose another name for the day file.")
     if arguments.synthetic is None:
         if arguments.seed is not None or arguments.synthetic_airports is not None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from gpumcp._arrays import Floats, Int32s, Int64s
+from gpumcp._arrays import Bools, Floats, Int32s, Int64s
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,10 @@ class Cities:
 
 @dataclass(frozen=True, eq=False)
 class Flights:
-    """Sorted by origin city, origin, departure, arrival, destination, carrier, seats, length and aircraft."""
+    """Sorted by origin city, origin, departure, arrival, destination, carrier, seats, length and aircraft.
+
+    A day with trips or boarding rules has all of the last five columns, which settle any ties; another has none.
+    """
 
     carrier: Int32s
     aircraft: Int32s  # index into Day.tails; -1 for a flight without a tail
@@ -46,6 +49,11 @@ class Flights:
     arrival: Int64s  # not before the departure
     seats: Int32s  # 0 is allowed
     length_m: Int64s  # at least 1
+    trip: Int32s | None = None  # index into Day.trips; -1 for a flight that is a trip of its own
+    sequence: Int32s | None = None  # the segment's place in its trip: 1, 2, and so on
+    boarding: Bools | None = None  # whether passengers may get on at the origin
+    alighting: Bools | None = None  # and off at the destination
+    onward: Int32s | None = None  # the trip's next segment, which leaves from this one's end and not before it; or -1
 
     def __len__(self) -> int:
         return len(self.seats)
@@ -62,6 +70,17 @@ class Demand:
 
     def __len__(self) -> int:
         return len(self.weight)
+
+
+@dataclass(frozen=True, eq=False)
+class Transfers:
+    """Distinct pairs of airports, sorted, each within one city. From an airport to itself is its connecting time."""
+
+    origin: Int32s
+    destination: Int32s
+    minutes: (
+        Int32s  # the least gap of a change from a flight that ends at the origin to one that leaves the destination
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +123,8 @@ class Day:
     rows: dict[str, dict[str, int]] = field(default_factory=dict)  # for each input: "read", "kept" and each reason
     notes: tuple[str, ...] = ()  # what the preparation assumed or warned of
     versions: dict[str, str] = field(default_factory=dict)  # of the packages whose tables shaped the day
+    trips: tuple[str, ...] = ()  # sorted
+    transfers: Transfers | None = None  # never empty
 
     @property
     def label(self) -> str:

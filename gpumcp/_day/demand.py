@@ -1,27 +1,29 @@
 """Demand between cities, from rows that name airports."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
-import pandas as pd
 
 from gpumcp._arrays import Array, Bools
+from gpumcp._day.airports import airport_finder
 from gpumcp._day.day import Day, Demand
 from gpumcp._day.weights import Fares, summed_demand
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account, some
 from gpumcp._readers.airports import AirportTable
-from gpumcp._readers.known_airports import OTHER_CODE
+from gpumcp._readers.demand_tables import read_demand_table
 from gpumcp._readers.rows import look_up
+from gpumcp._readers.table import Sources
 
 _TABLE = "rows of the demand table"
 _LARGE_SHARE = 0.25  # of the weight; about a tenth is usual, at airports outside the contiguous US
 
 
-def city_finder(day: Day) -> Callable[[str], int]:
-    """The city of an airport's code, old or new; -1 if the day has no such airport."""
-    city = dict(zip(day.airports.code, day.airports.city.tolist(), strict=True))
-    return lambda code: city.get(code, city.get(OTHER_CODE.get(code, code), -1))
+def city_finder(day: Day, airports: AirportTable) -> Callable[[str], int]:
+    """The city of the airport that has a code; -1 if the day has no such airport."""
+    airport_of, city = airport_finder(day.airports.code, airports), [*day.airports.city.tolist(), -1]
+    return cache(lambda code: city[airport_of(code)])
 
 
 def demanded(origin: Array, destination: Array, weight: Array, count: Array, what: str, account: Account) -> Bools:
@@ -51,12 +53,14 @@ def require_demand(what: str, share_kept: float, account: Account) -> None:
 
 
 def warn_of_unknown(codes: set[str], what: str, airports: AirportTable, account: Account) -> None:
-    if unknown := sorted(code for code in codes if airports.get(code) is None):
+    if unknown := sorted(code for code in codes if code and airports.get(code) is None):
         account.warn(f"The {what} at unknown airports are dropped: {some(unknown)}. Check these codes.")
 
 
-def table_demand(day: Day, rows: pd.DataFrame, airports: AirportTable, account: Account) -> Demand:
-    origin, destination = (look_up(rows[end], city_finder(day), np.int32) for end in ("origin", "destination"))
+def table_demand(day: Day, sources: Sources, airports: AirportTable, account: Account) -> Demand:
+    city_of = city_finder(day, airports)
+    rows = read_demand_table(sources, lambda code: city_of(code) >= 0, account)
+    origin, destination = (look_up(rows[end], city_of, np.int32) for end in ("origin", "destination"))
     weight = rows["weight"].to_numpy()
     keep = demanded(origin, destination, weight, np.ones(len(rows), dtype=np.int64), _TABLE, account)
     warn_of_unknown({*rows["origin"].cat.categories, *rows["destination"].cat.categories}, _TABLE, airports, account)

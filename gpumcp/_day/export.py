@@ -13,7 +13,7 @@ from gpumcp._day.gravity import PUBLISHED_TOTAL
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath, check_output, make_folder, replacing
 
-DAY_TABLES = ("flights", "airports", "partners", "demand", "cities")
+DAY_TABLES = ("flights", "airports", "partners", "demand", "cities", "transfers")
 CLASSIC_FILES = ("demand.txt", "flights.txt", "fcn.txt")
 
 _MOST_CLASSIC_WEIGHT = 100_000_000  # The published program takes 24 bytes for each unit of weight.
@@ -34,8 +34,14 @@ def day_table(day: Day, name: str, demand: Demand | None = None) -> pd.DataFrame
                     "arrival": np.datetime_as_string(flights.arrival.astype("M8[m]"), timezone="UTC"),
                     "seats": flights.seats,
                     "distance_km": flights.length_m / 1000,
+                    **_columns_of_trains(day),
                 }
             )
+        case "transfers":
+            if (transfers := day.transfers) is None:
+                raise GpumcpError("The day has no transfers. Prepare it with --transfers.")
+            ends = {end: _named(airports.code, getattr(transfers, end)) for end in ("origin", "destination")}
+            return pd.DataFrame({**ends, "minutes": transfers.minutes})
         case "airports":
             position = {"latitude": airports.latitude, "longitude": airports.longitude, "timezone": airports.timezone}
             titles = {"name": airports.title, "city_name": _named(cities.title, airports.city)}
@@ -69,6 +75,8 @@ def write_classic(
 
     A city's id is its row of the cities table, from 1, unless the day came from such files.
     """
+    if any(allowed is not None and not allowed.all() for allowed in (day.flights.boarding, day.flights.alighting)):
+        raise GpumcpError("The published program's files cannot forbid boarding or alighting. Export --flights.")
     make_folder(folder)
     paths = [check_output(Path(folder, name), force=force) for name in CLASSIC_FILES]
     flights, ids = day.flights, _flight_ids(day, source, target)
@@ -96,6 +104,14 @@ def write_classic(
             draft = drafts.enter_context(replacing(path))
             table.to_csv(draft, sep=" ", header=False, index=False, lineterminator="\n", float_format="%.3f")
     return paths
+
+
+def _columns_of_trains(day: Day) -> dict[str, Array]:
+    flights = day.flights
+    if flights.trip is None:
+        return {}
+    numbers = {name: getattr(flights, name).astype(np.int32) for name in ("sequence", "boarding", "alighting")}
+    return {"trip": _named((*day.trips, ""), flights.trip), **numbers}
 
 
 def _named(names: tuple[str, ...], index: Array) -> Array:

@@ -51,8 +51,10 @@ def partners_in_tickets(two_flights: Mapping[Pair, float], threshold: float) -> 
 
 
 def _given(carriers: tuple[str, ...], pairs: list[Pair], account: Account) -> Int32s:
-    absent = {code for pair in pairs for code in pair} - set(carriers)
     account.read(_TABLE, len(pairs))
+    account.drop(_TABLE, "no partner", sum(not partner for _, partner in pairs))
+    pairs = [pair for pair in pairs if pair[1]]
+    absent = {code for pair in pairs for code in pair} - set(carriers)
     account.drop(_TABLE, "a carrier without flights", sum(not absent.isdisjoint(pair) for pair in pairs))
     if absent:
         account.note(f"These carriers of the partners table have no flights: {some(sorted(absent))}.")

@@ -9,11 +9,10 @@ from gpumcp._day.geodesy import on_sphere
 from gpumcp._day.weights import ordered_sums
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account, some
-from gpumcp._readers.population import Population
+from gpumcp._readers.population import PLACES, Population
 from gpumcp._readers.region import CONTIGUOUS_US, EVERYWHERE, Region
 from gpumcp._readers.zones import countries_at
 
-_PLACES = "places with people"
 _FAR_KM = 500
 
 
@@ -28,11 +27,11 @@ def city_population(day: Day, population: Population, region: Region | None, rec
     by_city = KDTree(np.column_stack([cities.latitude, cities.longitude]))
     total, people, far = np.zeros(len(cities.name)), 0.0, 0.0
     for batch in population.batches(region):
-        account.read(_PLACES, len(batch.count))
+        account.read(PLACES, len(batch.count))
         if batch.city is not None and sorted(batch.city) == sorted(cities.name):  # as `gpumcp export` writes it
             return batch.count[np.argsort(np.array(batch.city, dtype=object))]
         inside = region.contains(batch.latitude, batch.longitude)
-        account.drop(_PLACES, f"outside {region.name}", int((~inside).sum()))
+        account.drop(PLACES, f"outside {region.name}", int((~inside).sum()))
         latitude, longitude, count = batch.latitude[inside], batch.longitude[inside], batch.count[inside]
         km, airport = by_airport.query(on_sphere(latitude, longitude))
         people, far = people + count.sum(), far + count[km > _FAR_KM].sum()

@@ -13,7 +13,7 @@ from gpumcp._day.demand import table_demand
 from gpumcp._day.gravity import RECIPES
 from gpumcp._day.partners import THRESHOLD, choose_partners
 from gpumcp._day.population import city_population
-from gpumcp._day.schedule import build_day, require_flights, warn_of_repeats, with_seats, within_region
+from gpumcp._day.schedule import build_day, require_flights, with_seats, within_region
 from gpumcp._day.tickets import tally_tickets
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
@@ -21,11 +21,11 @@ from gpumcp._readers.account import Account
 from gpumcp._readers.airports import read_airports
 from gpumcp._readers.dates import DATE_ORDERS, date_span, day_number, day_text
 from gpumcp._readers.outside_tables import installed_versions
-from gpumcp._readers.pairs import read_demand_table, read_partners
+from gpumcp._readers.pairs import read_partners
 from gpumcp._readers.population import KINDS, open_population
 from gpumcp._readers.region import CONTIGUOUS_US, read_region
 from gpumcp._readers.schedules import read_schedule
-from gpumcp._readers.seats import read_seats
+from gpumcp._readers.seats import read_seats, tail_key
 from gpumcp._readers.selection import SCHEDULE, Selection
 from gpumcp._readers.table import Sources
 from gpumcp._readers.tickets import read_tickets
@@ -50,20 +50,78 @@ def prepare(
     population_region: StrPath | Sequence[float] | None = None,
     date_order: str | None = None,
     classic: tuple[StrPath, StrPath, StrPath] | None = None,
+    transfers: Sources | None = None,
     name: str | None = None,
 ) -> Day:
-    """Make a day of a schedule and its demand. The options are those of `gpumcp prepare`; `save_day` stores the day.
+    """Make a day of a schedule and its demand, as `gpumcp prepare` does.
 
-    Each table is a path (a file, plain or compressed, a zip or a folder), a DataFrame, or a list of them. `date` is a
-    local date of departure, "FIRST..LAST", or a pair. `region` is "contiguous-us", "all", (west, south, east, north)
-    or a GeoJSON file; so is `population_region`. `fill_seats` is a number or "median". `classic` is the published
-    program's demand, flights and connections, in place of everything else.
+    Each table is a path (a file, plain or compressed, a workbook, a zip or a folder), a DataFrame, or a list of them.
+    Notes and warnings go to the `gpumcp` logger, and are kept with the day.
 
-    Notes go to the `gpumcp` logger, and are kept with the day.
+    Parameters
+    ----------
+    flights : table
+        The schedule: BTS On-Time files, or a plain table of flights or of the segments of trips.
+    date : str, date or pair of them, optional
+        The local date of departure to keep, or a range as "FIRST..LAST" or a pair. By default all dates are kept.
+    seats, airports, partners : table, optional
+        Seats by tail, airports to add to the built-in ones, and partnerships between carriers.
+    tickets, population, demand_table : table, optional
+        The sources of the three kinds of demand: tickets, gravity and table.
+    region : str, path or (west, south, east, north), optional
+        Where flights must start and end: "contiguous-us", "all", a box in degrees, or a GeoJSON file.
+    fill_seats : int or "median", optional
+        The seats of flights that have no seat count. Without it, such flights are dropped.
+    city_radius : float
+        Airports within this many km of each other are one city.
+    partner_threshold : float
+        The share of two-flight tickets above which two carriers count as partners.
+    population_kind : {"density", "count"}, optional
+        What the cells of a grid hold, if its name does not say.
+    population_recipe : {"standard", "published"}
+        With "published", cities are weighed as the published program weighs them.
+    population_region : as `region`, optional
+        Where people are counted, if not in `region`.
+    date_order : {"mdy", "dmy"}, optional
+        How to read a date such as 01/02/2024.
+    classic : three paths, optional
+        The published program's demand, flights and connections, in place of all other inputs.
+    transfers : table or "none", optional
+        Changes between stations, and each station's least connecting time.
+    name : str, optional
+        What results and figures call the day. By default it is named by its dates.
+
+    Returns
+    -------
+    Day
+        The day, which `run` takes and `save_day` stores.
+
+    Raises
+    ------
+    GpumcpError
+        If an option is wrong or an input cannot be read. The message names the file, the line and the remedy.
+
+    Examples
+    --------
+    >>> day = gpumcp.prepare("flights.csv", demand_table="demand.csv", name="Spring")  # doctest: +SKIP
+    >>> gpumcp.save_day(day, "day.h5")  # doctest: +SKIP
     """
     _require_name(name)
+    transfers = None if _says_none(transfers) else transfers
     if classic is not None:
-        others = (flights, date, seats, airports, partners, tickets, population, demand_table, region, fill_seats)
+        others = (
+            flights,
+            date,
+            seats,
+            airports,
+            partners,
+            tickets,
+            population,
+            demand_table,
+            region,
+            fill_seats,
+            transfers,
+        )
         if not isinstance(classic, tuple | list) or len(classic) != 3 or any(other is not None for other in others):
             raise GpumcpError("--classic takes three files (demand, flights, connections) and no other input.")
         return named(read_classic(*classic), name)
@@ -81,6 +139,7 @@ def prepare(
 
     # Small files are read, and large ones recognized, before any long work, so that mistakes show at once.
     account = Account()
+    versions = installed_versions(account)
     area = read_region(region, account) if region is not None else None
     home = read_region(population_region, account) if population_region is not None else None
     places = read_airports(airports, account)
@@ -97,15 +156,15 @@ def prepare(
     rows = within_region(rows, area, places, account) if area else rows
     require_flights(rows, schedule.name, account)
     year = int(day_text(rows["date"].median())[:4])
-    rows = with_seats(rows, read_seats(seats, year, account) if seats is not None else {}, fill, account)
+    flown = set(map(tail_key, rows["tail"][rows["seats"].isna()].unique()))
+    rows = with_seats(rows, read_seats(seats, year, account, flown) if seats is not None else {}, fill, account)
     require_flights(rows, schedule.name, account)
-    warn_of_repeats(rows, account)
-    day = build_day(rows, places, city_radius)
+    day = build_day(rows, places, city_radius, transfers, account)
     _check_dates(day, rows["date"].nunique(), selection, schedule.from_bts, account)
 
     demand, sold, two_flights = {}, None, {}
     if demand_table is not None:
-        demand["table"] = table_demand(day, read_demand_table(demand_table, account), places, account)
+        demand["table"] = table_demand(day, demand_table, places, account)
     if markets is not None:
         tally = tally_tickets(day, markets, places, account)
         demand["tickets"], sold, two_flights = tally.demand, tally.sold, dict(tally.two_flights)
@@ -124,7 +183,7 @@ def prepare(
         checksums=account.checksums,
         rows=account.rows(),
         notes=tuple(account.notes),
-        versions=installed_versions(),
+        versions=versions,
     )
 
 
@@ -132,6 +191,11 @@ def named(day: Day, name: str | None) -> Day:
     """The day under the user's name for it, if there is one. A synthetic day says so in its name."""
     _require_name(name)
     return day if name is None else replace(day, name=labelled(name.strip(), day.synthetic))
+
+
+def _says_none(sources: Sources | None) -> bool:
+    listed = sources if isinstance(sources, list | tuple) else [sources]
+    return len(listed) == 1 and isinstance(listed[0], str) and listed[0].lower() == "none"
 
 
 def _require_name(name: str | None) -> None:

@@ -1,23 +1,29 @@
 """From the rows of a schedule to a day without demand: the region, seats, cities and lengths."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from gpumcp._arrays import Array, Bools
+from gpumcp._day.airports import airport_finder, one_code_each, sorted_transfers
 from gpumcp._day.cities import group_into_cities
 from gpumcp._day.day import Day, Flights
 from gpumcp._day.flights import canonical, require_short_chains, whole_metres
 from gpumcp._day.geodesy import route_length_m
+from gpumcp._day.oddities import warn_of_merged_stations, warn_of_speeds
 from gpumcp._day.titles import with_titles
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account, some
 from gpumcp._readers.airports import AirportTable
 from gpumcp._readers.dates import span_text
-from gpumcp._readers.known_airports import RENAMED, Airport
+from gpumcp._readers.known_airports import Airport
+from gpumcp._readers.pairs import read_transfers
 from gpumcp._readers.region import Region
-from gpumcp._readers.rows import look_up
+from gpumcp._readers.rows import look_up, warn_of_repeats
 from gpumcp._readers.seats import tail_key
 from gpumcp._readers.selection import SCHEDULE
+from gpumcp._readers.table import Sources
 
 LARGE_SHARE = 0.1  # of flights, lost for want of data
 
@@ -65,39 +71,58 @@ def require_flights(flights: pd.DataFrame, source: str, account: Account) -> Non
         )
 
 
-def warn_of_repeats(flights: pd.DataFrame, account: Account) -> None:
-    same = flights.duplicated(["tail", "carrier", "origin", "destination", "departure", "arrival"])
-    if repeats := (same & (flights["tail"] != "")).sum():
-        account.warn(f"{repeats:,} flights repeat another, aircraft and times included, and are kept. Check the files.")
-
-
-def build_day(flights: pd.DataFrame, table: AirportTable, city_radius: float) -> Day:
-    codes = _codes(flights, "origin", "destination")
-    same = {new: old for old, new in RENAMED.items() if {old, new} <= {*codes} and table.get(old) == table.get(new)}
-    codes = tuple(code for code in codes if code not in same)
+def build_day(
+    flights: pd.DataFrame, table: AirportTable, city_radius: float, transfers: Sources | None, account: Account
+) -> Day:
+    same = ["carrier", "tail", "trip", "sequence", "origin", "destination", "departure", "arrival", "seats"]
+    warn_of_repeats(flights, same, "flights", "are kept", account)
+    codes = one_code_each(_codes(flights, "origin", "destination"), table)
+    airport_of = airport_finder(codes, table)
+    walks = None if transfers is None else sorted_transfers(read_transfers(transfers, airport_of, account))
     latitude, longitude = np.array([place[:2] for place in _places(codes, table)], dtype=float).T.copy()
-    airports, cities = group_into_cities(codes, latitude, longitude, tuple(map(table.zone, codes)), city_radius)
-    carriers, tails = _codes(flights, "carrier"), _codes(flights, "tail")
+    airports, cities = group_into_cities(codes, latitude, longitude, tuple(map(table.zone, codes)), city_radius, walks)
 
-    def numbered(column: str, known: tuple[str, ...]) -> Array:
-        number = {code: at for at, code in enumerate(known)}
-        return look_up(flights[column], lambda code: number.get(code, number.get(same.get(code, ""), -1)), np.int64)
-
-    origin, destination = numbered("origin", codes), numbered("destination", codes)
+    flights = _cut_at_gaps(flights)
+    carriers, tails, trips = (_codes(flights, column) for column in ("carrier", "tail", "trip"))
+    origin, destination = (look_up(flights[end], airport_of, np.int64) for end in ("origin", "destination"))
     metres = 1000 * flights["km"].to_numpy()
     metres = np.where(np.isnan(metres), route_length_m(latitude, longitude, origin, destination), metres)
     unsorted = Flights(
-        carrier=numbered("carrier", carriers),
-        aircraft=numbered("tail", tails),
+        carrier=_numbered(flights["carrier"], carriers),
+        aircraft=_numbered(flights["tail"], tails),
         origin=origin,
         destination=destination,
         length_m=whole_metres(metres),
-        **{column: flights[column].to_numpy(np.int64) for column in ("departure", "arrival", "seats")},
+        **{column: flights[column].to_numpy() for column in ("departure", "arrival", "seats")},
     )
+    doors = {door: flights[door].to_numpy() for door in ("boarding", "alighting")}
+    if trips or not all(allowed.all() for allowed in doors.values()):
+        trip = _numbered(flights["trip"], trips)
+        unsorted = replace(unsorted, trip=trip, sequence=np.where(trip < 0, 1, flights["sequence"]), **doors)
     ordered = canonical(unsorted, airports)[0]
-    require_short_chains(ordered)
-    day = Day(span_text(flights["date"].unique()), False, airports, cities, carriers, tails, ordered, None, {})
+    name = span_text(flights["date"].unique())
+    day = Day(name, False, airports, cities, carriers, tails, ordered, None, {}, trips=trips, transfers=walks)
+    require_short_chains(day)
+    warn_of_speeds(flights, unsorted.length_m, account)
+    warn_of_merged_stations(day, city_radius, account)
     return with_titles(day, {code: table.get(code) for code in codes})
+
+
+def _cut_at_gaps(flights: pd.DataFrame) -> pd.DataFrame:
+    """Where segments of a trip were dropped, what follows is a trip of its own. Each trip's rows are in its order."""
+    in_trip, sequence = (flights["trip"] != "").to_numpy(), flights["sequence"].to_numpy()
+    if not in_trip.any():
+        return flights
+    starts = (np.diff(flights["trip"].cat.codes.to_numpy(), prepend=-1) != 0) | (np.diff(sequence, prepend=0) != 1)
+    first = sequence[np.maximum.accumulate(np.where(starts, np.arange(len(flights)), 0))]
+    names, cut = flights["trip"].to_numpy(object, copy=True), in_trip & (first > 1)
+    names[cut] = [f"{name} (from segment {at:.0f})" for name, at in zip(names[cut], first[cut], strict=True)]
+    return flights.assign(trip=pd.Categorical(names), sequence=sequence - first + 1)
+
+
+def _numbered(codes: pd.Series, known: tuple[str, ...]) -> Array:
+    number = {code: at for at, code in enumerate(known)}
+    return look_up(codes, lambda code: number.get(code, -1), np.int64)
 
 
 def _codes(flights: pd.DataFrame, *columns: str) -> tuple[str, ...]:

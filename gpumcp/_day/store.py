@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 
 from gpumcp._arrays import Array
-from gpumcp._day.day import Airports, Cities, Day, Demand, EdgeList, Flights, SoldItineraries
+from gpumcp._day.day import Airports, Cities, Day, Demand, EdgeList, Flights, SoldItineraries, Transfers
 from gpumcp._day.titles import with_titles
 from gpumcp._hdf5 import create_file, open_file
 from gpumcp._output import StrPath, check_output
@@ -26,6 +26,7 @@ _UNITS = {
     "arrival": "minutes since 1970-01-01 00:00:00",
     "length_m": "m",
     "fare_cents": "cents",
+    "minutes": "min",
 }
 _AS_JSON = ("dropped", "checksums", "rows", "notes", "versions")
 _NOT_FOR_BOOKINGS = ("/title", "/fare_cents")
@@ -75,6 +76,8 @@ def read_day(group: h5py.Group) -> Day:
             demand={kind: _bundle(Demand, pairs) for kind, pairs in group.get("demand", {}).items()},
             sold=_bundle(SoldItineraries, group["sold"]) if "sold" in group else None,
             edges=_bundle(EdgeList, group["edges"]) if "edges" in group else None,
+            trips=_values(group["trips"]) if "trips" in group else (),
+            transfers=_bundle(Transfers, group["transfers"]) if "transfers" in group else None,
             gravity_recipe=str(group.attrs["gravity_recipe"]),
             notes=tuple(about.pop("notes")),
             **about,
@@ -123,9 +126,11 @@ def _digest(start: str, datasets: list[_Dataset]) -> str:
 
 def _datasets(day: Day) -> Iterator[_Dataset]:
     yield from (("carriers", day.carriers), ("tails", day.tails))
+    if day.trips:
+        yield "trips", day.trips
     if day.partners is not None:
         yield "partners", day.partners
-    bundles = {name: getattr(day, name) for name in ("airports", "cities", "flights", "sold", "edges")}
+    bundles = {name: getattr(day, name) for name in ("airports", "cities", "flights", "sold", "edges", "transfers")}
     for prefix, bundle in (bundles | {f"demand/{kind}": pairs for kind, pairs in day.demand.items()}).items():
         for member in fields(bundle) if bundle is not None else ():
             if (values := getattr(bundle, member.name)) is not None:

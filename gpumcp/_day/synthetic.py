@@ -15,6 +15,7 @@ from gpumcp._day.geodesy import on_sphere, route_length_m
 from gpumcp._day.synthetic_carriers import Carrier, invent_carriers
 from gpumcp._day.synthetic_places import US_AIRPORTS, Places, choose_places
 from gpumcp._errors import GpumcpError
+from gpumcp._readers.account import Account
 from gpumcp._readers.outside_tables import installed_versions
 
 FLIGHTS_AT_SIZE_1 = 18_545  # as on the paper's main day
@@ -161,5 +162,6 @@ def _assemble(
         flights=canonical(Flights(*columns), airports)[0],
         partners=np.array(partners, dtype=np.int32).reshape(-1, 2),
         demand={},
-        versions=installed_versions("airportsdata"),
+        versions=installed_versions(account := Account(), "airportsdata"),
+        notes=tuple(account.notes),
     )

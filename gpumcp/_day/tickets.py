@@ -33,10 +33,11 @@ def tally_tickets(day: Day, batches: Iterable[Markets], airports: AirportTable, 
     histograms = [np.zeros(bins) for bins in (_bins.LEG_BINS, _bins.LEG_BINS, _bins.LENGTH_BINS)]
     everywhere: Counter[tuple[str, str]] = Counter()
     in_day: Counter[tuple[str, str]] = Counter()
+    city_of = city_finder(day, airports)
     for markets in batches:
         if not len(markets.passengers):
             continue
-        city = np.array(list(map(city_finder(day), markets.codes)))
+        city = np.array(list(map(city_of, markets.codes)))
         first, last = markets.origin[markets.start[:-1]], markets.destination[markets.start[1:] - 1]
         keep = demanded(city[first], city[last], markets.passengers, markets.count, _MARKETS, account)
         amounts = pd.DataFrame({name: getattr(markets, name)[keep] for name in ("passengers", "payers", "cents")})

@@ -1,6 +1,5 @@
 """The names that airports and cities are shown by. Codes stay the keys, and no result depends on a title."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,8 +8,6 @@ import numpy as np
 
 from gpumcp._day.day import Day
 from gpumcp._readers.known_airports import Airport, known_airport
-
-_SAME_PLACE_DEGREES = 0.2
 
 
 def with_titles(day: Day, own: Mapping[str, Airport | None]) -> Day:
@@ -40,9 +37,9 @@ def with_titles(day: Day, own: Mapping[str, Airport | None]) -> Day:
 
 
 def _names(code: str, latitude: float, longitude: float, own: Airport | None) -> tuple[str, str]:
-    """An airport's name and town. A user's code may mean another place than the built-in table's."""
+    """An airport's name and town."""
     name, town = (own.name, own.town) if own else ("", "")
     known = None if name and town else known_airport(code)
-    if known and math.dist((latitude, longitude), known[:2]) < _SAME_PLACE_DEGREES:
+    if known and known.is_near(Airport(latitude, longitude, "")):
         return name or known.name, town or known.town
     return name, town

@@ -3,12 +3,14 @@
 import datetime as dt
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from gpumcp._arrays import Bools, Floats
 from gpumcp._errors import GpumcpError
+from gpumcp._readers.numbers import read_number
 from gpumcp._readers.rows import Rows
 
 DATE_ORDERS = ("mdy", "dmy")
@@ -23,6 +25,7 @@ _MOMENT = re.compile(
     rf"(?P<c>\d{{1,4}})(?:(?:t|,?\s+){_CLOCK})?\s*{_ZONE}"
 )
 _CLOCK_ALONE = re.compile(_CLOCK)
+_PLUS = re.compile(r"(.*:\d\d\s*(?:[ap]\.?m\.?)?)\s*\(?(\+[123]|-1)\)?", re.IGNORECASE)
 _SPAN = re.compile(r"(\d{4}-\d\d?-\d\d?)(?:\s*(?:\.\.+|/|:|to)\s*(\d{4}-\d\d?-\d\d?))?")
 
 
@@ -30,6 +33,8 @@ class Moments(NamedTuple):
     clock: Floats  # minutes since 1970 on the clock as written
     offset: Floats  # minutes that the clock is ahead of UTC; NaN where the text does not say
     timed: Bools  # whether the text has a time of day
+    dated: Bools  # whether it has a date; if not, `clock` counts from midnight
+    plus: Floats  # the number in an ending such as +1, which timetables use for days; NaN without one
 
 
 def date_span(date: object) -> tuple[dt.date, dt.date]:
@@ -72,29 +77,42 @@ def date_order(rows: Rows, columns: list[str]) -> str | None:
     return None
 
 
-def read_moments(rows: Rows, column: str, order: str | None) -> Moments:
-    """Without `order`, a date such as 01/02/2024 is refused."""
+def read_moments(rows: Rows, column: str, order: str | None, *, clock_alone: bool = False) -> Moments:
+    """Without `order`, a date such as 01/02/2024 is refused. With `clock_alone`, a time needs no date."""
     texts, index = rows.distinct(column)
     moments = []
     for number, text in enumerate(texts):
-        readings = {_iso(text)} - {None} or {_moment(text, one) for one in ([order] if order else DATE_ORDERS)}
-        if len(readings) > 1 or None in readings:
+        plus = _PLUS.fullmatch(text)
+        alone = _undated(plus[1] if plus else text) if clock_alone else None
+        readings = {alone or _iso(text)} - {None} or {_moment(text, one) for one in ([order] if order else DATE_ORDERS)}
+        reading = readings.pop()
+        if readings or reading is None:
             why = "is not a date or time. Write it as in 2023-04-18T06:30, with Z or an offset unless it is local."
-            if None not in readings:
+            if reading and None not in readings:
                 why = "is ambiguous: the day or the month may come first. Give --date-order mdy or dmy."
             rows.fail(int((index == number).argmax()), column, why)
-        moments.append(readings.pop())
-    clock, offset, timed = np.array(moments, dtype=float).reshape(-1, 3).T
-    return Moments(clock[index], offset[index], timed[index] > 0)
+        moments.append((*reading, not alone, int(plus[2]) if plus else None))
+    clock, offset, timed, dated, days = np.array(moments, dtype=float).reshape(-1, 5).T
+    return Moments(clock[index], offset[index], timed[index] > 0, dated[index] > 0, days[index])
 
 
+@lru_cache(1 << 13)
 def clock_minutes(text: str) -> float:
-    """Minutes since midnight of a time such as 6:05 or 6:05 PM; NaN if it is none."""
+    """Minutes since midnight of a time such as 6:05, 6:05 PM or 605 (hhmm); NaN if it is none."""
+    for number in sorted((read_number(text, decimal) for decimal in ".,"), reverse=True):  # 1.000 is ten o'clock.
+        if 0 <= number <= 2400 and number % 100 < 60 and number.is_integer():
+            return 60 * (number // 100) + number % 100
     match = _CLOCK_ALONE.fullmatch(text.lower())
-    return _time_of_day(match) if match else np.nan
+    return float(np.floor(_time_of_day(match))) if match else np.nan
 
 
 _Moment = tuple[float, float | None, bool]
+
+
+def _undated(text: str) -> _Moment | None:
+    if text.isdigit() and len(text) <= 4:
+        return None if np.isnan(minutes := clock_minutes(text)) else (minutes, None, True)
+    return _moment(f"1970-01-01 {text}", "mdy") if ":" in text[:3] else None
 
 
 def _iso(text: str) -> _Moment | None:

@@ -7,6 +7,7 @@ import gzip
 import hashlib
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -20,7 +21,8 @@ import numpy as np
 
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
-from gpumcp._readers.account import Account
+from gpumcp._readers import workbooks
+from gpumcp._readers.account import Account, some
 
 CHUNK_BYTES = 4 << 20
 
@@ -32,16 +34,22 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _NOT_DATA = (".html", ".htm", ".pdf", ".md", ".xml", ".prj", ".tfw", ".ovr", ".doc", ".docx", ".png", ".jpg")
-_ABOUT_DATA = ("readme", "license", "documentation", "term.csv", "terms.csv", ".", "~$")
+_ABOUT_PARTITIONS = ("_success", "_metadata", "_common_metadata")
+_ABOUT_DATA = ("readme", "license", "documentation", "term.csv", "terms.csv", ".", "~$", *_ABOUT_PARTITIONS)
+_FORMATS = ("parquet", "csv", "tsv", "xlsx", "xls", "ods", "txt", "asc")  # the best first
+_ENDINGS = re.compile(rf"(.*?)(?:\.({'|'.join(_FORMATS)}))?(?:\.(zip|gz|bz2|xz))?", re.IGNORECASE | re.DOTALL)
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_DEEPEST_ZIP = 3
 
 
 @dataclass(frozen=True)
 class File:
-    """One file, or one member of a zip. `path` is set if its bytes lie on disk as they are."""
+    """One file, member of a zip or sheet of a workbook. `path` is set if its bytes lie on disk as they are."""
 
     name: str
     _open: Callable[[], IO[bytes]]
     path: Path | None = None
+    is_sheet: bool = False
 
     @property
     def stem(self) -> str:
@@ -94,23 +102,42 @@ def find_files(source: StrPath, account: Account, wanted: Callable[[str], bool] 
     path = Path(source).expanduser()
     with _reporting(str(source)):
         if path.is_dir():
-            names = _data_names([entry.name for entry in path.iterdir() if entry.is_file()], wanted, source)
+            # Of folders inside it, only those of a partitioned data set count, such as Year=2022.
+            inside = [entry.name for entry in path.iterdir() if entry.is_file() or "=" in entry.name]
+            names = _data_names(inside, wanted, source, account)
             return [file for name in names for file in find_files(path / name, account, wanted)]
         opener: Callable[[], Any] = partial(path.open, "rb")
         if not path.is_file():
             opener = partial(io.BytesIO, path.read_bytes())  # A pipe can be read only once.
         with opener() as stream:
-            start = stream.read(8)
+            packed = _decompressor(stream.read(8))
             stream.seek(0)
             digest = hashlib.file_digest(stream, "sha256").hexdigest()
             account.checksums[path.name if account.checksums.get(path.name, digest) == digest else str(path)] = digest
-            members = zipfile.ZipFile(stream).namelist() if start.startswith((b"PK\x03\x04", b"PK\x05\x06")) else None
-    if start.startswith(b"\xd0\xcf\x11\xe0") or {"xl/workbook.xml", "content.xml"} & set(members or ()):
-        raise GpumcpError(f"{source} is a spreadsheet. Save the sheet as CSV, and give that file.")
-    if members is None:
-        return [File(str(source), opener, path if path.is_file() and not _decompressor(start) else None)]
-    names = _data_names([name for name in members if not name.endswith("/")], wanted, source)
-    return [File(f"{source}/{name}", partial(_open_member, opener, name)) for name in names]
+    return _unpacked(File(str(source), opener, path if path.is_file() and not packed else None), wanted, account)
+
+
+def _unpacked(file: File, wanted: Callable[[str], bool], account: Account, depth: int = 0) -> list[File]:
+    """The members of a zip or the sheets of a workbook; any other file is itself."""
+    with _reporting(file.name), file._open() as stream:
+        start = stream.read(4)
+        if start not in (*_ZIP, workbooks.OLD_EXCEL):
+            return [file]
+        if depth == _DEEPEST_ZIP:
+            raise GpumcpError(f"{file.name} is packed too many times over. Unpack it, and give the file inside.")
+        stream.seek(0)
+        opener: Callable[[], Any] = partial(io.BytesIO, stream.read()) if depth else file._open
+    with _reporting(file.name), opener() as stream:
+        members = zipfile.ZipFile(stream).namelist() if start in _ZIP else []
+        if start == workbooks.OLD_EXCEL or workbooks.MEMBERS.intersection(members):
+            stream.seek(0)
+            sheets = workbooks.sheets_as_text(stream, file.name).items()
+            return [
+                File(f"{file.name}, sheet {name}", partial(io.BytesIO, text), is_sheet=True) for name, text in sheets
+            ]
+    names = _data_names([name for name in members if not name.endswith("/")], wanted, file.name, account)
+    inside = [File(f"{file.name}/{name}", partial(_open_member, opener, name)) for name in names]
+    return [found for member in inside for found in _unpacked(member, wanted, account, depth + 1)]
 
 
 def count_lines(chunk: bytes) -> int:
@@ -122,13 +149,29 @@ def _count(text: memoryview, character: str) -> int:
     return int(np.count_nonzero(np.frombuffer(text, dtype=np.uint8) == ord(character)))
 
 
-def _data_names(names: list[str], wanted: Callable[[str], bool], source: StrPath) -> list[str]:
+def _data_names(names: list[str], wanted: Callable[[str], bool], source: StrPath, account: Account) -> list[str]:
     base = {name: PurePosixPath(name).name.lower() for name in sorted(names)}
     data = [name for name in base if not base[name].endswith(_NOT_DATA) and not base[name].startswith(_ABOUT_DATA)]
     data = [name for name in data if "readme" not in base[name]]
     if not data:
         raise GpumcpError(f"{source} holds no data file. Give the file as it was downloaded, or a CSV table.")
-    return [name for name in data if wanted(base[name])] or data
+    return _one_format_each([name for name in data if wanted(base[name])] or data, source, account)
+
+
+def _one_format_each(names: list[str], source: StrPath, account: Account) -> list[str]:
+    """Names that differ only in their endings, such as .parquet and .csv.zip, are taken for copies of one table."""
+    copies: dict[str, list[tuple[int, int, str]]] = {}
+    for name in names:
+        parts = _ENDINGS.fullmatch(name)
+        assert parts
+        form = _FORMATS.index(parts[2].lower()) if parts[2] else len(_FORMATS)
+        copies.setdefault(parts[1] if parts[2] or parts[3] else f"{name}/", []).append((form, len(name), name))
+    kept = []
+    for (*_, best), *others in map(sorted, copies.values()):
+        kept.append(best)
+        if others:
+            account.note(f"In {source}, {best} is read and not its copies, {some(name for *_, name in others)}.")
+    return kept
 
 
 def _open_member(opener: Callable[[], IO[bytes]], name: str) -> IO[bytes]:

@@ -2,8 +2,9 @@
 
 import math
 import re
+from collections.abc import Sequence
 
-_MARKS = str.maketrans({"\N{MINUS SIGN}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"})
+_MARKS = str.maketrans({"\N{MINUS SIGN}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'", **dict.fromkeys("$€£¥₹", "")})
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -16,7 +17,7 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def read_number(text: str, decimal: str) -> float:
     """The number, given the decimal mark; NaN if the text is none."""
-    match = _PATTERNS[decimal].fullmatch(text.translate(_MARKS)) if len(text) < 400 else None
+    match = _PATTERNS[decimal].fullmatch(text.translate(_MARKS).strip()) if len(text) < 400 else None
     if not match:
         return math.nan
     whole, fraction, exponent = match.groups("")
@@ -24,3 +25,13 @@ def read_number(text: str, decimal: str) -> float:
         return float(f"{re.sub(r'[^0-9+-]', '', whole)}.{fraction}{exponent}")
     except ValueError:
         return math.nan
+
+
+def marks_thousands(column: Sequence[str], marked: Sequence[str], *, sure: bool) -> bool:
+    """Whether the rest of a column shows that the mark in values such as 1,200 stands between thousands.
+
+    It must hold whole numbers without a mark, all below 1,000. Beside 300, a program that writes decimals would give
+    1,2 and never 1,200. Without such a last zero the caller must be `sure` that decimals are unlikely.
+    """
+    bare = [text for text in column if text.isdigit()]
+    return bool(bare) and max(map(len, bare)) <= 3 and (sure or any(text.endswith("0") for text in marked))

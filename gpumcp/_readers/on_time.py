@@ -1,21 +1,22 @@
 """BTS On-Time Performance files in all their dialects. The schedule is what is modelled, so cancelled flights count."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from gpumcp._arrays import Array, Floats
+from gpumcp._arrays import Array, Bools, Floats
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import some
 from gpumcp._readers.airports import AirportTable
 from gpumcp._readers.dates import clock_minutes, date_order, read_moments
-from gpumcp._readers.numbers import read_number
+from gpumcp._readers.layout import Layout
 from gpumcp._readers.rows import MISSING, Rows, look_up
-from gpumcp._readers.selection import SCHEDULE, Selection, tails
-from gpumcp._readers.table import Layout, Table
-from gpumcp._readers.zones import to_utc
+from gpumcp._readers.selection import SCHEDULE, Selection, flight_columns
+from gpumcp._readers.table import Table
+from gpumcp._readers.zones import next_showing, showings, to_local, to_utc
 
 LAYOUTS = (
     Layout(
@@ -38,6 +39,7 @@ LAYOUTS = (
             "elapsed": ("CRS_ELAPSED_TIME", "SCHEDULED_TIME"),
             "tail": ("TAIL_NUM", "Tail_Number"),
             "marketing": ("Marketing_Airline_Network", "MKT_UNIQUE_CARRIER", "MKT_CARRIER"),
+            "seats": ("seats",),
             "duplicate": ("Duplicate", "DUP"),
         },
     ),
@@ -59,11 +61,17 @@ def require_columns(table: Table) -> None:
 def read(table: Table, selection: Selection, airports: AirportTable) -> Iterator[pd.DataFrame]:
     """Batches of the columns of `Schedule.flights`."""
     order = selection.date_order or _date_order(table)
-    unknown: dict[str, int] = {}
+    unknown: Counter[str] = Counter()
+    contradictions: list[tuple[int, str]] = []
     for rows in table.batches():
         dates = _dates(rows, order)
         keep = selection.choose(dates, rows.account)
-        yield _flights(rows.where(keep), dates[keep], airports, unknown)
+        yield _flights(rows.where(keep), dates[keep], airports, unknown, contradictions)
+    if contradictions:
+        table.account.warn(
+            f"{contradictions[0][1]} Flights whose times disagree go by their elapsed time: "
+            f"{sum(count for count, _ in contradictions):,} in all. Check them, and that the file is not cut short."
+        )
     if unknown:
         listed = some(f"{code or 'empty'} ({count:,})" for code, count in sorted(unknown.items()))
         table.account.warn(
@@ -104,43 +112,63 @@ def _dates(rows: Rows, order: str | None) -> Floats:
     return days
 
 
-def _flights(rows: Rows, dates: Floats, airports: AirportTable, unknown: dict[str, int]) -> pd.DataFrame:
+def _flights(
+    rows: Rows, dates: Floats, airports: AirportTable, unknown: Counter[str], contradictions: list[tuple[int, str]]
+) -> pd.DataFrame:
+    def keep(kept: Bools, reason: str) -> tuple[Rows, Floats]:
+        rows.account.drop(SCHEDULE, reason, int((~kept).sum()))
+        return rows.where(kept), dates[kept]
+
+    flagged = rows.codes("duplicate", optional=True).isin(["Y", "YES", "TRUE", "1"])
+    rows, dates = keep(~flagged, "flagged as a duplicate")
     origin, destination = rows.codes("origin"), rows.codes("destination")
+    airports.require([*origin.categories, *destination.categories])
     from_zone, to_zone = look_up(origin, airports.zone, object), look_up(destination, airports.zone, object)
+    unknown.update([*origin[from_zone == ""], *destination[to_zone == ""]])
     located = (from_zone != "") & (to_zone != "")
-    for code in (*origin[from_zone == ""], *destination[to_zone == ""]):
-        unknown[code] = unknown.get(code, 0) + 1
-    departure, arrival = np.full((2, len(rows)), np.nan)
-    departure[located], arrival[located] = _times(
-        rows.where(located), dates[located], from_zone[located], to_zone[located]
+    rows, dates = keep(located, "unknown airport")
+    departure, arrival = _times(rows, dates, from_zone[located], to_zone[located])
+    contradictions += _contradictions(rows, departure, arrival, to_zone[located])
+    timed = ~np.isnan(arrival)
+    rows, dates = keep(timed, "no scheduled times")
+    return pd.DataFrame(
+        {**flight_columns(rows), "date": dates, "departure": departure[timed], "arrival": arrival[timed]}
     )
-    keep = np.ones(len(rows), dtype=bool)
-    for reason, lost in (
-        ("flagged as a duplicate", rows.codes("duplicate", optional=True).isin(["Y", "YES", "TRUE", "1"])),
-        ("unknown airport", ~located),
-        ("no scheduled times", np.isnan(arrival)),
-    ):
-        rows.account.drop(SCHEDULE, reason, int((keep & lost).sum()))
-        keep &= ~lost
-    codes = {"carrier": rows.codes("carrier"), "marketing": rows.codes("marketing", optional=True), "tail": tails(rows)}
-    times = {"departure": departure, "arrival": arrival, "date": dates, "seats": np.nan, "km": np.nan}
-    return pd.DataFrame({**codes, "origin": origin, "destination": destination, **times})[keep]
+
+
+def _contradictions(rows: Rows, departure: Floats, arrival: Floats, to_zone: Array) -> list[tuple[int, str]]:
+    """How many arrivals are not their departure plus their elapsed time, and a sentence on the first; or nothing."""
+    if "arrival" not in rows or "elapsed" not in rows:
+        return []
+    written = _clock(rows.needing(np.zeros(len(rows), dtype=bool)), "arrival")
+    later = (written - to_local(arrival, to_zone)) % 1440
+    wrong = (later > 0) & ~np.isnan(_elapsed(rows))
+    if not wrong.any():
+        return []
+    row = int(wrong.argmax())
+    minutes = (arrival[row] - departure[row] + later[row]) % 1440
+    said = f"disagrees with the scheduled arrival, {rows.cell('arrival', row)}, which says {minutes:.0f} minutes."
+    return [(int(wrong.sum()), rows.complaint(row, "elapsed", said))]
+
+
+def _elapsed(rows: Rows) -> Floats:
+    minutes = rows.numbers("elapsed", -10_000, 10_000, whole=True, optional=True)
+    return np.where(minutes > 0, minutes, np.nan)
 
 
 def _times(rows: Rows, dates: Floats, from_zone: Array, to_zone: Array) -> tuple[Floats, Floats]:
     """UTC minutes; the arrival is NaN where the row does not give both times."""
     early, late = to_utc(1440 * dates + _clock(rows, "departure"), from_zone)
-    elapsed = rows.numbers("elapsed", -10_000, 10_000, whole=True, optional=True)
-    elapsed[elapsed <= 0] = np.nan
+    elapsed = _elapsed(rows)
     departure, arrival = early.copy(), early + elapsed
     unsure = np.isnan(elapsed) | (np.abs(early - late) > 0)
     if "arrival" in rows and unsure.any():
         # Arrivals have no date. Each reading of the clock, on each day near the departure, is a candidate.
         clock = 1440 * dates[unsure] + _clock(rows.where(unsure), "arrival")
-        landings = np.array([utc for days in (-1, 0, 1, 2) for utc in to_utc(clock + 1440 * days, to_zone[unsure])])
+        landings = showings(clock, to_zone[unsure])
         fits_early, fits_late = ((landings == (leaves + elapsed)[unsure]).any(axis=0) for leaves in (early, late))
         departure[unsure] = np.where(fits_late & ~fits_early, late[unsure], early[unsure])
-        soonest = np.fmin.reduce(np.where(landings > departure[unsure], landings, np.nan))
+        soonest = next_showing(clock, to_zone[unsure], departure[unsure] + 1)
         arrival[unsure] = np.where(np.isnan(elapsed[unsure]), soonest, (departure + elapsed)[unsure])
     if (np.abs(early - late) > 0).any():
         rows.account.note(
@@ -153,14 +181,7 @@ def _times(rows: Rows, dates: Floats, from_zone: Array, to_zone: Array) -> tuple
 def _clock(rows: Rows, column: str) -> Floats:
     """Minutes since midnight, of times written hhmm: 5 is 00:05, and 2400 ends the day."""
     texts, index = rows.distinct(column)
-    minutes = np.array([_hhmm(text) for text in texts], dtype=float)
+    minutes = np.array([clock_minutes(text) for text in texts], dtype=float)
     wrong = np.isnan(minutes) & np.array([text.upper() not in MISSING for text in texts], dtype=bool)
     rows.refuse(wrong[index], column, "is not a time from 0000 to 2400. Correct it, or delete the row.")
     return minutes[index]
-
-
-def _hhmm(text: str) -> float:
-    for number in sorted((read_number(text, decimal) for decimal in ".,"), reverse=True):  # 1.000 is ten o'clock.
-        if 0 <= number <= 2400 and number % 100 < 60 and number.is_integer():
-            return 60 * (number // 100) + number % 100
-    return float(np.floor(clock_minutes(text)))

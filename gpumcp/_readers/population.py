@@ -1,4 +1,4 @@
-"""Population: GPW grids (GeoTIFF or ESRI ASCII, density or count) and tables of points."""
+"""Population: grids (GeoTIFF or ESRI ASCII, density or count, in any projection) and tables of points."""
 
 import contextlib
 import warnings
@@ -9,15 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gpumcp._arrays import Floats
+from gpumcp._arrays import Array, Floats
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account
 from gpumcp._readers.airports import POSITION, positions
 from gpumcp._readers.files import File, find_files
+from gpumcp._readers.layout import Layout
 from gpumcp._readers.region import Region
-from gpumcp._readers.table import Layout, Sources, Table, each_source, open_tables, tables_in
+from gpumcp._readers.rows import Rows, join_frames, warn_of_repeats
+from gpumcp._readers.table import Sources, Table, each_source, open_tables, tables_in
 
 KINDS = ("density", "count")
+PLACES = "places with people"
 
 _POINTS = Layout(
     "a table of population", {**POSITION, "population": ("population", "pop", "people")}, {"city": ("city",)}
@@ -49,10 +52,29 @@ class Population:
         """Places with people: all rows of tables, and the cells of grids that lie in the region's box."""
         for file, kind in self.grids:
             with _open_grid(file) as grid:
-                yield from _cells(grid, kind, region)
-        for rows in (table.read() for table in self.tables):
-            city = list(rows.codes("city", optional=True)) if "city" in rows else None
-            yield People(*positions(rows), rows.numbers("population", 0, 10**11), city=city)
+                yield from (_projected_cells if _is_projected(grid) else _cells)(grid, kind, region)
+        frames = [_points(table.read()) for table in self.tables]
+        if frames:
+            points, account = join_frames(frames), self.tables[0].account
+            warn_of_repeats(points, list(points)[:4], PLACES, "are added up", account, points["count"] > 0)
+        for table, points in zip(self.tables, frames, strict=True):
+            latitude, longitude, count = (points[name].to_numpy() for name in ("latitude", "longitude", "count"))
+            yield People(latitude, longitude, count, city=list(points["city"]) if "city" in table else None)
+
+
+def _points(rows: Rows) -> pd.DataFrame:
+    """The rows that have both a population and a position."""
+    count = rows.numbers("population", 0, 10**11, optional=True)
+    latitude, longitude = positions(rows.needing(count > 0))
+    keep = np.ones(len(rows), dtype=bool)
+    for reason, lost in (("no population", np.isnan(count)), ("no position", np.isnan(latitude + longitude))):
+        if (lost := lost & keep).any():
+            rows.account.read(PLACES, int(lost.sum()))
+            rows.account.drop(PLACES, reason, int(lost.sum()))
+            rows.account.warn(f"{rows.place(int(lost.argmax()))} has {reason}. Such rows are dropped: {lost.sum():,}.")
+        keep &= ~lost
+    columns = {"latitude": latitude, "longitude": longitude, "count": count, "city": rows.codes("city", optional=True)}
+    return pd.DataFrame(columns | rows.places())[keep]
 
 
 def open_population(sources: Sources, kind: str | None, account: Account) -> Population:
@@ -78,7 +100,7 @@ def _driver(file: File) -> str | None:
 
 def _kind(file: File) -> str:
     words = file.stem.lower().replace("-", "_").split("_")
-    named = [kind for kind in KINDS if kind in words]
+    named = [kind for kind in KINDS if kind in words] or ["count"] * (words[:2] == ["ghs", "pop"])
     if len(named) != 1:
         raise GpumcpError(
             f"The name of {file.name} does not say whether its cells hold people per km² or people. "
@@ -104,28 +126,39 @@ def _open_grid(file: File) -> Iterator[Any]:
                 for chunk in [file.read()] if driver == "GTiff" else file.chunks():
                     memory.write(chunk)
                 grid = stack.enter_context(memory.open(driver=driver))
-            _require_degrees(grid, file.name)
+            _require_on_earth(grid, file.name)
             yield grid
         except rasterio.errors.RasterioError as error:
             cause = error.__cause__ or error
             raise GpumcpError(f"{file.name} is damaged or cut short ({cause}). Download it again.") from None
 
 
-def _require_degrees(grid: Any, name: str) -> None:
+def _require_on_earth(grid: Any, name: str) -> None:
     west, south, east, north = grid.bounds
     on_earth = min(west, east) > -181 and max(west, east) < 361 and max(abs(south), abs(north)) < 91
-    if (grid.crs and not grid.crs.is_geographic) or not on_earth or grid.transform.is_identity or grid.transform.b:
-        raise GpumcpError(f"{name} is not a grid in degrees of longitude and latitude. Convert it to EPSG:4326.")
+    if on_earth == _is_projected(grid) or grid.transform.is_identity or grid.transform.b:
+        raise GpumcpError(
+            f"{name} is not a grid in degrees of longitude and latitude, nor in a projection that it names. "
+            "Convert it to a GeoTIFF in EPSG:4326."
+        )
     if grid.count != 1:
         raise GpumcpError(f"{name} has {grid.count} bands. Give a grid with one band, of population.")
+
+
+def _is_projected(grid: Any) -> bool:
+    return bool(grid.crs and grid.crs.is_projected)
 
 
 def _require_tiles(files: list[File]) -> None:
     """Several grids must be tiles of one, not several years or resolutions, which would be added up."""
     seen: dict[str, Any] = {}
+    projections = []
     for file in files if len(files) > 1 else ():
         with _open_grid(file) as grid:
             box, cell = grid.bounds, min(grid.res)
+            projections.append(grid.crs if _is_projected(grid) else None)
+        if projections[-1] != projections[0]:
+            raise GpumcpError(f"{files[0].name} and {file.name} have different projections. Give tiles of one grid.")
         for name, other in seen.items():
             wide = min(box.right, other.right) - max(box.left, other.left)
             if min(wide, min(box.top, other.top) - max(box.bottom, other.bottom)) > cell / 2:
@@ -140,6 +173,34 @@ def _cells(grid: Any, kind: str, region: Region) -> Iterator[People]:
     west, south, east, north = region.box
     rows = np.flatnonzero((latitude >= south) & (latitude <= north))
     columns = np.flatnonzero(((longitude >= west) & (longitude <= east)) | (west > east))
+    for row, column, cells in _filled(grid, rows, columns):
+        area = abs(place.a * place.e) * _KM_PER_DEGREE**2 * np.cos(np.radians(latitude[row]))
+        yield _people(latitude[row], longitude[column], cells, area, kind)
+
+
+def _projected_cells(grid: Any, kind: str, region: Region) -> Iterator[People]:
+    """The cells under a lattice over the region's box, with a margin for the curves between its points."""
+    from pyproj import Proj
+
+    place, projection = grid.transform, Proj(grid.crs.to_wkt())
+    x, y = place.c + place.a * (np.arange(grid.width) + 0.5), place.f + place.e * (np.arange(grid.height) + 0.5)
+    west, south, east, north = region.box
+    lattice = np.meshgrid(np.linspace(west, east + 360 * (west > east), 361), np.linspace(south, north, 181))
+    under = []
+    for centres, box in zip((x, y), projection(*lattice), strict=True):
+        low, high = (box.min(), box.max()) if np.isfinite(box).all() else (centres.min(), centres.max())
+        under.append(np.flatnonzero(np.abs(centres - (low + high) / 2) <= 0.52 * (high - low)))
+    km = grid.crs.linear_units_factor[1] / 1000
+    for row, column, cells in _filled(grid, under[1], under[0]):
+        longitude, latitude = np.array(projection(x[column].tolist(), y[row].tolist(), inverse=True))
+        if (on_earth := np.isfinite(latitude + longitude)).any():
+            longitude, latitude = longitude[on_earth], latitude[on_earth]
+            stretch = np.array(projection.get_factors(longitude.tolist(), latitude.tolist()).areal_scale)
+            yield _people(latitude, longitude, cells[on_earth], abs(place.a * place.e) * km**2 / stretch, kind)
+
+
+def _filled(grid: Any, rows: Array, columns: Array) -> Iterator[tuple[Array, Array, Floats]]:
+    """Batches of the row, column and value of each cell with people, from the first to the last of those given."""
     if not len(rows) or not len(columns):
         return
     left, right = int(columns[0]), int(columns[-1]) + 1
@@ -148,7 +209,8 @@ def _cells(grid: Any, kind: str, region: Region) -> Iterator[People]:
         window = (top, min(top + step, int(rows[-1]) + 1)), (left, right)
         values = grid.read(1, window=window, masked=True).astype(np.float64).filled(0)
         row, column = np.nonzero(np.isfinite(values) & (values > 0))  # No-data is negative, declared or not.
-        cells, north_of = values[row, column], latitude[top + row]
-        area = abs(place.a * place.e) * _KM_PER_DEGREE**2 * np.cos(np.radians(north_of))
-        count, density = (cells * area, cells) if kind == "density" else (cells, cells / area)
-        yield People(north_of, longitude[left + column], count, density)
+        yield top + row, left + column, values[row, column]
+
+
+def _people(latitude: Floats, longitude: Floats, cells: Floats, km2: Floats, kind: str) -> People:
+    return People(latitude, longitude, *((cells * km2, cells) if kind == "density" else (cells, cells / km2)))

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from gpumcp._arrays import Array, Bools, Floats, Int64s
 from gpumcp._csv import unguard
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account
-from gpumcp._readers.numbers import read_number
+from gpumcp._readers.numbers import marks_thousands, read_number
 
 # What programs write for no value. In a column of codes only an empty cell is missing: NA and NAN are codes.
 MISSING = frozenset({"", "NA", "N/A", "#N/A", "NAN", "NAT", "NULL", "NONE", "\\N", "-", "<NA>"})
@@ -32,6 +32,7 @@ class Rows:
     line: Int64s  # counted from 1
     delimiter: str  # empty for a table that was never text, whose lines are called rows
     account: Account
+    needed: Bools | None = None  # A faulty cell refuses the file only in these rows. None is all of them.
 
     def __len__(self) -> int:
         return len(self.line)
@@ -43,23 +44,43 @@ class Rows:
         if keep.all():
             return self
         columns = {name: cells.filter(pa.array(keep)) for name, cells in self.columns.items()}
-        return replace(self, columns=columns, line=self.line[keep])
+        needed = None if self.needed is None else self.needed[keep]
+        return replace(self, columns=columns, line=self.line[keep], needed=needed)
+
+    def needing(self, needed: Bools) -> "Rows":
+        """The same rows, of which only these matter. In the others, a faulty number is read as NaN."""
+        return replace(self, needed=needed if self.needed is None else needed & self.needed)
+
+    def needs(self, row: int) -> bool:
+        return self.needed is None or bool(self.needed[row])
 
     def place(self, row: int) -> str:
-        return f"{self.source}, {'line' if self.delimiter else 'row'} {self.line[row]}"
+        return f"{self._lines_of} {self.line[row]}"
+
+    def places(self) -> dict[str, Any]:
+        """Columns for a frame, by which `place_of` can later say where a row came from."""
+        source = pd.Categorical.from_codes(np.zeros(len(self), np.int8), pd.Index([self._lines_of], dtype=object))
+        return {"source": source, "line": self.line}
+
+    @property
+    def _lines_of(self) -> str:
+        return f"{self.source}, {'line' if self.delimiter else 'row'}"
 
     def cell(self, column: str, row: int) -> str:
         return self._clean(self.columns[column][row].as_py())
 
     def refuse(self, wrong: Bools, column: str, why: str) -> None:
         """Stop at the first wrong row, if there is one. `why` follows the cell's value, and gives the remedy."""
-        if wrong.any():
+        if (wrong := wrong if self.needed is None else wrong & self.needed).any():
             self.fail(int(wrong.argmax()), column, why)
 
     def fail(self, row: int, column: str, why: str) -> NoReturn:
+        raise GpumcpError(self.complaint(row, column, why))
+
+    def complaint(self, row: int, column: str, why: str) -> str:
         cell = self.cell(column, row)
         shown = repr(cell if len(cell) <= 60 else cell[:57] + "...")
-        raise GpumcpError(f"{self.place(row)}: {self.titles[column]} {shown} {why}")
+        return f"{self.place(row)}: {self.titles[column]} {shown} {why}"
 
     def distinct(self, column: str) -> tuple[list[str], Array]:
         """The trimmed texts of a column, and each row's index into them."""
@@ -97,21 +118,28 @@ class Rows:
         if self.delimiter != ";" and not any("," in text for text in texts):
             comma = point
         point_fits, comma_fits = fits(point) | missing, fits(comma) | missing
-        if point_fits.all() and comma_fits.all() and (differ := (point != comma) & ~missing).any():
-            if whole or self.delimiter != ";" or any("." in text for text in texts):
-                row = int(differ[index].argmax())
-                readings = f"{point[index[row]]:.12g} or {comma[index[row]]:.12g}"
-                self.fail(
-                    row,
-                    column,
-                    f"is ambiguous: it may be {readings}. "
-                    "Save the table with commas between cells, decimal points, and no marks between thousands.",
-                )
-            return comma[index]
-        values, good = (comma, comma_fits) if comma_fits.sum() > point_fits.sum() else (point, point_fits)
+        as_comma = comma_fits.sum() > point_fits.sum()
+        if (point_fits == comma_fits).all() and (differ := (point != comma) & point_fits & ~missing).any():
+            as_comma = self._is_decimal_comma(column, texts, index, differ, whole)
+        values, good = (comma, comma_fits) if as_comma else (point, point_fits)
         span = f"from {low:,} up" if high == math.inf else f"from {low:,} to {high:,}"
         self.refuse(~good[index], column, f"is not a {'whole ' * whole}number {span}. Correct it, or delete the row.")
-        return values[index]
+        return np.where(good, values, np.nan)[index]
+
+    def _is_decimal_comma(self, column: str, texts: list[str], index: Array, differ: Bools, whole: bool) -> bool:
+        """For a column that can be read both ways, because each of its marks has three digits after it."""
+        marked = [text for text, both_ways in zip(texts, differ, strict=True) if both_ways]
+        marks = {mark for mark in ".," if any(mark in text for text in marked)}
+        if marks == {","} and self.delimiter == ";" and not whole:
+            return True
+        if len(marks) == 1 and marks_thousands(texts, marked, sure=whole or self.delimiter in marks):
+            return marks == {"."}
+        if (doubtful := differ[index] if self.needed is None else differ[index] & self.needed).any():
+            row = int(doubtful.argmax())
+            readings = " or ".join(f"{read_number(self.cell(column, row), mark):.12g}" for mark in ".,")
+            remedy = "Save the table with commas between cells, decimal points, and no marks between thousands."
+            self.fail(row, column, f"is ambiguous: it may be {readings}. {remedy}")
+        return False
 
     def _plain_numbers(self, column: str) -> Floats | None:
         try:
@@ -154,6 +182,22 @@ def join_frames(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
         categorical = isinstance(parts[0].dtype, pd.CategoricalDtype)
         columns[name] = pd.api.types.union_categoricals(parts) if categorical else np.concatenate(parts)
     return pd.DataFrame(columns, copy=False)
+
+
+def place_of(frame: pd.DataFrame, row: int) -> str:
+    """The file and line of a row, in a frame with the columns of `Rows.places`."""
+    return f"{frame['source'].iloc[row]} {frame['line'].iloc[row]}"
+
+
+def warn_of_repeats(
+    frame: pd.DataFrame, columns: list[str], what: str, outcome: str, account: Account, among: Any = True
+) -> None:
+    """Equal rows may be meant, so they stay; but more often a file was given twice, or two files overlap."""
+    if (repeats := np.asarray(frame.duplicated(columns) & among)).any():
+        account.warn(
+            f"{repeats.sum():,} {what} repeat another, first at {place_of(frame, int(repeats.argmax()))}, "
+            f"and {outcome}. Check that no rows are given twice."
+        )
 
 
 def look_up(codes: "pd.Categorical | pd.Series", value_of: Callable[[str], object], dtype: type) -> Array:

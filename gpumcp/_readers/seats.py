@@ -1,6 +1,7 @@
 """Seats by tail: the FAA registry, BTS Schedule B-43, or a plain table."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -10,17 +11,21 @@ from gpumcp import _limits
 from gpumcp._arrays import Floats
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account
+from gpumcp._readers.layout import Layout
 from gpumcp._readers.rows import Rows
-from gpumcp._readers.table import Layout, Sources, Table, open_tables
+from gpumcp._readers.table import Sources, Table, open_tables
 
 _PLAIN = Layout("a table of seats", {"tail": ("tail", "tailnum", "tail_number", "n_number"), "seats": ("seats",)})
 _B43 = Layout(
     "BTS Schedule B-43",
     {"year": ("YEAR",), "tail": ("TAIL_NUMBER",), "seats": ("NUMBER_OF_SEATS",)},
 )
+_MODEL = ("MFR MDL CODE", "AircraftMFRModelCode")  # The older yearly files use the second.
 # The FAA quotes nothing, and its cells hold stray quotes.
-_MASTER = Layout("the FAA's MASTER.txt", {"tail": ("N-NUMBER",), "model": ("MFR MDL CODE",)}, quoted=False)
-_MODELS = Layout("the FAA's ACFTREF.txt", {"model": ("CODE",), "seats": ("NO-SEATS",)}, quoted=False)
+_MASTER = Layout("the FAA's MASTER.txt", {"tail": ("N-NUMBER",), "model": _MODEL}, quoted=False)
+_MODELS = Layout(
+    "the FAA's ACFTREF.txt", {"model": ("CODE", *_MODEL), "seats": ("NO-SEATS", "NumberOfSeats")}, quoted=False
+)
 _LAYOUTS = (_PLAIN, _B43, _MASTER, _MODELS)
 _REGISTRY = ("master", "acftref")
 
@@ -30,18 +35,26 @@ def tail_key(text: str) -> str:
     return re.sub(r"^N(?=\d)", "", re.sub(r"[\s*-]", "", text.upper()))
 
 
-def read_seats(sources: Sources, year: int, account: Account) -> dict[str, float]:
-    """Seats by `tail_key`, for a schedule of this year. Where sources disagree, the first counts."""
+def read_seats(sources: Sources, year: int, account: Account, flown: Collection[str] | None = None) -> dict[str, float]:
+    """Seats by `tail_key`, for a schedule of this year. Where sources disagree, the first counts.
+
+    Given the keys of the tails that are `flown`, a faulty row of any other aircraft is passed over.
+    """
+
+    def read(table: Table) -> Rows:
+        rows = table.read()
+        return rows if flown is None else rows.needing(_tails(rows).isin(flown))
+
     tables = open_tables(sources, "--seats", _LAYOUTS, account, lambda name: name.partition(".")[0] in _REGISTRY)
     tables += _rest_of_registry(tables, account)
     seats: dict[str, float] = {}
     for table in tables:
         if table.layout is _MASTER:
-            seats = _registry(table, [other for other in tables if other.layout is _MODELS]) | seats
+            seats = _registry(read(table), [other for other in tables if other.layout is _MODELS]) | seats
         elif table.layout is _B43:
-            seats = _inventory(table.read(), year) | seats
+            seats = _inventory(read(table), year) | seats
         elif table.layout is _PLAIN:
-            seats = _plain(table.read()) | seats
+            seats = _plain(read(table)) | seats
     seats.pop("", None)
     if not seats:
         raise GpumcpError(f"{tables[0].name} has no aircraft with a tail and a seat count. Give another --seats.")
@@ -74,22 +87,23 @@ def _tails(rows: Rows) -> pd.Categorical:
 def _plain(rows: Rows) -> dict[str, float]:
     seats: dict[str, float] = {}
     for row, (tail, count) in enumerate(zip(_tails(rows), _count(rows).tolist(), strict=True)):
-        if tail and not np.isnan(count) and seats.setdefault(tail, count) != count:
+        if tail and not np.isnan(count) and seats.setdefault(tail, count) != count and rows.needs(row):
             rows.fail(row, "tail", f"has {count:.0f} seats here and {seats[tail]:.0f} above. Delete one of the rows.")
     return seats
 
 
-def _registry(master: Table, models: list[Table]) -> dict[str, float]:
+def _registry(master: Rows, models: list[Table]) -> dict[str, float]:
     def model_codes(rows: Rows) -> pd.Categorical:  # A spreadsheet drops their leading zeros.
         return rows.codes("model", optional=True, spell=lambda code: code.upper().lstrip("0"))
 
     master.account.note("Seats from the FAA registry are each type's certified figure, which is more than most cabins.")
     by_model: dict[str, float] = {}
+    aircraft = model_codes(master)
+    flown = aircraft if master.needed is None else aircraft[master.needed]
     for rows in (table.read() for table in models):
+        rows = rows.needing(model_codes(rows).isin(flown))
         by_model = {model: n for model, n in zip(model_codes(rows), _count(rows), strict=True) if n > 0} | by_model
-    rows = master.read()
-    aircraft = zip(_tails(rows), model_codes(rows), strict=True)
-    return {tail: by_model[model] for tail, model in aircraft if model in by_model}
+    return {tail: by_model[model] for tail, model in zip(_tails(master), aircraft, strict=True) if model in by_model}
 
 
 def _inventory(rows: Rows, year: int) -> dict[str, float]:

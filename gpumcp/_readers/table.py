@@ -1,11 +1,13 @@
-"""The one way in for every table: delimited text however it was saved, Parquet, or a DataFrame."""
+"""The one way in for every table: delimited text however it was saved, a workbook, Parquet, or a DataFrame."""
 
+import itertools
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
+from urllib.parse import unquote
 
 import numpy as np
 import pandas as pd
@@ -15,33 +17,19 @@ import pyarrow.compute as pc
 from gpumcp import _limits
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
-from gpumcp._readers.account import Account, some
+from gpumcp._readers.account import Account
 from gpumcp._readers.delimited import Cells, Dialect, read_cells, split_line
 from gpumcp._readers.files import File, find_files
+from gpumcp._readers.layout import Layout, UnrecognizedError, recognize
 from gpumcp._readers.rows import Rows, clean, join_rows
 
 Source: TypeAlias = StrPath | pd.DataFrame
 Sources: TypeAlias = Source | Sequence[Source]
 
+INDEX = "__index_level_0__"  # the title that pandas gives an unnamed index in Parquet
+
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 50  # lines
-
-
-@dataclass(frozen=True, eq=False)
-class Layout:
-    """A kind of table. Each column has the titles that it goes by, best first; case and punctuation do not count."""
-
-    name: str
-    required: Mapping[str, Sequence[str]]
-    optional: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    quoted: bool = True
-    headless: Callable[[list[str]], Sequence[str] | None] | None = None  # the titles, given a first row of this kind
-
-    def find(self, header: Sequence[str]) -> dict[str, int]:
-        keys = [_key(title) for title in header]
-        columns = {**self.required, **self.optional}.items()
-        found = {column: [keys.index(key) for key in map(_key, titles) if key in keys] for column, titles in columns}
-        return {column: positions[0] for column, positions in found.items() if positions}
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,38 +96,38 @@ def tables_in(files: Sequence[File], layouts: Sequence[Layout], account: Account
     for file in files:
         try:
             tables.append((_from_parquet if file.read(4) == b"PAR1" else _from_text)(file, layouts, account))
-        except _UnrecognizedError as refusal:
-            refusals.append(refusal)
+        except UnrecognizedError as refusal:
+            refusals.append((file, refusal))
     if not tables:
-        raise GpumcpError(str(refusals[0]))
-    for passed_over in refusals:
-        account.warn(f"A file is passed over. {passed_over}")
+        raise refusals[0][1]
+    for file, reason in refusals:
+        if not file.is_sheet:  # A workbook often holds a table for each option.
+            account.warn(f"A file is passed over. {reason}")
+    if len(files) > 1 and any(file.is_sheet for file in files):
+        account.note(f"For {tables[0].layout.name}, these are read: {'; '.join(table.name for table in tables)}.")
     return tables
-
-
-class _UnrecognizedError(GpumcpError):
-    """A file that is no table of the wanted kind."""
 
 
 def _from_text(file: File, layouts: Sequence[Layout], account: Account) -> Table:
     start = next(file.chunks(), b"")
     lines = [line.decode(errors="replace").rstrip("\r") for line in start[: 1 << 20].split(b"\n")[:_HEADER_WITHIN]]
     if not "".join(lines).strip():
-        raise _UnrecognizedError(f"{file.name} is empty. Give a table with a header and rows.")
+        raise UnrecognizedError(f"{file.name} is empty. Give a table with a header and rows.")
     if "".join(lines).lstrip().lower().startswith(("<!doctype", "<html", "<?xml")):
-        raise _UnrecognizedError(f"{file.name} is a web page, not a table. Download the data again.")
+        raise UnrecognizedError(f"{file.name} is a web page, not a table. Download the data again.")
     headers = [
         ([clean(cell) for cell in split_line(line, delimiter)], delimiter, number)
         for number, line in enumerate(lines, start=1)
         for delimiter in _DELIMITERS
         if line.strip() and (delimiter in line or delimiter == ",")
     ]
-    for cells, delimiter, number in headers[: len(_DELIMITERS)]:
-        for layout in layouts:
+    header, delimiter, skipped = max(headers, key=lambda one: max(layout.fit(one[0]) for layout in layouts))
+    if max(layout.fit(header) for layout in layouts) < (False, 2):  # A header always wins over a guess.
+        for (cells, mark, number), layout in itertools.product(headers[: len(_DELIMITERS)], layouts):
             if layout.headless and (titles := layout.headless(cells)):
-                headers.append((list(titles), delimiter, number - 1))
-    header, delimiter, skipped = max(headers, key=lambda one: max(_fit(layout, one[0]) for layout in layouts))
-    layout, positions = _recognize(file.name, header, layouts)
+                header, delimiter, skipped = list(titles), mark, number - 1
+                break
+    layout, positions = recognize(file.name, header, layouts)
     first_row = split_line("".join(lines[skipped : skipped + 1]), delimiter)[: len(header)]  # A title may be empty.
     width = max(at for cells in (header, first_row) for at, cell in enumerate(cells, start=1) if cell.strip())
     quoted = layout.quoted or '"' in lines[skipped - 1]
@@ -157,15 +145,19 @@ def _from_parquet(file: File, layouts: Sequence[Layout], account: Account) -> Ta
         parquet = pyarrow.parquet.ParquetFile(file.path or pa.BufferReader(file.read()))
     except (pa.ArrowException, OSError) as error:
         raise damaged(error) from None
-    header = parquet.schema_arrow.names
-    layout, positions = _recognize(file.name, header, layouts)
+    # In a partitioned data set, a folder such as Year=2022 stands for a column.
+    stored = parquet.schema_arrow.names
+    folders = {key: value for key, value in re.findall(r"([^/\\=]+)=([^/\\]*)[/\\]", file.name) if key not in stored}
+    header = [*stored, *folders]
+    layout, positions = recognize(file.name, header, layouts)
     names = [header[position] for position in positions.values()]
 
     def cells() -> Iterator[Cells]:
         row = 1
         try:
-            for batch in parquet.iter_batches(1 << 18, columns=names):
-                yield [_as_bytes(batch[name]) for name in names], np.arange(row, row + len(batch))
+            for batch in parquet.iter_batches(1 << 18, columns=[name for name in names if name in stored]):
+                columns = [batch[n] if n in stored else pa.repeat(unquote(folders[n]), len(batch)) for n in names]
+                yield [_as_bytes(column) for column in columns], np.arange(row, row + len(batch))
                 row += len(batch)
         except (pa.ArrowException, OSError) as error:
             raise damaged(error) from None
@@ -174,9 +166,11 @@ def _from_parquet(file: File, layouts: Sequence[Layout], account: Account) -> Ta
 
 
 def _from_frame(frame: pd.DataFrame, name: str, layouts: Sequence[Layout], account: Account) -> Table:
+    if frame.index.names == [None] and frame.index.inferred_type == "string":  # as in a matrix
+        frame = frame.rename_axis(INDEX)
     frame = frame.reset_index(level=[level for level in frame.index.names if level and level not in frame.columns])
     header = [str(title) for title in frame.columns]
-    layout, positions = _recognize(name, header, layouts)
+    layout, positions = recognize(name, header, layouts)
     columns = []
     for position in positions.values():
         values = frame.iloc[:, position]
@@ -197,37 +191,8 @@ def _as_bytes(values: pa.Array) -> pa.Array:
         return pa.array([b"" if value is None else str(value).encode() for value in values.to_pylist()], pa.binary())
 
 
-def _recognize(name: str, header: Sequence[str], layouts: Sequence[Layout]) -> tuple[Layout, dict[str, int]]:
-    """The first layout that has all that it needs; failing that, the message is about the nearest."""
-    complete = (layout for layout in layouts if _fit(layout, header)[0])
-    layout = next(complete, max(layouts, key=partial(_fit, header=header)))
-    positions = layout.find(header)
-    if missing := [titles for column, titles in layout.required.items() if column not in positions]:
-        lacking = ", ".join(titles[0] + (f" (or {titles[1]})" if titles[1:] else "") for titles in missing)
-        needed = ", ".join(titles[0] for titles in layout.required.values())
-        raise _UnrecognizedError(
-            f"{name} has no column {lacking}. As {layout.name}, it needs a header with {needed}; "
-            f"it has {some((repr(title[:30]) for title in header if title), 12) or 'none'}."
-        )
-    keys = [_key(title) for title in header]
-    for position in positions.values():
-        if keys.count(keys[position]) > 1:
-            raise GpumcpError(f"{name} has two columns named {header[position]!r}. Delete or rename one.")
-    return layout, positions
-
-
-def _fit(layout: Layout, header: Sequence[str]) -> tuple[bool, int]:
-    found = layout.find(header)
-    return found.keys() >= layout.required.keys(), len(found)
-
-
 def _titles(header: Sequence[str], positions: dict[str, int]) -> dict[str, str]:
     return {column: header[position] for column, position in positions.items()}
-
-
-@lru_cache(1 << 12)
-def _key(title: str) -> str:
-    return re.sub(r"[\W_]", "", title.casefold())
 
 
 def _all_match(rows: Rows, texts: dict[str, str]) -> Any:

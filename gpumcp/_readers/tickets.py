@@ -10,9 +10,10 @@ import pandas as pd
 from gpumcp._arrays import Array, Floats, Int32s, Int64s
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account
-from gpumcp._readers.pairs import fare_cents
+from gpumcp._readers.demand_tables import COUPON_TITLES, fare_cents
+from gpumcp._readers.layout import Layout
 from gpumcp._readers.rows import Rows, look_up
-from gpumcp._readers.table import Layout, Sources, Table, open_tables
+from gpumcp._readers.table import Sources, Table, open_tables
 
 SURFACE = "--"  # the carrier of a leg that is not flown
 
@@ -26,13 +27,14 @@ _COUPON = Layout(
 _MARKET = Layout(
     "DB1B Market or DB1C tickets",
     {"airports": ("AirportGroup",), "passengers": ("Passengers",)},
-    {"carriers": ("OpCarrierGroup",), **_FARE},
+    {"carriers": ("OpCarrierGroup",), "market": ("MktID",), **_FARE},
 )
 _MARKET_ENDS = Layout(
     "DB1B Market or DB1C tickets",
     _ENDS,
-    {"market": ("MktID",), "coupon": ("SeqNum", "CouponType", "TRIP_BREAK", "Break", "Coupons"), **_FARE},
+    {"market": ("MktID",), "coupon": COUPON_TITLES, **_FARE},
 )
+_TWICE = "They are added up. Check that no rows are given twice, as by a Coupon and a Market file of one quarter."
 _MOST_PASSENGERS = 10**9  # on one row
 _MOST_COUPONS = 255
 _AT_ONCE = 1 << 19  # markets
@@ -59,7 +61,29 @@ def read_tickets(sources: Sources, account: Account) -> Iterator[Markets]:
     for table in tables:
         if "coupon" in table:
             raise _unjoinable(table)
-    return (markets for table in tables for markets in (_coupons if table.layout is _COUPON else _markets)(table))
+    return _all_markets(tables, account)
+
+
+def _all_markets(tables: list[Table], account: Account) -> Iterator[Markets]:
+    """Markets given twice show by their ids, which BTS never uses again; or else by the totals of their files."""
+    ids: list[Array] = [np.zeros(0)]
+    totals: dict[tuple[float, ...], str] = {}
+    for table in tables:
+        total = np.zeros(2)
+        for markets in (_coupons if table.layout is _COUPON else _markets)(table, ids):
+            total += markets.count.sum(), markets.passengers.sum()
+            yield markets
+        if (earlier := totals.get(tuple(total))) and total.any() and "market" not in table:
+            account.warn(f"{table.name} has the same markets and passengers in all as {earlier}. {_TWICE}")
+        totals[tuple(total)] = table.name
+    if repeats := _repeats(ids):
+        account.warn(f"{repeats:,} ticket markets repeat the MktID of another. {_TWICE}")
+
+
+def _repeats(ids: list[Array]) -> int:
+    joined = np.concatenate(ids)
+    joined.sort()
+    return int(np.count_nonzero(joined[1:] == joined[:-1]))
 
 
 def _unjoinable(table: Table) -> GpumcpError:
@@ -79,7 +103,7 @@ def _passengers(rows: Rows) -> Floats:
     return rows.numbers("passengers", 0, _MOST_PASSENGERS)
 
 
-def _coupons(table: Table) -> Iterator[Markets]:
+def _coupons(table: Table, ids: list[Array]) -> Iterator[Markets]:
     """A market's coupons lie anywhere in the file, so all are held at once, in 28 bytes each."""
     logging.getLogger("gpumcp").info("Reading the coupons of %s", table.name)
     numbers = _Numbering()
@@ -103,6 +127,7 @@ def _coupons(table: Table) -> Iterator[Markets]:
             "market ids, or rows are repeated: use the file as it was downloaded."
         )
     start = np.append(np.flatnonzero(np.diff(key // (_MOST_COUPONS + 1), prepend=-1)), len(key))
+    ids.append((key[start[:-1]] // (_MOST_COUPONS + 1)).astype(np.float64))
     for at in range(0, len(start) - 1, _AT_ONCE):
         some = start[at : at + _AT_ONCE + 1]
         origin, destination, carrier = (
@@ -123,12 +148,12 @@ def _coupons(table: Table) -> Iterator[Markets]:
         )
 
 
-def _markets(table: Table) -> Iterator[Markets]:
+def _markets(table: Table, all_ids: list[Array]) -> Iterator[Markets]:
     """Millions of rows name far fewer itineraries, so rows are summed before their text is split."""
     logging.getLogger("gpumcp").info("Reading the markets of %s", table.name)
     grouped = "airports" in table
     texts = _Numbering()
-    sums, ids = [], [np.zeros(0)]
+    sums, ids, unpriced = [], [np.zeros(0)], 0
     for rows in table.batches():
         first, second = ("airports", "carriers") if grouped else ("origin", "destination")
         if grouped:
@@ -136,13 +161,20 @@ def _markets(table: Table) -> Iterator[Markets]:
             rows.refuse(wrong, first, "is not a list of airports such as ATL:MCO. Correct it, or delete the row.")
         one = look_up(rows.codes(first), texts.__getitem__, np.int64)
         other = look_up(rows.codes(second, optional=grouped), texts.__getitem__, np.int64)
-        passengers, cents = _passengers(rows), fare_cents(rows)
+        lenient = rows.needing(np.zeros(len(rows), dtype=bool))  # Demand needs neither fares nor, mostly, ids.
+        passengers, cents = _passengers(rows), fare_cents(lenient)
+        unpriced += int(np.isnan(cents).sum()) if "fare" in rows else 0
         paid = {"payers": passengers * ~np.isnan(cents), "cents": passengers * np.nan_to_num(cents)}
         frame = pd.DataFrame({"key": (one << 32) + other, "passengers": passengers, "count": 1, **paid})
         sums.append(frame.groupby("key").sum())
-        ids += [rows.numbers("market")] if "market" in rows else []
-    if (np.diff(np.sort(np.concatenate(ids))) == 0).any():
+        ids += [(lenient if grouped else rows).numbers("market")] if "market" in rows else []
+    if not grouped and _repeats(ids):
         raise _unjoinable(table)
+    all_ids += ids
+    if unpriced:
+        table.account.note(
+            f"{unpriced:,} markets of {table.name} have no readable fare, and are left out of mean fares."
+        )
     if not grouped and "market" not in table:
         table.account.note(f"Each row of {table.name} is taken as a whole market. Coupons need MktID and SeqNum.")
     total = pd.concat(sums).groupby(level=0).sum()

@@ -1,15 +1,17 @@
 """Time zones and countries, offline: local clocks to UTC, and the zone and country of a position."""
 
 import datetime as dt
-import zoneinfo
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from importlib import resources
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from gpumcp._arrays import Array, Floats
 from gpumcp._readers.dates import EPOCH
+from gpumcp._zone_rules import zone_rules
 
 
 @cache
@@ -23,28 +25,23 @@ def to_utc(clock: Floats, zone: Array) -> tuple[Floats, Floats]:
 
     The two are equal at ordinary times. The first is earlier in a doubled hour, and later in a missing one.
     """
-    before, after = clock.copy(), clock.copy()
-    index, names = pd.factorize(zone)
-    for number, name in enumerate(names):
-        rows = np.flatnonzero((index == number) & ~np.isnan(clock))
-        minutes, minute = np.unique(np.floor(clock[rows]), return_inverse=True)
-        moments = [EPOCH + dt.timedelta(minutes=value) for value in minutes.tolist()]
-        rules = _rules(name)
-        for fold, utc in enumerate((before, after)):
-            offsets = [rules.utcoffset(moment.replace(fold=1) if fold else moment) for moment in moments]
-            utc[rows] -= _minutes(offsets)[minute]
+    before, after = (clock - _offsets(clock, zone, partial(_offset_on_clock, fold=fold)) for fold in (0, 1))
     return before, after
 
 
 def to_local(utc: Floats, zone: Array) -> Floats:
-    local = utc.copy()
-    index, names = pd.factorize(zone)
-    for number, name in enumerate(names):
-        minutes, minute = np.unique(utc[index == number], return_inverse=True)
-        moments = [(EPOCH + dt.timedelta(minutes=value)).replace(tzinfo=dt.UTC) for value in minutes.tolist()]
-        offsets = [moment.astimezone(_rules(name)).utcoffset() for moment in moments]
-        local[index == number] += _minutes(offsets)[minute]
-    return local
+    return utc + _offsets(utc, zone, _offset_at)
+
+
+def showings(clock: Floats, zone: Array) -> Floats:
+    """[candidate, row]: the UTC minutes at which a local clock shows this time, on its day and those around it."""
+    return np.array([utc for days in (-1, 0, 1, 2) for utc in to_utc(clock + 1440 * days, zone)])
+
+
+def next_showing(clock: Floats, zone: Array, earliest: Floats) -> Floats:
+    """The first of those that is not before `earliest`."""
+    moments = showings(clock, zone)
+    return np.fmin.reduce(np.where(moments >= earliest, moments, np.nan))
 
 
 def zone_at(latitude: float, longitude: float) -> str:
@@ -61,15 +58,31 @@ def countries_at(latitude: Floats, longitude: Floats) -> Array:
     return np.array([country.get(zone, "") for zone in map(get_tz, longitude.tolist(), latitude.tolist())], dtype="U2")
 
 
-def _minutes(offsets: list[dt.timedelta | None]) -> Floats:
-    return np.array([offset.total_seconds() if offset else 0 for offset in offsets]) // 60
+def _offsets(minutes: Floats, zone: Array, offset: Callable[[ZoneInfo, dt.datetime], dt.timedelta | None]) -> Floats:
+    """Minutes ahead of UTC. A day that starts and ends with one offset has it throughout, which saves most look-ups."""
+
+    def look_up(name: str, moments: Floats) -> Floats:
+        distinct, index = np.unique(moments, return_inverse=True)
+        found = [offset(zone_rules(name), EPOCH + dt.timedelta(minutes=value)) for value in distinct.tolist()]
+        return np.array([ahead.total_seconds() // 60 if ahead else 0.0 for ahead in found])[index]
+
+    offsets = np.zeros(len(minutes))
+    number, names = pd.factorize(zone)
+    for at, name in enumerate(names):
+        rows = np.flatnonzero((number == at) & ~np.isnan(minutes))
+        midnight = 1440 * (minutes[rows] // 1440)
+        offsets[rows] = look_up(name, midnight)
+        changing = rows[offsets[rows] != look_up(name, midnight + 1440)]
+        offsets[changing] = look_up(name, np.floor(minutes[changing]))
+    return offsets
 
 
-@cache
-def _rules(name: str) -> zoneinfo.ZoneInfo:
-    """From the tzdata package, not the system, so that machines agree."""
-    with resources.files("tzdata").joinpath(f"zoneinfo/{name}").open("rb") as stream:
-        return zoneinfo.ZoneInfo.from_file(stream, name)
+def _offset_on_clock(rules: ZoneInfo, clock: dt.datetime, fold: int) -> dt.timedelta | None:
+    return rules.utcoffset(clock.replace(fold=fold))
+
+
+def _offset_at(rules: ZoneInfo, utc: dt.datetime) -> dt.timedelta | None:
+    return utc.replace(tzinfo=dt.UTC).astimezone(rules).utcoffset()
 
 
 @cache

@@ -11,6 +11,7 @@ from gpumcp._day.day import Day
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._scenario import streams
 from gpumcp._scenario.settings import Scenario
+from gpumcp._zone_rules import zone_rules
 
 
 def always_removed(day: Day, scenario: Scenario) -> Bools:
@@ -73,7 +74,7 @@ def _closed(day: Day, closure: str, airports: list[int]) -> Bools:
         for end, minutes in ((flights.origin, flights.departure), (flights.destination, flights.arrival)):
             here = np.flatnonzero(end == airport)
             if timed:
-                here = here[_within(closure, window, minutes[here], ZoneInfo(day.airports.timezone[airport] or "UTC"))]
+                here = here[_within(closure, window, minutes[here], zone_rules(day.airports.timezone[airport]))]
             closed[here] = True
     return closed
 

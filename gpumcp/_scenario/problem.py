@@ -68,6 +68,8 @@ def resolve(day: Day, scenario: Scenario, study: Sequence[Scenario] = ()) -> Sce
 
     On a day without partnerships, partial cooperation makes sense only as the baseline of a `study` that adds some.
     """
+    if day.flights.onward is not None or day.transfers is not None:
+        raise GpumcpError("A day with trips, boarding rules or transfers cannot be run yet. Prepare it without them.")
     lacks_partners = scenario.cooperation == "partial" and day.partners is None and day.edges is None
     if lacks_partners and not any(each.add_partners for each in (scenario, *study)):
         raise GpumcpError(

@@ -2,6 +2,7 @@ import gzip
 
 import numpy as np
 import pandas as pd
+import pyproj
 import pytest
 import rasterio
 
@@ -31,6 +32,24 @@ def test_counts_and_densities_in_both_formats(flights, tmp_path):
         assert prepare(flights, population=grid).cities.population.tolist() == [5, 11, 7]
         people = prepare(flights, population=grid, population_kind="density").cities.population
         assert people == pytest.approx(np.array([5, 11, 7]) * 1112**2 * np.cos(np.radians(40)), rel=1e-3)
+
+
+@pytest.mark.parametrize(("crs", "stretch"), [("ESRI:54009", 1), ("EPSG:3857", 1 / np.cos(np.radians(41.9)) ** 2)])
+def test_a_projected_grid(flights, tmp_path, crs, stretch):
+    x, y = pyproj.Proj(crs)(-87.7, 41.9)
+    place = rasterio.Affine(2000, 0, x, 0, -2000, y)
+    with rasterio.open(path := tmp_path / "GHS_POP_E2020.tif", "w", "GTiff", 1, 1, 1, crs, place, "float32") as grid:
+        grid.write(np.array([[50]], dtype=np.float32), 1)
+    assert prepare(flights, population=path).cities.population.tolist() == [0, 0, 50]
+    people = prepare(flights, population=path, population_kind="density").cities.population.sum()
+    assert people == pytest.approx(50 * 4 / stretch, rel=0.01)
+
+
+def test_a_point_without_people_or_a_position_is_dropped_and_a_repeated_one_noticed(flights, tmp_path):
+    text = "lat,lon,population\n41.9,-87.7,5\n41.9,-87.7,5\n40,-74,\n,,7\n"
+    day = prepare(flights, population=write(tmp_path / "people.csv", text))
+    assert day.rows["places with people"] == {"read": 4, "no population": 1, "no position": 1, "kept": 2}
+    assert "1 places with people repeat another" in str(day.notes)
 
 
 def test_tiles_add_up_and_overlapping_grids_are_refused(flights, tmp_path):

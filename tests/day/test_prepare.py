@@ -107,7 +107,7 @@ def test_a_synthetic_day_is_stored_and_says_so(cli, folder):
 def test_exported_tables_read_back_to_the_same_day(folder):
     day = synthetic_day(size=0.1)
     demand = gravity_demand(day, 0.5, 0.5, 1, 300)
-    for name in DAY_TABLES:
+    for name in set(DAY_TABLES) - {"transfers"}:
         write_csv(day_table(day, name, demand), f"{name}.csv")
     tables = {"flights": "flights.csv", "airports": "airports.csv", "partners": "partners.csv"}
     assert fingerprint(prepare(**tables, population="cities.csv")) == fingerprint(day)

@@ -160,3 +160,12 @@ def test_inferred_arrivals_match_real_elapsed_times(data):
     rows = pd.read_csv(data / "schedules/marketing_2020-01-07.csv.gz", dtype=str, keep_default_na=False)
     given, inferred = (prepare(frame, fill_seats=1) for frame in (rows, rows.drop(columns="crs_elapsed_time")))
     assert fingerprint(inferred) == fingerprint(given)
+
+
+def test_times_that_disagree_get_a_warning_and_a_column_of_seats_counts(tmp_path):
+    header = "FL_DATE,OP_CARRIER,ORIGIN,DEST,CRS_DEP_TIME,CRS_ARR_TIME,CRS_ELAPSED_TIME,SEATS,DUP\n"
+    rows = "2023-04-18,A,JFK,ORD,2330,100,150,5,N\n2023-04-18,A,JFK,ORD,600,730,140,6,N\n2023-04-18,,,,x,x,x,x,Y\n"
+    day = prepare(write(tmp_path / "f.csv", header + rows))
+    assert day.flights.seats.tolist() == [6, 5]
+    assert "line 3: CRS_ELAPSED_TIME '140' disagrees with the scheduled arrival, 730, which says 150" in day.notes[0]
+    assert "1 in all" in day.notes[0]

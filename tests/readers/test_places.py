@@ -31,7 +31,7 @@ def test_own_stations_with_a_zone_from_the_position(tmp_path):
 )
 def test_bad_airports(text, cause, tmp_path):
     with pytest.raises(GpumcpError, match=cause):
-        read_airports(write(tmp_path / "a.csv", text), Account())
+        prepare(write(tmp_path / "f.csv", TRAINS), airports=write(tmp_path / "a.csv", text))
 
 
 def test_own_airports_override_the_built_in_ones():

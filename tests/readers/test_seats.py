@@ -60,3 +60,9 @@ def test_real_cabins_are_smaller_than_certified(data):
     assert len(tails) > 19_000
     assert 1.1 < sum(map(certified.get, tails)) / sum(map(cabins.get, tails)) < 1.2
     assert (cabins["101DU"], cabins["901AA"]) == (109, 181)
+
+
+def test_the_registry_with_its_older_headers(tmp_path):
+    write(tmp_path / "MASTER.txt", MASTER.replace("MFR MDL CODE", "AircraftMFRModelCode"))
+    write(tmp_path / "AcftRef.txt", MODELS.replace("CODE", "MFR-MDL-CODE"))
+    assert read_seats(tmp_path, 2013, Account()) == {"1": 55, "2AB": 379}

@@ -1,0 +1,30 @@
+"""The airports of a day: which codes of the inputs name which of them, and the transfers between them."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+
+import numpy as np
+
+from gpumcp._day.day import Transfers
+from gpumcp._readers.airports import AirportTable
+from gpumcp._readers.known_airports import RENAMED
+
+
+def one_code_each(codes: Iterable[str], table: AirportTable) -> tuple[str, ...]:
+    """Sorted. An airport that the schedule names in several ways keeps its IATA code, and the older of two."""
+    chosen: dict[Hashable, str] = {}
+    for code in sorted(codes, key=lambda code: (len(code), code in RENAMED.values(), code)):
+        airport, identity = table.get(code), table.identity(code)
+        is_an_id = code.isdigit() and airport and table.identity(airport.codes[0]) == identity
+        chosen.setdefault(identity, airport.codes[0] if airport and is_an_id else code)
+    return tuple(sorted(chosen.values()))
+
+
+def airport_finder(codes: Sequence[str], table: AirportTable) -> Callable[[str], int]:
+    """The position in `codes` of the airport that has a code, of whatever kind; -1 if it is not there."""
+    number = {table.identity(code): at for at, code in enumerate(codes)}
+    return lambda code: number.get(table.identity(code), -1)
+
+
+def sorted_transfers(minutes: Mapping[tuple[int, int], int]) -> Transfers | None:
+    rows = np.array(sorted((*pair, least) for pair, least in minutes.items()), dtype=np.int32)
+    return Transfers(*rows.T.copy()) if minutes else None
