@@ -10,6 +10,8 @@ from gpumcp._output import StrPath
 from gpumcp._scenario.network import connect
 from gpumcp._scenario.settings import COOPERATIONS, Scenario
 
+_REMEDY = "Prepare fewer days or a smaller region."
+
 
 def info(day: Day | StrPath) -> dict[str, Any]:
     """Describe a day, as `gpumcp info --json` does.
@@ -48,7 +50,7 @@ def info(day: Day | StrPath) -> dict[str, Any]:
         "cities": len(day.cities.name),
         "carriers": len(day.carriers),
         "seats": int(day.flights.seats.sum(dtype=np.int64)),
-        "connections": {level: connect(day, Scenario(cooperation=level)).count() for level in COOPERATIONS},
+        "connections": {level: connect(day, Scenario(cooperation=level), _REMEDY).count() for level in COOPERATIONS},
         "dropped": dict(day.dropped),
         "partnerships": None if day.partners is None else len(day.partners),
         "demand": list(day.demand_kinds),

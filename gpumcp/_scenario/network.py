@@ -72,13 +72,13 @@ def pack(bits: Bools) -> Array:
     return np.packbits(bits, axis=-1, bitorder="little").view("<u4")
 
 
-def connect(day: Day, scenario: Scenario) -> Network:
-    """The network of the undisturbed day."""
+def connect(day: Day, scenario: Scenario, remedy: str = "Set --max-layover, or use fewer days.") -> Network:
+    """The network of the undisturbed day. `remedy` is the advice if it is too large."""
     if day.edges is not None:
-        return _from_edges(day, day.edges, scenario.max_layover)
+        return _from_edges(day, day.edges, scenario.max_layover, remedy)
     flights = day.flights
     low, open_to_all, high = successor_ranges(day, scenario)
-    network = _empty(low, high, np.argsort(-flights.arrival, kind="stable"))
+    network = _empty(low, high, np.argsort(-flights.arrival, kind="stable"), remedy)
     padding = (0, -len(flights) % BLOCK)
     allied = np.array([pack(np.pad(allies[flights.carrier], padding)) for allies in _allies(day, scenario)])
     for at in range(0, len(network.words), _WORDS_AT_ONCE):
@@ -124,19 +124,19 @@ def _allies(day: Day, scenario: Scenario) -> Bools:
     return allies
 
 
-def _empty(low: Array, high: Array, order: Array) -> Network:
+def _empty(low: Array, high: Array, order: Array, remedy: str) -> Network:
     """A network with room for successors in [low, high) of each flight."""
     first_block = np.where(high > low, low // BLOCK, 0)
     widths = np.where(high > low, (high - 1) // BLOCK - first_block + 1, 0)
     word_start = np.concatenate([[0], np.cumsum(widths, dtype=np.int64)])
-    slots, remedy = BLOCK * int(word_start[-1]), "Set --max-layover, or use fewer days."
+    slots = BLOCK * int(word_start[-1])
     _limits.require_within("possible connections", slots, _limits.CONNECTION_SLOTS, remedy)
     require_memory(slots, "the flight-connection network", remedy)
     words = np.zeros(word_start[-1], dtype=np.uint32)
     return Network(first_block.astype(np.int32), word_start, words, order.astype(np.int32))
 
 
-def _from_edges(day: Day, edges: EdgeList, max_layover: int | None) -> Network:
+def _from_edges(day: Day, edges: EdgeList, max_layover: int | None, remedy: str) -> Network:
     flights, source, target = day.flights, edges.source, edges.target
     if max_layover is not None:
         short = flights.departure[target] - flights.arrival[source] <= max_layover
@@ -144,7 +144,7 @@ def _from_edges(day: Day, edges: EdgeList, max_layover: int | None) -> Network:
     low, high = np.full(len(flights), len(flights), dtype=np.int32), np.zeros(len(flights), dtype=np.int32)
     np.minimum.at(low, source, target)
     np.maximum.at(high, source, target + 1)
-    network = _empty(low, high, _successors_first(flights.arrival, source, target))
+    network = _empty(low, high, _successors_first(flights.arrival, source, target), remedy)
     word, bit = np.divmod(network.slot(source, target), BLOCK)
     np.add.at(network.words, word, np.uint32(1) << bit.astype(np.uint32))
     return network
