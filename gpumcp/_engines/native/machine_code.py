@@ -1,4 +1,7 @@
-"""Keeps and loads the engine's machine code. Once it is kept, a run needs no Numba, which takes a second to start."""
+"""Keeps and loads the engine's machine code. Once it is kept, a run needs no Numba, which takes a second to start.
+
+That rests on internals of Numba and llvmlite. Where they have changed, plain Numba compiles the engine at each run.
+"""
 
 import contextlib
 import ctypes
@@ -8,6 +11,7 @@ import os
 import threading
 from collections.abc import Callable
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +33,7 @@ _SOURCES = (
         "_engines/cpu/*.py",
     ),
 )
+_TESTED_NUMBA = "0.68"
 _ENTRY = "gpumcp_entry"
 _CHECKSUM = hashlib.sha256().digest_size
 
@@ -49,19 +54,69 @@ def load(name: str, notice: str | None = None) -> Callable[[int, int], int]:
 
 @cache
 def _load(name: str, notice: str | None) -> Callable[[int, int], int]:
-    folder = cache_folder(f"cpu-{_fingerprint()}")
-    code = _kept(folder / name) if folder else None
-    if code is None:
-        if notice:
-            kept = f"It is kept in {folder.parent}." if folder else "No folder can keep it: set GPUMCP_CACHE_DIR."
-            logging.getLogger("gpumcp").info("%s %s", notice, kept)
-        from gpumcp._engines.native.compiler import translate
+    try:
+        return _from_machine_code(name, notice)
+    except MemoryError:
+        raise
+    except Exception as error:
+        cause = _first_line(error)
+    try:
+        from gpumcp._engines.native.compiler import compile_plainly
 
-        code = _target_machine().emit_object(translate(name, _ENTRY))
-        if folder:
-            with contextlib.suppress(GpumcpError), replacing(folder / name) as draft:  # A full disk only costs time.
-                draft.write_bytes(hashlib.sha256(code).digest() + code)
-    return _Function(code)
+        function = compile_plainly(name)
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise GpumcpError(
+            f"Numba {version('numba')} cannot compile the CPU engine ({_first_line(error)}). "
+            f"Install Numba {_TESTED_NUMBA}, or use --backend reference, which is slow."
+        ) from error
+    _note_plain_numba(cause)
+    return function
+
+
+def _from_machine_code(name: str, notice: str | None) -> "_Function":
+    folder = cache_folder(f"cpu-{_fingerprint()}")
+    if folder and (code := _kept(folder / name)):
+        return _Function(code)
+    _check_convention()
+    if notice:
+        kept = f"It is kept in {folder.parent}." if folder else "No folder can keep it: set GPUMCP_CACHE_DIR."
+        logging.getLogger("gpumcp").info("%s %s", notice, kept)
+    function = _Function(code := _compile(name))
+    if folder:
+        with contextlib.suppress(GpumcpError), replacing(folder / name) as draft:  # A full disk only costs time.
+            draft.write_bytes(hashlib.sha256(code).digest() + code)
+    return function
+
+
+def _compile(name: str) -> bytes:
+    from gpumcp._engines.native.compiler import translate
+
+    return _target_machine().emit_object(translate(name, _ENTRY))
+
+
+@cache
+def _check_convention() -> None:
+    """The right types are not enough: the arguments could have changed places."""
+    from gpumcp._engines.native.compiler import probe
+
+    arguments = (1 << 50) + 7, -(1 << 40) - 11
+    if _Function(_compile("native.compiler.probe"))(*arguments) != probe(*arguments):
+        raise TypeError("Numba has another calling convention")
+
+
+@cache
+def _note_plain_numba(cause: str) -> None:
+    logging.getLogger("gpumcp").warning(
+        "The CPU engine's code cannot be kept with Numba %s (%s), so it is compiled again at each run. "
+        "The results are the same. gpumcp is tested with Numba %s.",
+        *(version("numba"), cause, _TESTED_NUMBA),
+    )
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).strip().partition("\n")[0] or type(error).__name__
 
 
 def _kept(path: Path) -> bytes | None:
@@ -78,12 +133,15 @@ class _Function:
         self._memory = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
         self._memory.add_object_file(llvm.ObjectFileRef.from_data(code))
         self._memory.finalize_object()
-        self._entry = _PROTOTYPE(self._memory.get_function_address(_ENTRY))
+        if not (address := self._memory.get_function_address(_ENTRY)):
+            raise LookupError("the code has no entry")
+        self._entry = _PROTOTYPE(address)
 
     def __call__(self, address: int, number: int) -> int:
         result, exception = ctypes.c_int64(), ctypes.c_void_p()
         status = self._entry(ctypes.byref(result), ctypes.byref(exception), address, number)
-        assert status == 0, "The compiled code raises nothing."
+        if status:
+            raise RuntimeError(f"The compiled code, which raises nothing, gave status {status}.")
         return result.value
 
 

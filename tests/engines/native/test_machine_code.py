@@ -1,6 +1,10 @@
+import os
 import shutil
 import subprocess
 import sys
+import textwrap
+
+import pytest
 
 from gpumcp._engines import cache
 from gpumcp._engines.native import machine_code
@@ -34,6 +38,51 @@ def test_code_is_compiled_once_with_a_notice_and_a_damaged_cache_is_mended(tmp_p
     assert not compiles()
 
 
+def test_the_engine_needs_no_fallback_with_the_installed_numba():
+    assert isinstance(machine_code.load("cpu.realization.advance"), machine_code._Function)
+
+
+CHANGES = {
+    "another argument": """
+        from gpumcp._engines.native import compiler
+        parse = compiler.llvm.parse_assembly
+        compiler.llvm.parse_assembly = lambda text, *more: parse(
+            text if more else text.replace("i64 %arg.second", "i64 %arg.second, i64 %more"), *more)
+    """,
+    "arguments that change places": """
+        from numba.core.callconv import CPUCallConv as Convention
+        decode = Convention.decode_arguments
+        Convention.decode_arguments = lambda self, builder, kinds, function: (
+            decode(self, builder, kinds, function)[:: -1 if "probe" in function.name else 1])
+    """,
+    "a private option is gone": """
+        from numba.core.cpu import CPUTargetOptions
+        import numba.core.options
+        del numba.core.options.DefaultOptions._nrt, CPUTargetOptions.__mro__[1]._nrt
+    """,
+    "the loader is gone": """
+        import llvmlite.binding
+        del llvmlite.binding.ObjectFileRef
+    """,
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_changed_internals_never_give_a_wrong_answer(tmp_path, monkeypatch, change):
+    monkeypatch.setenv("GPUMCP_CACHE_DIR", str(tmp_path))
+    script = textwrap.dedent(CHANGES[change]) + TINY
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.split() == ["2", "True"], done.stderr
+    assert "compiled again at each run" in done.stderr
+    assert not list(tmp_path.glob("*/*"))
+
+
+def test_a_numba_that_cannot_compile_gets_a_message(tmp_path):
+    environment = os.environ | {"GPUMCP_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "1"}
+    done = subprocess.run([sys.executable, "-c", TINY], capture_output=True, text=True, env=environment)
+    assert "cannot compile the CPU engine (NUMBA_DISABLE_JIT is set)" in done.stderr.splitlines()[-1]
+
+
 def test_a_change_in_any_source_of_the_engine_changes_the_cache(tmp_path, monkeypatch):
     package = shutil.copytree(machine_code._PACKAGE, tmp_path / "gpumcp", ignore=shutil.ignore_patterns("__pycache__"))
     monkeypatch.setattr(machine_code, "_PACKAGE", package)
@@ -53,3 +102,27 @@ def test_the_cache_falls_back_to_a_private_temporary_folder_and_then_to_none(tmp
     assert folder.parent.parent == tmp_path
     folder.parent.chmod(0o777)
     assert cache.cache_folder("cpu") is None
+
+
+@pytest.mark.parametrize("exposed", ["above", "above/chosen", "above/chosen/cpu", "above/chosen/cpu/code"])
+@pytest.mark.parametrize("mode", [0o757, 0o775])
+def test_code_is_not_loaded_from_where_others_can_write(tmp_path, monkeypatch, caplog, exposed, mode):
+    (tmp_path / "above/chosen/cpu").mkdir(0o755, parents=True)
+    (tmp_path / "above/chosen/cpu/code").touch()
+    (tmp_path / "link").symlink_to("above/chosen")
+    monkeypatch.setenv("GPUMCP_CACHE_DIR", str(tmp_path / "link"))
+    monkeypatch.setattr(cache.platformdirs, "user_cache_path", lambda _: tmp_path / "home")
+    assert cache.cache_folder("cpu") == tmp_path / "above/chosen/cpu"
+    monkeypatch.setattr(cache, "_is_own_group", lambda _: False)
+    (tmp_path / exposed).chmod(mode)
+    assert cache.cache_folder("cpu") == tmp_path / "home/cpu"
+    assert f"other users can write to {tmp_path / exposed}." in caplog.text
+
+
+def test_a_new_cache_is_private_under_any_umask(tmp_path, monkeypatch):
+    monkeypatch.setenv("GPUMCP_CACHE_DIR", str(tmp_path / "new/cache"))
+    before = os.umask(0)
+    try:
+        assert cache.cache_folder("cpu") == tmp_path / "new/cache/cpu"
+    finally:
+        os.umask(before)
