@@ -132,7 +132,7 @@ def _state(path: StrPath) -> tuple[str, int, int]:
 @functools.cache
 def _note_edit(path: str, *_: int) -> None:
     logging.getLogger("gpumcp").warning(
-        "%s has lost its checksum, because another program (such as h5py or h5repack) opened it for writing. "
+        "%s has lost its checksum, because another program (such as h5py or h5repack) has written to it. "
         "It is read as it stands, and damage to it may go unnoticed.",
         path,
     )

@@ -47,9 +47,7 @@ _POSITIONS = {
 def settings_of(case: Case) -> dict[str, Any]:
     """The attributes that say what a scenario's group is a run of."""
     values = {name: getattr(case.scenario, name) for name in SETTINGS}
-    plain = {
-        name: spelt(value) if value is None or isinstance(value, tuple) else value for name, value in values.items()
-    }
+    plain = {name: value if isinstance(value, int | float | str) else spelt(value) for name, value in values.items()}
     return plain | {"day_group": f"/days/{case.day}", "demand_group": f"/demands/{case.demand}"}
 
 
