@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Iterator
 
 from gpumcp._arrays import Int64s
-from gpumcp._engines.contract import Delivery, Engine, Job
+from gpumcp._engines.contract import Delivery, Engine, Job, Mismatch
 from gpumcp._ensemble.plan import Plan
 from gpumcp._ensemble.progress import Progress
+from gpumcp._errors import GpumcpError
 from gpumcp._results.header import Header
 from gpumcp._results.poisson import tabulated_means
 from gpumcp._results.store import ResultsFile
@@ -54,6 +55,8 @@ class Execution:
                     self._fold(delivery)
                     del delivery  # It holds its problem, and perhaps every itinerary.
                     tick(0.0)
+            except Mismatch as mismatch:
+                raise GpumcpError(f"{mismatch} {self._remove_doubtful(mismatch.processor.device)}") from None
             finally:
                 if self._whole and self.done > self.saved:
                     self._save()
@@ -100,6 +103,15 @@ class Execution:
             self._changed.remove(case)
             self._writer.put(case, self._tallies.pop(case).record())
         self._whole = True
+
+    def _remove_doubtful(self, device: str) -> str:
+        """Tallies are sums, so a scenario in which the device had a part goes whole. Says what was done."""
+        self._whole = False
+        self._changed = {case for case in self._changed if not self._tallies[case].made_on(device)}
+        self._writer.remove_made_on(device)
+        self._save()
+        self.done = self.saved = 0  # for nothing else to be saved or announced
+        return f"Every scenario in which it had a part was removed from {self._writer.path}; --resume runs those again."
 
     def _save(self) -> None:
         self._whole = False

@@ -149,6 +149,8 @@ def _execute(
         finally:
             if execution.saved == execution.total:
                 log.info("Wrote %s in %s", target, duration(time.monotonic() - began))
+                shares = (f"{count:,} on {device}" for device, count in execution.contributed.most_common())
+                log.info("Realizations: %s.", "; ".join(shares))
             elif execution.saved:
                 saved = f"{execution.saved:,} of {execution.total:,}"
                 log.warning("Stopped with %s realizations saved in %s. Go on with --resume.", saved, target)

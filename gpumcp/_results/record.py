@@ -26,6 +26,10 @@ def _each(units: str, text: str, *more: str, since: int = 1) -> dict[str, Any]:
     return _about(" ".join(("realization", *more)), units, text, since=since)
 
 
+def _added(units: str, text: str, *more: str) -> dict[str, Any]:
+    return _each(units, text, *more, since=2)
+
+
 def _total(dimensions: str, text: str, *, since: int = 1, large: bool = False) -> dict[str, Any]:
     return _about(dimensions, "passengers", f"{text}, summed over realizations", since=since, large=large)
 
@@ -64,6 +68,31 @@ class Record:
     seats_left: Int64s = field(metadata=_each("seats", "free seats", "t"))
     flights_left: Int64s = field(metadata=_each("flights", "flights with a free seat", "t"))
 
+    carrier_passengers: Int64s | Absent = field(
+        default=None, metadata=_added("passengers", "seats taken on the carrier's flights", "carrier")
+    )
+    carrier_passenger_m: Int64s | Absent = field(
+        default=None, metadata=_added("m", "length flown by the carrier's passengers", "carrier")
+    )
+    carrier_seats: Int64s | Absent = field(
+        default=None, metadata=_added("seats", "the carrier's seats at t = 0", "carrier")
+    )
+    carrier_seat_m: Int64s | Absent = field(
+        default=None, metadata=_added("m", "length flown by the carrier's seats", "carrier")
+    )
+    carrier_revenue_cents: Int64s | Absent = field(
+        default=None, metadata=_added("cents", "the carrier's share of the fares paid", "carrier")
+    )
+    passengers_without_fare: Int64s | Absent = field(
+        default=None, metadata=_added("passengers", "served agents whose pair has no fare")
+    )
+    city_departures: Int64s | Absent = field(
+        default=None, metadata=_added("passengers", "served agents who start in the city", "city")
+    )
+    city_arrivals: Int64s | Absent = field(
+        default=None, metadata=_added("passengers", "served agents who end in the city", "city")
+    )
+
     legs: Int64s = field(metadata=_total("count", "itineraries by number of flights"))
     legs_squares: Int64s = field(metadata=_squares("count"))
     carriers: Int64s = field(metadata=_total("count", "itineraries by number of distinct carriers"))
@@ -78,6 +107,10 @@ class Record:
     carrier_pairs_squares: Int64s = field(metadata=_squares("first_carrier second_carrier"))
     pair_passengers: Int64s | Absent = field(
         default=None, metadata=_total("pair", "passengers of each demanded pair", large=True)
+    )
+    pair_reachable: Int64s | Absent = field(
+        default=None,
+        metadata=_about("pair", "realizations", "those in which the pair can be served at t = 0", since=2, large=True),
     )
     flight_passengers: Int64s | Absent = field(
         default=None, metadata=_total("flight", "passengers on each flight", large=True)

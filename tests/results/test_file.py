@@ -117,7 +117,8 @@ def test_a_file_of_format_1_reads_whole_and_can_be_extended():
             assert np.array_equal(again[name], stored[name]), name
     shutil.copy(FORMAT_1, "old.h5")
     gpumcp.run(results.study, realizations=3, backend="reference", output="old.h5", resume=True)
-    assert_same("old.h5", contents(gpumcp.run(results.study, realizations=3, backend="reference").path))
+    fresh = contents(gpumcp.run(results.study, realizations=3, backend="reference").path)
+    assert_same("old.h5", {name: fresh[name] for name in fresh if name in stored or name.startswith("itineraries")})
 
 
 def truncate(path):

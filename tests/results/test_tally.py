@@ -4,13 +4,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import gpumcp
 from gpumcp import Scenario
 from gpumcp._engines.contract import Job
 from gpumcp._engines.reference import ReferenceEngine
 from gpumcp._results.poisson import outside_interval
+from gpumcp._results.record import LARGE, LAYOUT
 from gpumcp._results.tally import Tally
 from gpumcp._scenario.problem import pose
-from tests.schedules import make_day
+from tests.engines.outcomes import jobs_of
+from tests.schedules import make_day, random_day
 
 
 @pytest.mark.parametrize("scale", [0.02, 3, 200, 50_000])
@@ -38,3 +41,39 @@ def test_the_use_of_a_connection_passes_32_bits():
         job = outcome.job._replace(realization=realization)
         tally.add_delivery(delivery._replace(outcomes=[replace(outcome, job=job)]))
     assert tally.record().connection_passengers.tolist() == [4_400_000_000]
+
+
+def test_carriers_and_cities_of_a_case_worked_by_hand():
+    rows = [("X", "A", "B", 0, 60, 2, 1000), ("Y", "B", "C", 200, 260, 5, 3000), ("Y", "C", "A", 0, 60, 7, 500)]
+    tally = Tally()
+    for delivery in ReferenceEngine().run(jobs_of(make_day(rows, {("A", "C"): 1}), 2), lambda _: None):
+        tally.add_delivery(delivery)
+    expected = {
+        **{"carrier_passengers": [2, 2], "carrier_passenger_m": [2000, 6000]},
+        **{"carrier_seats": [2, 12], "carrier_seat_m": [2000, 18_500]},
+        **{"city_departures": [2, 0, 0], "city_arrivals": [0, 0, 2]},
+    }
+    assert {name: getattr(tally.record(), name).tolist() for name in expected} == {
+        name: [row, row] for name, row in expected.items()
+    }
+
+
+def test_light_tallies_lack_only_the_large_ones(day_file):
+    whole, light = (
+        gpumcp.run(day_file, realizations=3, seed=1, tallies=kind, output=kind, backend="cpu")._file.record(0)
+        for kind in ("all", "light")
+    )
+    for name in LAYOUT:
+        assert np.array_equal(getattr(light, name), None if name in LARGE else getattr(whole, name)), name
+    assert all(getattr(whole, name) is not None for name in LARGE)
+
+
+def test_revenue_adds_up_to_the_fares_paid():
+    day = random_day(2)
+    demand = day.demand["table"]
+    fares = np.arange(len(demand)) % 3 * 10_001
+    day = replace(day, demand={"table": replace(demand, fare_cents=fares)})
+    record = gpumcp.run(day, realizations=3, seed=1, backend="cpu")._file.record(0)
+    assert record.carrier_revenue_cents.sum() == record.pair_passengers @ fares > 0
+    assert record.passengers_without_fare.sum() == record.pair_passengers[::3].sum() > 0
+    assert record.pair_reachable @ demand.weight == record.reachable_weight.sum()

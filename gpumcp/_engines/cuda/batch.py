@@ -62,6 +62,7 @@ class Batch:
         """Until the run ends, which raises Stopped."""
         try:
             while True:
+                self._post.check()
                 self._fill()
                 blocks = max(self._slots, default=-1) + 1
                 if blocks:

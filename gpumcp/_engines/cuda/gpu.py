@@ -15,6 +15,7 @@ from gpumcp._engines.cuda.device import OutOfMemory, Unavailable
 from gpumcp._engines.cuda.source import ENTRIES, OPTIONS, WARP, kernel_source
 
 _OUT_OF_MEMORY = 2  # cudaErrorMemoryAllocation
+_NOT_READY = 600  # cudaErrorNotReady
 _OLDEST = 7  # Volta brought __match_any_sync
 _INSTALL = (
     'In a clone of gpumcp, run pip install ".[cuda13]", or ".[cuda12]" for a V100 or a driver older than 580; '
@@ -127,10 +128,7 @@ class Gpu:
             self._kernels[entry]((blocks,), (WARP,), arguments)
 
     def wait(self, check: Callable[[], None]) -> None:
-        """CUDA's own ways to wait keep a core spinning."""
-        while True:
-            with self._reporting():
-                if self._cupy.cuda.Stream.null.done:
-                    return
+        """CUDA's own ways to wait keep a core spinning. A launch that has failed is reported by the next copy."""
+        while self._runtime.streamQuery(0) == _NOT_READY:
             check()
             time.sleep(_POLL_S)
