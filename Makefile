@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint install
+.PHONY: run test lint install aarch64
 
 # The main job, on the built-in synthetic day.
 run: install
@@ -16,6 +16,10 @@ lint: .venv/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Not part of CI: it needs qemu-user, and takes several minutes.
+aarch64: install
+	.ci/aarch64 $(BIN)/python $(ARGS)
 
 install: .venv/has-gpumcp
 
