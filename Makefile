@@ -17,7 +17,7 @@ lint: .venv/has-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Not part of CI: it needs qemu-user, and takes several minutes.
+# Not part of CI: it needs qemu-user, and takes about 11 minutes. ARGS chooses cases of .ci/digests.py.
 aarch64: install
 	.ci/aarch64 $(BIN)/python $(ARGS)
 

@@ -13,7 +13,7 @@ from gpumcp._cluster.folder import Folder
 from gpumcp._cluster.resources import Resources, minutes_of
 from gpumcp._ensemble.plan import Plan, Source, as_study, refuse_input_as_output
 from gpumcp._errors import GpumcpError
-from gpumcp._output import StrPath, check_output
+from gpumcp._output import StrPath, check_output, resolved
 from gpumcp._results.claim import claiming
 from gpumcp._results.header import Header, differences
 from gpumcp._results.spans import in_words
@@ -80,7 +80,7 @@ def submit(
         raise GpumcpError(NEEDS_SEED)
     if not dry_run and not slurm.is_present():
         raise GpumcpError("Slurm's sbatch, srun and squeue are not on the PATH. Use a login node, or --dry-run.")
-    target = check_output(output, force=True).resolve()
+    target = resolved(check_output(output, force=True))
     folder = Folder(target)
     queue = slurm.Queue(folder.logs)
     with contextlib.nullcontext() if dry_run else claiming(folder.path.with_suffix(".submit")):
