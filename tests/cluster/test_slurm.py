@@ -35,6 +35,7 @@ def test_submit_cancel_submit_again_and_merge(slurm, study, cli):
 
 
 def test_the_options_outrank_the_environment_whose_other_defaults_hold(slurm, study, monkeypatch):
+    expected = single_run(study)  # before the enclosing job's memory limit is set
     defaults = {"PARTITION": "closed", "TIMELIMIT": "5", "JOB_NAME": "mine", "ARRAY_INX": "0-6", "NO_REQUEUE": "1"}
     defaults |= {"OUTPUT": "elsewhere", "MEM_PER_CPU": "10", "GRES": "gpu:1", "ACCOUNT": "lab"}
     enclosing_job = {"JOB_ID": "999", "MEM_PER_CPU": "10", "MEM_PER_GPU": "10", "NTASKS": "4", "GRES": "gpu:1"}
@@ -49,7 +50,7 @@ def test_the_options_outrank_the_environment_whose_other_defaults_hold(slurm, st
     assert gpumcp.submit(study, backend="reference").jobs == ()  # They are found by their name.
     slurm.hold(False)
     slurm.drain()
-    assert_same("results.h5", single_run(study))
+    assert_same("results.h5", expected)
 
     other = gpumcp.submit(study, tasks=1, output="other.h5")
     assert slurm("squeue", "--noheader", "--format=%P").split() == ["closed"] * 2
