@@ -21,7 +21,7 @@ POSITION = {"latitude": ("latitude", "lat", "latitude_deg"), "longitude": ("long
 _TABLE = "rows of the airport table"
 _LONGEST_TITLE = 100
 _OPENFLIGHTS_TITLES = (
-    *("id", "name", "city", "country", "OpenFlights IATA", "ICAO", "latitude", "longitude"),
+    *("id", "name", "city", "country", "OpenFlights IATA", "four letters", "latitude", "longitude"),
     *("altitude", "hours", "summer", "timezone", "type", "source"),
 )
 _ABOUT = {
@@ -47,7 +47,7 @@ _BTS = Layout(
 _OPENFLIGHTS = Layout(
     "OpenFlights' airports.dat",
     {"code": ("OpenFlights IATA",), **POSITION},
-    {"icao": _ICAO, **_ABOUT},
+    _ABOUT,
     headless=lambda cells: (
         _OPENFLIGHTS_TITLES if len(cells) >= 12 and cells[0][:1].isdigit() and _is_zone(cells[11].lower()) else None
     ),

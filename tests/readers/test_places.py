@@ -43,7 +43,7 @@ def test_real_openflights(data):
     table = read_airports(data / "airports/airports.dat", Account())
     assert table.get("GKA")[:2] == (-6.081689834590001, 145.391998291)
     assert (table.zone("BIH"), table.zone("XWA")) == ("America/Los_Angeles", "America/Chicago")
-    assert "XWA" not in table.own
+    assert ("XWA" in table.own, "PBI" in table.own) == (False, True)
 
 
 def test_the_contiguous_us_leaves_out_its_neighbours():
