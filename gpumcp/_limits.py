@@ -15,6 +15,7 @@ TRANSFER_MINUTES = 10_080
 TOTAL_WEIGHT = 2**50
 CONNECTION_SLOTS = 2**36  # the flights that lie in each flight's range of successors, summed
 CHAIN = 30_000  # flights in the longest path of the network
+CLASSES = 32  # of passengers
 SCENARIOS = 10_000
 AGENTS = 10**18  # the last point of the grid of t
 REALIZATIONS = 10_000_000

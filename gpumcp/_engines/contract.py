@@ -1,11 +1,16 @@
 """What every engine takes and gives. An outcome is a pure function of its job."""
 
+import functools
+import math
 from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
-from gpumcp._arrays import Bools, Int32s, Int64s
+import numpy as np
+
+from gpumcp._arrays import Array, Bools, Int32s, Int64s
 from gpumcp._errors import GpumcpError
+from gpumcp._scenario.passengers import classes_of
 from gpumcp._scenario.problem import Problem
 
 
@@ -38,7 +43,7 @@ class Outcome:
 
     job: Job
     digest: int  # 64 bits, over the t and the flights of every booking
-    reachable_weight: int  # of the pairs that can be served at t = 0
+    reachable_weight: int  # of the pairs that can be served at t = 0; with several classes, their rounded mean
     last_t: int  # of the last booking; 0 without one
     total_length_m: int  # over all bookings
     total_duration_min: int
@@ -49,13 +54,31 @@ class Outcome:
     carriers: Int64s
     length: Int64s
     duration: Int64s
-    carrier_pairs: Int64s  # two-flight bookings, [first carrier, second carrier]
+    carrier_pairs: Int64s  # bookings with one change, [first carrier, second carrier]
+    class_served: Int64s  # [class, point of the grid]
+    class_reachable_weight: Int64s  # of the pairs that each class can be served on at t = 0
+    class_legs: Int64s  # totals over each class's bookings. A leg is a ride, from boarding to alighting.
+    class_length_m: Int64s
+    class_duration_min: Int64s
     revenue_cents: Int64s  # of each carrier; see `rules.fare_shares`
-    pair_reachable: Bools  # for each pair of the demand, at t = 0
+    pair_reachable: Bools  # for each pair of the demand, at t = 0, for any class
     pair_passengers: Int64s
     flight_passengers: Int64s
     use: Use | None  # None where its `Delivery` holds the sum, and empty for a light job
     itineraries: Itineraries | None
+    booking_classes: Array | None  # uint8, for each booking of the itineraries, if there are several classes
+
+
+def reachable_fields(problem: Problem, reachable: Bools) -> dict[str, Any]:
+    """Those fields of an outcome, from whether each request can be served at t = 0."""
+    by_class = reachable.reshape(len(problem.demand), -1)
+    weights = np.array([problem.demand.weight @ column for column in by_class.T])
+    shares = [each.share for each in classes_of(problem.scenario)]
+    return {
+        "reachable_weight": round(math.fsum(weights * shares)),
+        "class_reachable_weight": weights,
+        "pair_reachable": functools.reduce(np.logical_or, by_class.T),
+    }
 
 
 class Processor(NamedTuple):

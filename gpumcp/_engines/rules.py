@@ -9,9 +9,6 @@ from collections.abc import Sequence
 
 from gpumcp._errors import GpumcpError
 
-# 1/seats is SEAT_SCALE // seats: exact for 1 to 36 seats and for every other divisor, else low by under 7e-15.
-SEAT_SCALE = math.lcm(*range(1, 37))
-
 # An epoch ends once the pairs dropped in it hold 1/EPOCH_SHARE of the weight that it began with.
 EPOCH_SHARE = 4
 

@@ -1,11 +1,11 @@
 """What a results file is a run of, and how two runs differ."""
 
 import json
-from dataclasses import asdict, dataclass
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from gpumcp._scenario.settings import SETTINGS, Scenario
-from gpumcp._scenario.values import spelt
+from gpumcp._scenario.values import plain_data, spelt
 from gpumcp._study.shard import Shard
 from gpumcp._study.study import Ranking
 
@@ -40,7 +40,7 @@ class Header:
     ranking: Ranking | None = None
 
     def to_json(self) -> str:
-        cases = [case._asdict() | {"scenario": asdict(case.scenario)} for case in self.cases]
+        cases = [case._asdict() | {"scenario": _as_data(case.scenario)} for case in self.cases]
         days, ranking = [day._asdict() for day in self.days], self.ranking and self.ranking._asdict()
         return json.dumps(vars(self) | {"days": days, "cases": cases, "ranking": ranking})
 
@@ -58,6 +58,10 @@ class Header:
             raise ValueError("its plan cannot be read") from None
 
 
+def _as_data(scenario: Scenario) -> dict[str, Any]:
+    return {name: plain_data(getattr(scenario, name)) for name in SETTINGS}
+
+
 def differences(first: Header, second: Header) -> list[str]:
     """Why realizations of the two cannot be pooled, as "what (first against second)". Empty if they can."""
     found = []
@@ -66,9 +70,9 @@ def differences(first: Header, second: Header) -> list[str]:
         found.append(_against("day", *days))
     else:
         found += [
-            f"fares (of the day {ours.name})"
-            for ours, theirs in zip(first.days, second.days, strict=True)
-            if None not in (ours.fares, theirs.fares) and ours.fares != theirs.fares
+            f"fares (of the day {day.name})"
+            for day, twin in zip(first.days, second.days, strict=True)
+            if None not in (day.fares, twin.fares) and day.fares != twin.fares
         ]
     if first.ranking != second.ranking:
         found.append(_against("ranking", _as_options(first.ranking), _as_options(second.ranking)))
@@ -76,12 +80,10 @@ def differences(first: Header, second: Header) -> list[str]:
         if getattr(first, name) != getattr(second, name):
             found.append(_against(name, getattr(first, name), getattr(second, name)))
     for name in SETTINGS:
-        ours, theirs = (
-            ",".join(dict.fromkeys(spelt(getattr(case.scenario, name)) for case in each.cases))
-            for each in (first, second)
-        )
+        ours, theirs = (list(dict.fromkeys(getattr(c.scenario, name) for c in each.cases)) for each in (first, second))
         if ours != theirs:
-            found.append(_against(name, ours, theirs))
+            one, other = (",".join(map(spelt, values)) for values in (ours, theirs))
+            found.append(_against(name, one, other if other != one else "another table of that name"))
     if not found and [case[:2] for case in first.cases] != [case[:2] for case in second.cases]:
         found.append(
             _against("combinations of settings", *(f"{len(each.cases)} scenarios" for each in (first, second)))

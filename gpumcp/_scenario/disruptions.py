@@ -1,6 +1,6 @@
 """Which flights a disruption removes. Engines never see one: a removed flight starts without seats."""
 
-import re
+import contextlib
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
@@ -10,6 +10,7 @@ from gpumcp._arrays import Bools, Int64s
 from gpumcp._day.day import Day
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._scenario import streams
+from gpumcp._scenario.clocks import in_daily_window
 from gpumcp._scenario.settings import Scenario
 from gpumcp._zone_rules import zone_rules
 
@@ -31,15 +32,18 @@ def always_removed(day: Day, scenario: Scenario) -> Bools:
 
 
 def randomly_removed(day: Day, scenario: Scenario, seed: int, realization: int) -> Bools:
-    """A flight without a tail counts as an aircraft of its own."""
-    count = len(day.flights)
+    """A flight without a tail counts as an aircraft of its own. A trip shares the fate of its first segment."""
+    flights, count = day.flights, len(day.flights)
     removed = np.zeros(count, dtype=bool)
     if scenario.remove_aircraft:
-        aircraft = np.where(day.flights.aircraft >= 0, day.flights.aircraft, len(day.tails) + np.arange(count))
+        aircraft = np.where(flights.aircraft >= 0, flights.aircraft, len(day.tails) + np.arange(count))
         draws = streams.uniforms(seed, realization, streams.AIRCRAFT, len(day.tails) + count)
         removed |= draws[aircraft] < scenario.remove_aircraft
     if scenario.remove_flights:
         removed |= streams.uniforms(seed, realization, streams.FLIGHT, count) < scenario.remove_flights
+    if flights.trip is not None and removed.any():
+        on_trips = flights.trip >= 0
+        removed[on_trips] = np.isin(flights.trip[on_trips], flights.trip[removed & (flights.sequence == 1)])
     return removed
 
 
@@ -68,33 +72,25 @@ def _ends(day: Day, route: str) -> list[int]:
 
 def _closed(day: Day, closure: str, airports: list[int]) -> Bools:
     flights = day.flights
-    _, timed, window = closure.partition("@")
     closed = np.zeros(len(flights), dtype=bool)
     for airport in airports:
         for end, minutes in ((flights.origin, flights.departure), (flights.destination, flights.arrival)):
             here = np.flatnonzero(end == airport)
-            if timed:
-                here = here[_within(closure, window, minutes[here], zone_rules(day.airports.timezone[airport]))]
+            if "@" in closure:
+                here = here[_within(day, closure, airport, minutes[here])]
             closed[here] = True
     return closed
 
 
-def _within(closure: str, window: str, minutes: Int64s, zone: ZoneInfo) -> Bools:
-    """Which times lie in [start, end). Clock times are local, hold on every day, and may pass midnight."""
-    try:
-        start, end = (text.strip() for text in window.split("/"))
-        if re.fullmatch(r"(([01]?\d|2[0-3]):[0-5]\d/?|24:00/?){2}", f"{start}/{end}"):
-            opens, closes = (int(text[:-3]) * 60 + int(text[-2:]) for text in (start, end))
-            local = [datetime.fromtimestamp(60 * minute, zone) for minute in minutes.tolist()]
-            clock = np.array([moment.hour * 60 + moment.minute for moment in local], dtype=np.int64)
-            if opens != closes:
-                return (clock - opens) % 1440 < ((closes - opens) % 1440 or 1440)
-        else:
-            first, last = (_minute(datetime.fromisoformat(text), zone) for text in (start, end))
-            if first < last:
-                return (minutes >= first) & (minutes < last)
-    except ValueError:
-        pass
+def _within(day: Day, closure: str, airport: int, minutes: Int64s) -> Bools:
+    """Which times lie in the closure's window, which has its start but not its end."""
+    window, zone = closure.partition("@")[2], zone_rules(day.airports.timezone[airport])
+    with contextlib.suppress(ValueError):
+        return in_daily_window(day, window, np.full(len(minutes), airport), minutes)
+    with contextlib.suppress(ValueError):
+        first, last = (_minute(datetime.fromisoformat(text.strip()), zone) for text in window.split("/"))
+        if first < last:
+            return (minutes >= first) & (minutes < last)
     raise GpumcpError(
         f"Cannot read the closure {closure!r}. Write CODE, CODE@14:00/18:00 (local time) or "
         "CODE@2020-01-07T14:00/2020-01-07T18:00, with the end after the start."

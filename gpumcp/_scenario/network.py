@@ -2,10 +2,13 @@
 
 Flights are sorted by airport and departure, so a flight's successors lie close together. The masks cover any number
 of carriers, a maximum layover and arbitrary edge lists alike, and the engines need know nothing else of the rules.
+A connection is a change of vehicle. Staying aboard for a trip's next segment is none, and has no bit.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +20,7 @@ from gpumcp._memory import require_memory
 from gpumcp._scenario.settings import Scenario
 
 BLOCK = 32
-_WORDS_AT_ONCE = 1 << 18
+_FLIGHTS_AT_ONCE = 1 << 13
 _NEVER = 2**30  # minutes; longer than any schedule
 
 
@@ -25,13 +28,13 @@ _NEVER = 2**30  # minutes; longer than any schedule
 class Network:
     """Bit b of `words[word_start[f] + k]` says whether flight `BLOCK * (first_block[f] + k) + b` connects from f.
 
-    A connection's *slot* is the position of its bit in `words`.
+    A connection's *slot* is the position of its bit in `words`. A flight's words also span its trip's next segment.
     """
 
     first_block: Int32s
     word_start: Int64s  # one more entry than there are flights
     words: Array  # uint32
-    order: Int32s  # every flight comes after all of its successors
+    order: Int32s  # every flight comes after all of its successors, and after its trip's next segment
 
     @property
     def slots(self) -> int:
@@ -77,42 +80,87 @@ def connect(day: Day, scenario: Scenario, remedy: str = "Set --max-layover, or u
     if day.edges is not None:
         return _from_edges(day, day.edges, scenario.max_layover, remedy)
     flights = day.flights
-    low, open_to_all, high = successor_ranges(day, scenario)
-    network = _empty(low, high, np.argsort(-flights.arrival, kind="stable"), remedy)
+    low, high = np.full(len(flights), len(flights)), np.zeros(len(flights), dtype=np.int64)
+    changes = list(_all_changes(day, scenario))
+    for each in changes:
+        low[each.flight] = np.minimum(low[each.flight], each.low)
+        high[each.flight] = np.maximum(high[each.flight], each.high)
+    onward = np.full(len(flights), -1) if flights.onward is None else flights.onward
+    stays = np.flatnonzero(onward >= 0)
+    low[stays], high[stays] = np.minimum(low[stays], onward[stays]), np.maximum(high[stays], onward[stays] + 1)
+    sequence = np.zeros(len(flights)) if flights.sequence is None else flights.sequence
+    network = _empty(low, high, np.lexsort((-sequence, -flights.arrival)), remedy)
+
     padding = (0, -len(flights) % BLOCK)
+    boarding = pack(
+        np.pad(np.ones(len(flights), dtype=bool) if flights.boarding is None else flights.boarding, padding)
+    )
     allied = np.array([pack(np.pad(allies[flights.carrier], padding)) for allies in _allies(day, scenario)])
-    for at in range(0, len(network.words), _WORDS_AT_ONCE):
-        part = slice(at, at + _WORDS_AT_ONCE)
-        flight, block = network.flight_of_word[part], network.block_of_word[part]
-        early = allied[flights.carrier[flight], block] & _from(low[flight], block)
-        network.words[part] = (early | _from(open_to_all[flight], block)) & ~_from(high[flight], block)
+    for each in changes:
+        for at in range(0, len(each.flight), _FLIGHTS_AT_ONCE):
+            part = Changes(*(column[at : at + _FLIGHTS_AT_ONCE] for column in each))
+            _mark(network, part, flights.carrier, allied, boarding)
+    word, bit = np.divmod(network.slot(stays, onward[stays]), BLOCK)
+    network.words[word] &= ~(np.uint32(1) << bit.astype(np.uint32))
     return network
 
 
-def successor_ranges(day: Day, scenario: Scenario) -> tuple[Int64s, Int64s, Int64s]:
-    """For each flight: the first that its allies can connect to, the first that any carrier can, and the end."""
+class Changes(NamedTuple):
+    """For each of some flights, the departures of one airport that its passengers are in time for."""
+
+    flight: Array
+    low: Int64s  # the first that they can take if its carrier is an ally
+    open_to_all: Int64s  # the first that they can take whatever its carrier
+    high: Int64s  # the end
+
+
+def changes_at(day: Day, scenario: Scenario, flight: Array, airport: Array, least_gap: Array | int = 0) -> Changes:
     longest = _NEVER if scenario.max_layover is None else scenario.max_layover
     strangers = scenario.epsilon if scenario.cooperation == "full" else _NEVER
-    low, open_to_all, high = (
-        first_departure_after(day, day.flights.arrival + wait) for wait in (scenario.delta, strangers, longest)
-    )
-    return low, open_to_all, high
+    waits = np.maximum(scenario.delta, least_gap - 1), np.maximum(strangers, least_gap - 1), longest
+    return Changes(flight, *(first_departure_after(day, airport, day.flights.arrival[flight] + wait) for wait in waits))
 
 
-def _from(first: Int64s, block: Int32s) -> Array:
+def _all_changes(day: Day, scenario: Scenario) -> Iterator[Changes]:
+    """In rounds: the first has each flight's first airport to change at, and so on. None is empty for any flight."""
+    flights, count = day.flights, len(day.airports.code)
+    ways: list[dict[int, int]] = [{airport: 0} for airport in range(count)]  # least gaps, by the airport to go on from
+    if transfers := day.transfers:
+        for origin, destination, minutes in np.column_stack(astuple(transfers)).tolist():
+            ways[origin][destination] = minutes
+    flight = np.arange(len(flights)) if flights.alighting is None else np.flatnonzero(flights.alighting)
+    while len(flight):
+        airport, least_gap = np.array([each.popitem() if each else (-1, 0) for each in ways]).T
+        flight = flight[airport[flights.destination[flight]] >= 0]
+        lands = flights.destination[flight]
+        changes = changes_at(day, scenario, flight, airport[lands], least_gap[lands])
+        yield Changes(*(column[changes.low < changes.high] for column in changes))
+
+
+def _mark(network: Network, changes: Changes, carrier: Int32s, allied: Array, boarding: Array) -> None:
+    first_block = changes.low // BLOCK
+    blocks = (changes.high - 1) // BLOCK - first_block + 1
+    block = np.arange(blocks.sum()) + np.repeat(first_block + blocks - np.cumsum(blocks), blocks)
+    flight, low, open_to_all, high = (np.repeat(column, blocks) for column in changes)
+    early = allied[carrier[flight], block] & _from(low, block)
+    bits = (early | _from(open_to_all, block)) & ~_from(high, block) & boarding[block]
+    network.words[network.word_start[flight] - network.first_block[flight] + block] |= bits
+
+
+def _from(first: Int64s, block: Array) -> Array:
     """The bits of a block's flights from `first` on."""
     return (-1 << np.clip(first - BLOCK * block, 0, BLOCK)).astype(np.uint32)
 
 
-def first_departure_after(day: Day, minutes: Int64s) -> Int64s:
-    """For each flight, the first one to leave the airport where it lands after the given time."""
+def first_departure_after(day: Day, airport: Array, minutes: Int64s) -> Int64s:
+    """The first flight to leave each of the airports after its given time."""
     flights = day.flights
     # Airports are numbered by code but flights are sorted by city, so the search key uses each airport's first flight.
     first_flight = np.full(len(day.airports.code), len(flights))
     np.minimum.at(first_flight, flights.origin, np.arange(len(flights)))
     start = flights.departure.min()
     departures = (first_flight[flights.origin] << 32) + (flights.departure - start)
-    return np.searchsorted(departures, (first_flight[flights.destination] << 32) + (minutes - start), side="right")
+    return np.searchsorted(departures, (first_flight[airport] << 32) + (minutes - start), side="right")
 
 
 def _allies(day: Day, scenario: Scenario) -> Bools:

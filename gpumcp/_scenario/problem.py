@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from gpumcp._arrays import Bools, Int32s
+from gpumcp._arrays import Bools, Int32s, Int64s
 from gpumcp._day.day import Day, Demand
 from gpumcp._errors import GpumcpError
+from gpumcp._scenario.classes import Preferences, preferences_of, request_weights, require_exact_costs
 from gpumcp._scenario.demand import chosen_demand, demand_of
 from gpumcp._scenario.disruptions import always_removed, randomly_removed
 from gpumcp._scenario.network import Network, connect
@@ -32,6 +33,27 @@ class Basis:
     @cached_property
     def destination_city(self) -> Int32s:
         return self.day.airports.city[self.day.flights.destination]
+
+    @cached_property
+    def alights_in(self) -> Int32s:
+        """The city in which an itinerary can end with each flight; -1 where nobody may get off."""
+        alighting = self.day.flights.alighting
+        return self.destination_city if alighting is None else np.where(alighting, self.destination_city, -1)
+
+    @cached_property
+    def onward(self) -> Int32s:
+        """The flight that passengers can stay aboard for after each flight, or -1."""
+        flights = self.day.flights
+        return np.full(len(flights), -1, dtype=np.int32) if flights.onward is None else flights.onward
+
+    @cached_property
+    def classes(self) -> list[Preferences]:
+        return preferences_of(self.day, self.scenario, self.demand)
+
+    @cached_property
+    def weights(self) -> Int64s:
+        """Of the requests: each pair of the demand in each class."""
+        return request_weights(self.demand, self.scenario)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +90,6 @@ def resolve(day: Day, scenario: Scenario, study: Sequence[Scenario] = ()) -> Sce
 
     On a day without partnerships, partial cooperation makes sense only as the baseline of a `study` that adds some.
     """
-    if day.flights.onward is not None or day.transfers is not None:
-        raise GpumcpError("A day with trips, boarding rules or transfers cannot be run yet. Prepare it without them.")
     lacks_partners = scenario.cooperation == "partial" and day.partners is None and day.edges is None
     if lacks_partners and not any(each.add_partners for each in (scenario, *study)):
         raise GpumcpError(
@@ -79,6 +99,7 @@ def resolve(day: Day, scenario: Scenario, study: Sequence[Scenario] = ()) -> Sce
     always_removed(day, scenario)
     horizon_of(day, scenario)
     edited(day, scenario)
+    require_exact_costs(day, scenario)
     return replace(scenario, demand=chosen_demand(day, scenario))
 
 

@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 from gpumcp import _limits
 from gpumcp._errors import GpumcpError
 from gpumcp._scenario import values
+from gpumcp._scenario.passengers import PASSENGERS, PassengerClass
 from gpumcp._scenario.values import Kind, spelt
 
 COOPERATIONS = ("none", "partial", "full")
-COSTS = ("length", "duration", "seats")
+COSTS = ("length", "duration", "seats")  # those of the paper
 
 
 class Setting(NamedTuple):
@@ -41,6 +42,10 @@ def _exponent(of: str, letter: str, default: str) -> dict[str, Setting]:
     return _setting(values.number(-10, 10), "X", text, letter + " = {}", "gravity")
 
 
+def _changes_in_words(most: int | None) -> str:
+    return {None: "any number of changes", 0: "no changes", 1: "at most 1 change"}.get(most, f"at most {most} changes")
+
+
 def _horizon_in_words(agents: int | str | None) -> str:
     if agents is None:
         return "run until the seats are gone"
@@ -55,8 +60,9 @@ class Scenario:
     ----------
     cooperation : {"none", "partial", "full"}
         Which carriers a passenger may change between.
-    cost : {"length", "duration", "seats"}
-        What passengers minimize.
+    cost : str
+        What passengers minimize: "seats", or a sum of "length" (km), "duration" (minutes) and "changes" with factors,
+        such as "duration + 45*changes".
     demand : str
         "gravity", "tickets", "table", or a blend such as "0.7*tickets + 0.3*gravity". It may be left out when the day
         holds one kind.
@@ -77,6 +83,15 @@ class Scenario:
         Groups of carriers, such as `("AA", "AS", "B6")`. Each two of a group become partners.
     seat_scale : float
         The factor by which every flight's seats are multiplied.
+    max_changes : int
+        The most changes that a passenger accepts.
+    max_cost : float or str
+        The budget: a number, or a sum such as "180 + 0.125*distance", with the km between the two cities.
+    depart : str
+        The local times between which passengers set out, such as "06:00/10:00".
+    passengers : path, DataFrame or list of dict
+        Up to 32 classes, each with "class" and "share", and any of "cost", "max_changes", "max_cost" and "depart".
+        The scenario keeps the rows, and not the file.
     agents : int or str
         The horizon: a realization ends after this many agents, or after a share of the day's seats, such as "67%".
 
@@ -104,7 +119,11 @@ class Scenario:
     cost: str = field(
         default="length",
         metadata=_setting(
-            values.choice(COSTS), "COST", "length, duration or seats (default length)", "{} cost", "cost"
+            values.COST,
+            "COST",
+            "length (the default), duration, seats, or a sum such as 'duration + 45*changes'",
+            lambda cost: f"{cost} cost" if cost in COSTS else f"cost {cost}",
+            "cost",
         ),
     )
     demand: str | None = field(
@@ -229,6 +248,46 @@ class Scenario:
             "what-if",
         ),
     )
+    max_changes: int | None = field(
+        default=None,
+        metadata=_setting(
+            values.CHANGES,
+            "N",
+            "the most changes that a passenger accepts; 0 is nonstop only (default none)",
+            _changes_in_words,
+            "limits",
+        ),
+    )
+    max_cost: str | None = field(
+        default=None,
+        metadata=_setting(
+            values.BUDGET,
+            "BUDGET",
+            "the highest cost accepted: a number, or a sum such as '180 + 0.125*distance' (default none)",
+            lambda budget: "any cost" if budget is None else f"cost ≤ {budget}",
+            "limits",
+        ),
+    )
+    depart: str | None = field(
+        default=None,
+        metadata=_setting(
+            values.WINDOW,
+            "WINDOW",
+            "passengers set out only within these local times, such as 06:00/10:00 (default none)",
+            lambda window: "leaving at any hour" if window is None else f"leaving {window.replace('/', ' to ')}",
+            "limits",
+        ),
+    )
+    passengers: tuple[PassengerClass, ...] = field(
+        default=(),
+        metadata=_setting(
+            PASSENGERS,
+            "FILE",
+            "a table of classes, with the columns class and share, and any of cost, max_changes, max_cost and depart",
+            lambda table: f"passengers of {spelt(table)}" if table else "one class of passengers",
+            "limits",
+        ),
+    )
     agents: int | str | None = field(
         default=None,
         metadata=_setting(
@@ -272,8 +331,10 @@ GRAVITY_SETTINGS = settings_about("gravity")
 # Settings that change together, in the order in which scenarios are compared.
 FACTORS = (
     settings_about("cooperation"),
-    WHAT_IFS,
+    DISRUPTIONS,
+    *((name,) for name in settings_about("what-if")),
     settings_about("cost"),
+    settings_about("limits"),
     settings_about("gaps"),
     settings_about("demand", "gravity"),
     settings_about("horizon"),

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from gpumcp import _limits
 from gpumcp._errors import GpumcpError, suggestion
+from gpumcp._scenario.costs import check_budget, check_cost
 from gpumcp._scenario.sums import NUMBER, plain, read_sum, write_sum
 
 NOTHING = "none"  # as text: no carrier removed, no longest layover, no horizon
@@ -22,6 +23,7 @@ class Kind(NamedTuple):
 
     read: Callable[[str], Any]
     check: Callable[[str, Any], Any]  # gives the one form of the value, or raises
+    is_single: Callable[[Any], bool] = lambda _: False  # whether a collection is one value, and not a sweep
 
 
 def spelt(value: Any) -> str:
@@ -29,10 +31,15 @@ def spelt(value: Any) -> str:
     if value is None or value == ():
         return NOTHING
     if isinstance(value, tuple):
-        return ("/" if isinstance(value[0], tuple) else "+").join(
+        return getattr(value, "name", None) or ("/" if isinstance(value[0], tuple) else "+").join(
             spelt(part) if isinstance(part, tuple) else part for part in value
         )
     return str(value) if isinstance(value, str) else str(value).removesuffix(".0")
+
+
+def plain_data(value: Any) -> Any:
+    """A setting's value in the types that JSON has."""
+    return value.as_data() if hasattr(value, "as_data") else value
 
 
 def optional(kind: Kind, absent: Any = None) -> Kind:
@@ -40,6 +47,7 @@ def optional(kind: Kind, absent: Any = None) -> Kind:
     return Kind(
         lambda text: absent if text.lower() == NOTHING else kind.read(text),
         lambda name, value: absent if value is None else kind.check(name, value),
+        kind.is_single,
     )
 
 
@@ -143,6 +151,28 @@ def _check_agents(name: str, value: Any) -> int | str:
     )
 
 
+def clock_times(window: str) -> tuple[int, int]:
+    """The minutes after midnight of START/END. Raises ValueError unless those are two different clock times."""
+    times = [re.fullmatch(r"([01]?\d|2[0-3]):[0-5]\d|24:00", text.strip(), re.ASCII) for text in window.split("/")]
+    opens, closes = (int(time[0][:-3]) * 60 + int(time[0][-2:]) for time in times if time)
+    if opens == closes or len(times) > 2:
+        raise ValueError(window)
+    return opens, closes
+
+
+def _check_window(name: str, value: Any) -> str:
+    try:
+        return "/".join(f"{time // 60:02}:{time % 60:02}" for time in clock_times(str(value)))
+    except ValueError:
+        raise GpumcpError(
+            f"{name} must be two different local times, such as 06:00/10:00 or 22:00/02:00, not {value!r}."
+        ) from None
+
+
+COST = Kind(str.lower, check_cost)
+CHANGES = optional(whole("changes", _limits.CHAIN))
+BUDGET = optional(Kind(str, check_budget))
+WINDOW = optional(Kind(str, _check_window))
 MINUTES = whole("minutes", _limits.SPAN_DAYS * 1440)
 PROBABILITY = optional(number(0, 1), 0.0)
 CODES = optional(Kind(lambda text: text.split("+"), _check_codes), ())

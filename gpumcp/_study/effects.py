@@ -8,6 +8,7 @@ import numpy as np
 from gpumcp._day.day import Day
 from gpumcp._scenario.demand import has_gravity
 from gpumcp._scenario.disruptions import always_removed
+from gpumcp._scenario.passengers import CELLS, EMPTY
 from gpumcp._scenario.settings import DEFAULTS, GRAVITY_SETTINGS, Scenario, changed
 from gpumcp._scenario.values import spelt
 from gpumcp._scenario.what_ifs import added_partners
@@ -22,6 +23,7 @@ def idle_settings(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:
         yield f"The day has a given list of connections, so there is no effect of {names}."
     if names := _changed([each for each in scenarios if not has_gravity(each)], GRAVITY_SETTINGS):
         yield f"Only gravity demand is shaped by {names}; there is no effect on other demand."
+    yield from _idle_preferences(scenarios)
     yield from _idle_removals(day, scenarios)
 
 
@@ -41,6 +43,16 @@ def _idle_partners(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:
     known = set() if day.partners is None else set(map(tuple, day.partners.tolist()))
     for groups in sorted({each.add_partners for each in scenarios if added_partners(day, each) <= known}):
         yield f"Adding {spelt(groups)} has no effect: they are partners already."
+
+
+def _idle_preferences(scenarios: Sequence[Scenario]) -> Iterator[str]:
+    for table in dict.fromkeys(each.passengers for each in scenarios if each.passengers):
+        filled = tuple(name for name in CELLS if all(getattr(row, name) != EMPTY for row in table if row.share))
+        if names := _changed([each for each in scenarios if each.passengers == table], filled):
+            yield f"Every class of {spelt(table)} has its own {names}, so the scenario's has no effect there."
+        for row in table:
+            if not row.share:
+                yield f"The class {row.name!r} has a share of 0, and is left out."
 
 
 def _idle_removals(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:

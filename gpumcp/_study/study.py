@@ -5,7 +5,7 @@ import numbers
 import os
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,8 +15,9 @@ from gpumcp import _limits
 from gpumcp._day.day import Day
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
+from gpumcp._scenario.passengers import PassengerClass, Passengers
 from gpumcp._scenario.settings import Scenario
-from gpumcp._scenario.values import choice
+from gpumcp._scenario.values import NOTHING, choice, spelt
 from gpumcp._study.sweeps import as_entries, require_few_scenarios
 
 PLAIN_KEYS = ("name", "size", "realizations", "seed", "itineraries", "tallies")  # a study file holds them as they are
@@ -82,7 +83,7 @@ class Study:
     def __post_init__(self) -> None:
         days = _several("days", self.days, (Day, str, os.PathLike), "day files")
         self._set("days", tuple(day if isinstance(day, Day) else Path(day) for day in days))
-        self._set("scenarios", tuple(dict.fromkeys(_several("scenarios", self.scenarios, (Scenario,), "scenarios"))))
+        self._set("scenarios", _told_apart(_several("scenarios", self.scenarios, (Scenario,), "scenarios")))
         self._set("realizations", whole_number("realizations (-n)", self.realizations, 1, _limits.REALIZATIONS))
         if self.seed is not None:
             self._set("seed", whole_number("seed", self.seed, 0, 2**64 - 1))
@@ -128,6 +129,16 @@ def whole_number(name: str, value: Any, low: int, high: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
         raise GpumcpError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}.")
     return int(value)
+
+
+def _told_apart(scenarios: Sequence[Scenario]) -> tuple[Scenario, ...]:
+    """Each scenario once, and with one name for each table of classes that no other table has."""
+    tables: dict[tuple[PassengerClass, ...], Passengers] = {}
+    for table in dict.fromkeys(each.passengers for each in scenarios if each.passengers):
+        taken = spelt(table) in {NOTHING, *(other.name for other in tables.values())}
+        tables[table] = Passengers(table, f"{spelt(table)} #{len(tables) + 1}" if taken else spelt(table))
+    named = (replace(each, passengers=tables[each.passengers]) if each.passengers else each for each in scenarios)
+    return tuple(dict.fromkeys(named))
 
 
 def _checked_ranking(ranking: Any) -> Ranking:

@@ -11,6 +11,7 @@ from typing import Any
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
 from gpumcp._scenario.settings import SETTINGS, Scenario
+from gpumcp._scenario.values import NOTHING
 from gpumcp._study.study import PLAIN_KEYS, Ranking, Study
 from gpumcp._study.sweeps import require_few_scenarios, sweep
 
@@ -20,7 +21,7 @@ _LARGEST_FILE = 1 << 24
 
 
 def load_study(path: StrPath) -> Study:
-    """Read a study file. The days that it names are relative to its folder."""
+    """Read a study file. The files that it names are relative to its folder."""
     try:
         with open(path, "rb") as file:
             content = file.read(_LARGEST_FILE + 1)
@@ -60,12 +61,28 @@ def _study(table: dict[str, Any], path: Path) -> Study:
     scenarios: dict[Scenario, None] = {}
     for number, block in enumerate(blocks, 1):
         try:
-            scenarios |= dict.fromkeys(sweep([Scenario()], shared | _checked(block, SETTINGS)))
+            sweeps = shared | _checked(block, SETTINGS)
+            if "passengers" in sweeps:
+                sweeps["passengers"] = _beside(sweeps["passengers"], path.parent)
+            scenarios |= dict.fromkeys(sweep([Scenario()], sweeps))
         except GpumcpError as error:
             raise GpumcpError(f"[[sweep]] number {number}: {error}" if len(blocks) > 1 else str(error)) from None
         require_few_scenarios(len(scenarios))
     plain: dict[str, Any] = {"name": path.stem} | {key: table[key] for key in PLAIN_KEYS if key in table}
     return Study(days=_days(table, path.parent), scenarios=tuple(scenarios), ranking=_ranking(table), **plain)
+
+
+def _beside(given: Any, folder: Path) -> Any:
+    """The tables of classes, with the names of files taken as relative to the study's folder."""
+    tables = given.split(",") if isinstance(given, str) else given
+    if not isinstance(tables, list):
+        return given
+    return [
+        folder / os.path.expanduser(table.strip())
+        if isinstance(table, str) and table.strip().lower() not in ("", NOTHING)
+        else table
+        for table in tables
+    ]
 
 
 def _ranking(table: dict[str, Any]) -> Ranking | None:

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from gpumcp import _limits
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._scenario.settings import DECLARED, DEFAULTS, SETTINGS, Scenario
-from gpumcp._scenario.values import NOTHING, number, spelt
+from gpumcp._scenario.values import NOTHING, Kind, number, plain_data, spelt
 
 # For a field of `Scenario`: one value, several, or text as on the command line. None leaves the setting as it is.
 Swept: TypeAlias = str | float | Iterable[Any] | None
@@ -51,22 +51,22 @@ def as_blocks(scenarios: Sequence[Scenario]) -> list[dict[str, list[Any]]]:
 
 def swept_values(name: str, given: Any) -> list[Any]:
     """Those that are valid come in the form that a `Scenario` holds. It says what is wrong with the others."""
+    kind = DECLARED[name].kind if name in DECLARED else _NUMBER
     if isinstance(given, str):
         given = given.split(",")
     elif isinstance(given, set | frozenset):
         given = sorted(given, key=str)
-    elif isinstance(given, Mapping) or not isinstance(given, Iterable):
+    elif isinstance(given, Mapping) or not isinstance(given, Iterable) or kind.is_single(given):
         given = [given]
-    values = [_parsed(name, value) for value in given]
+    values = [_parsed(name, kind, value) for value in given]
     if not values:
         raise GpumcpError(f"{name} is an empty list. Give at least one value, or leave it out.")
     return values
 
 
-def _parsed(name: str, value: Any) -> Any:
+def _parsed(name: str, kind: Kind, value: Any) -> Any:
     if isinstance(value, str) and not value.strip():
         raise GpumcpError(f"{name} has an empty value. Separate values by single commas, without spaces.")
-    kind = DECLARED[name].kind if name in DECLARED else _NUMBER
     value = kind.read(value.strip()) if isinstance(value, str) else value
     with contextlib.suppress(GpumcpError):
         return kind.check(name, value)
@@ -90,7 +90,7 @@ def _entry(values: list[Any]) -> Any:
     """Codes go in a list of their own unless they are plain, since text is split at commas and plus signs."""
     entries = [
         NOTHING if value in (None, ()) else spelt(value) if isinstance(value, tuple) and _plain(value) else value
-        for value in values
+        for value in map(plain_data, values)
     ]
     return entries[0] if len(entries) == 1 and not isinstance(entries[0], tuple) else entries
 

@@ -95,7 +95,7 @@ def test_a_day_in_memory_has_no_toml():
         ("sweep = 3", "block of settings"),
         ("backend = 'cpu'", "Give --backend"),
         ("cost = length", "not valid TOML.*line 1"),
-        ("cost = {a = 1}", "Unknown cost"),
+        ("cost = {a = 1}", "Cannot read the cost"),
         ("remove_carrier = 3", "must be a code"),
         ("realizations = 0", "from 1 to"),
         ("realizations = 2.5", "whole number"),

@@ -9,7 +9,8 @@ from gpumcp._engines.cpu.bounds import shift_of
 from gpumcp._engines.layout.tables import LENGTH, SEATS, STEP_CAP, UNREACHABLE
 from gpumcp._engines.native.compiler import compiled, inlined, signed
 from gpumcp._engines.native.pointers import advanced, prefetch
-from gpumcp._engines.rules import DIGEST_MULTIPLIER, LENGTH_BITS, SEAT_SCALE
+from gpumcp._engines.rules import DIGEST_MULTIPLIER, LENGTH_BITS
+from gpumcp._scenario.costs import SEAT_SCALE
 from gpumcp._scenario.network import BLOCK
 
 _MULTIPLIER = np.uint64(DIGEST_MULTIPLIER)

@@ -12,7 +12,8 @@ from gpumcp._engines.layout.tables import DROPPED, LENGTH, UNREACHABLE
 from gpumcp._engines.native.compiler import compiled, inlined, signed
 from gpumcp._engines.native.lanes import add, at_most, load, lowest_bit
 from gpumcp._engines.native.pointers import advanced
-from gpumcp._engines.rules import RANKED_TIES, SEAT_SCALE
+from gpumcp._engines.rules import RANKED_TIES
+from gpumcp._scenario.costs import SEAT_SCALE
 from gpumcp._scenario.network import BLOCK
 from gpumcp._scenario.streams import PURPOSES, TIE
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpumcp._arrays import Array
 from gpumcp._engines import rules
-from gpumcp._engines.contract import Itineraries, Job, Outcome, Use
+from gpumcp._engines.contract import Itineraries, Job, Outcome, Use, reachable_fields
 from gpumcp._engines.layout.state import NEW, StateLayout
 
 
@@ -27,7 +27,6 @@ def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Arr
     return Outcome(
         job=job,
         digest=int(state["digest"]),
-        reachable_weight=int(job.problem.demand.weight @ reachable),
         last_t=int(state["last_t"]),
         total_length_m=int(passengers @ flights.length_m),
         total_duration_min=int(state["total_duration"]),
@@ -40,11 +39,16 @@ def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Arr
         duration=counts("duration"),
         carrier_pairs=counts("carrier_pairs").reshape(len(job.problem.day.carriers), -1),
         revenue_cents=counts("revenue"),
-        pair_reachable=reachable,
+        class_served=served[None],
+        class_legs=np.array([passengers.sum()]),
+        class_length_m=np.array([passengers @ flights.length_m]),
+        class_duration_min=np.array([state["total_duration"]]),
         pair_passengers=layout.block.array(memory, "pairs")["passengers"].astype(np.int64),
         flight_passengers=passengers,
         use=read_use(layout, layout.block.array(memory, "use")) if use else None,
         itineraries=_itineraries(np.concatenate([np.zeros(0, np.int64), *log])) if job.itineraries else None,
+        booking_classes=None,
+        **reachable_fields(job.problem, reachable),
     )
 
 

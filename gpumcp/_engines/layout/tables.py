@@ -14,7 +14,7 @@ from gpumcp import _bins
 from gpumcp._arrays import Array
 from gpumcp._day.day import Flights
 from gpumcp._engines.layout.structs import Block, Pointer, Struct
-from gpumcp._engines.rules import SEAT_SCALE
+from gpumcp._scenario.costs import SEAT_SCALE
 from gpumcp._scenario.network import BLOCK
 from gpumcp._scenario.problem import Basis
 from gpumcp._scenario.settings import COSTS

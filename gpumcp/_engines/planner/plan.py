@@ -14,18 +14,23 @@ from gpumcp._engines.layout.tables import STEP, SweepPlan, padded
 from gpumcp._engines.native.machine_code import load
 from gpumcp._engines.planner.structs import CHAINS, ROW, RUN, SET, SETS, WIDTH
 from gpumcp._engines.sharing import once_for_each_basis
-from gpumcp._scenario.network import BLOCK, first_departure_after, successor_ranges
+from gpumcp._errors import GpumcpError
+from gpumcp._scenario.network import BLOCK, changes_at, first_departure_after
 from gpumcp._scenario.problem import Basis
+from gpumcp._scenario.settings import COSTS, changed, settings_about
 
 
 @once_for_each_basis
 def plan_sweep(basis: Basis) -> SweepPlan:
     flights, network = basis.day.flights, basis.network
+    trains = flights.onward is not None or basis.day.transfers is not None
+    if trains or basis.scenario.cost not in COSTS or changed(basis.scenario, settings_about("limits")):
+        raise GpumcpError("Only the reference can run trains, weighted costs and classes. Give --backend reference.")
     count, city = len(flights), basis.destination_city
     low = network.first_block.astype(np.int64) * BLOCK
     high = unbroken = low + BLOCK * np.diff(network.word_start)
     if basis.day.edges is None:
-        low, unbroken, high = successor_ranges(basis.day, basis.scenario)
+        _, low, unbroken, high = changes_at(basis.day, basis.scenario, np.arange(count), flights.destination)
     runs = RUN.rows(len(basis.day.airports.code))
     runs["row"] = padded(count) + np.arange(len(runs))
     halved = basis.scenario.max_layover is not None and basis.day.edges is None
@@ -92,7 +97,7 @@ def _halves(basis: Basis, low: Array, high: Array) -> tuple[Array, Array, Array,
     wait = scenario.epsilon if opens else scenario.delta
     window = scenario.max_layover - wait
     cut = -(-(arrival + wait) // window) * window
-    middle = np.clip(first_departure_after(basis.day, cut), low, high)
+    middle = np.clip(first_departure_after(basis.day, basis.day.flights.destination, cut), low, high)
     count = len(arrival)
     # For each cut, latest first: the late sides as they grow, and then the early sides as they grow.
     order = np.lexsort((np.concatenate([-arrival, arrival]), np.repeat([1, 0], count), np.tile(-cut, 2)))
