@@ -1,11 +1,9 @@
 """Datasets with units and dimension scales, written and read quickly.
 
-A ranking writes tens of thousands of small datasets, and itineraries are large. So this uses h5py's low-level
-interface, and compresses the chunks itself into what HDF5's own shuffle and deflate filters would read.
+A ranking writes tens of thousands of small datasets, so this uses h5py's low-level interface.
 """
 
 import functools
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,7 +12,7 @@ import numpy as np
 from h5py import h5a, h5d, h5ds, h5p, h5r, h5s, h5t
 
 from gpumcp._arrays import Array
-from gpumcp._seal import zlib
+from gpumcp._results.chunks import compressed_chunks
 
 Shape = tuple[int, ...]
 
@@ -57,7 +55,8 @@ class GroupWriter:
         properties = _properties(chunk, in_header=0 < values.nbytes <= _SMALL)
         dataset = self._create(name, values.dtype, values.shape, properties, units, long_name)
         if chunk:
-            _write_chunks(dataset, values, chunk)
+            for number, packed in enumerate(compressed_chunks(values, chunk[0])):
+                dataset.write_direct_chunk((number * chunk[0], *[0] * (values.ndim - 1)), packed)
         else:
             dataset.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(values), _types(values.dtype)[1])
         if dimensions:
@@ -90,27 +89,8 @@ def read(group: h5py.Group, name: str) -> Array:
     """A whole dataset of numbers."""
     dataset = h5d.open(group.id, name.encode())
     values = np.empty(dataset.shape, dataset.dtype)
-    dataset.read(h5s.ALL, h5s.ALL, values)
+    dataset.read(h5s.ALL, h5s.ALL, values, _types(values.dtype)[1])
     return values
-
-
-def _write_chunks(dataset: h5d.DatasetID, values: Array, chunk: Shape) -> None:
-    """A shuffled chunk holds the first byte of every value, then the second byte of every value, and so on."""
-    planes = np.zeros((values.itemsize, math.prod(chunk)), np.uint8)
-    used = _bytes_used(values)
-    for start in range(0, len(values), chunk[0]):
-        piece = np.ascontiguousarray(values[start : start + chunk[0]]).view(np.uint8).reshape(-1, values.itemsize)
-        planes[:used, : len(piece)] = piece.T[:used]
-        planes[:used, len(piece) :] = 0
-        dataset.write_direct_chunk((start, *[0] * (values.ndim - 1)), zlib.compress(planes.reshape(-1).data, 1))
-
-
-def _bytes_used(values: Array) -> int:
-    """How many of each value's first bytes are not always zero."""
-    if values.size < _CHUNK or not values.dtype.str.startswith("<i"):
-        return values.itemsize
-    bits = int(np.bitwise_or.reduce(values, axis=None))
-    return values.itemsize if bits < 0 else (bits.bit_length() + 7) // 8
 
 
 def _attribute(owner: Any, name: str, values: Array) -> None:

@@ -2,6 +2,7 @@
 
 import random
 import shutil
+import zlib
 from pathlib import Path
 
 import h5py
@@ -11,6 +12,7 @@ import xarray as xr
 
 import gpumcp
 from gpumcp import _hdf5, _seal
+from gpumcp._results import chunks
 from gpumcp._results.datasets import GroupWriter
 from gpumcp._results.store import ResultsFile
 from tests.results.files import SETTINGS, assert_same
@@ -147,7 +149,9 @@ def test_resuming_format_1_does_not_seal_its_damage():
     assert Path("old.h5").read_bytes() == before
 
 
-def test_chunks_that_we_compress_are_what_hdf5_reads():
+@pytest.mark.parametrize("library", [chunks.zlib, zlib])
+def test_chunks_that_we_compress_are_what_hdf5_reads(monkeypatch, library):
+    monkeypatch.setattr(chunks, "zlib", library)
     counts = np.random.default_rng(1).integers(0, 70_000, 300_001)
     arrays = [counts, counts - 5, counts * 0, counts.astype(">i4"), counts / 7, counts[1:].reshape(-1, 600)[:, ::2]]
     with h5py.File("chunks.h5", "w") as file:
