@@ -1,7 +1,6 @@
 """Writing a results file. The output is never changed in place: each save is a new file that takes its name."""
 
 import contextlib
-import io
 import os
 import time
 from collections.abc import Iterator
@@ -22,6 +21,7 @@ from gpumcp._results import layout
 from gpumcp._results.header import Header
 from gpumcp._results.record import Record
 from gpumcp._results.store import ResultsFile
+from gpumcp._results.stream import Stream
 from gpumcp._seal import BrokenSeal, is_sealed, remember_as_sound, seal
 from gpumcp._version import __version__
 
@@ -129,7 +129,7 @@ class Writer:
     def _start(self, draft: contextlib.ExitStack) -> None:
         began = time.monotonic()
         name = draft.enter_context(replacing(self.path))
-        self._stream = draft.enter_context(_Stream(name, "w+"))
+        self._stream = draft.enter_context(Stream(name, "w+"))
         draft.callback(self._stream.check)  # A failed write is the cause of whatever HDF5 raises after it.
         if copies := self._continues and not self._unsealed:
             self._copy_last_save()
@@ -192,36 +192,6 @@ class Writer:
 
 class _Unsaved(Exception):
     """Makes `replacing` drop its draft."""
-
-
-class _Stream(io.FileIO):
-    """Keeps a failed write for `check`. Raised inside HDF5, it could be lost, or leave a file that cannot be closed."""
-
-    _failure: OSError | None = None
-
-    def write(self, data: Any) -> int:
-        rest = memoryview(data).cast("B")
-        size = len(rest)
-        try:
-            while rest:
-                rest = rest[super().write(rest) :]
-        except OSError as error:
-            self._note(error)
-        return size
-
-    def truncate(self, size: int | None = None) -> int:
-        try:
-            return super().truncate(size)
-        except OSError as error:
-            self._note(error)
-        return size or 0
-
-    def check(self) -> None:
-        if self._failure:
-            raise self._failure
-
-    def _note(self, error: OSError) -> None:
-        self._failure = self._failure or error.with_traceback(None)
 
 
 def _cap_metadata_cache(file: h5py.File) -> None:

@@ -15,8 +15,10 @@ from gpumcp._results import layout
 from gpumcp._results.record import LARGE, LAYOUT, OPTIONAL
 from gpumcp._results.store import ResultsFile
 from gpumcp._results.writer import Writer
+from tests.results.files import contents
 
 FORMAT_1 = Path(__file__).with_name("format-1.h5")
+FORMAT_2 = Path(__file__).with_name("format-2.h5")
 
 
 def test_a_field_added_after_format_1_is_optional_and_absent_from_older_files():
@@ -56,6 +58,20 @@ def test_a_demand_keeps_its_optional_arrays(monkeypatch):
         layout.write_demand(file.create_group("without"), richer(*pairs))
         assert layout.read_demand(file["with"]).extra.tolist() == [7, 8]
         assert layout.read_demand(file["without"]).extra is None
+
+
+def test_a_file_of_format_2_reads_whole_and_can_be_extended():
+    """It was made by `gpumcp run --study-of format-1.h5 --backend reference -o format-2.h5`."""
+    results, stored = gpumcp.load_results(FORMAT_2), contents(FORMAT_2)
+    assert (results._file.format_version, results._file.sealed) == (2, True)
+    again = contents(gpumcp.run(results.study, backend="reference").path)
+    for name, values in stored.items():
+        same = np.testing.assert_allclose if values.dtype.kind == "f" else np.testing.assert_array_equal
+        same(again[name], values, err_msg=name)
+    shutil.copy(FORMAT_2, "old.h5")
+    resumed = gpumcp.run(results.study, realizations=3, backend="reference", output="old.h5", resume=True)
+    assert resumed._file.record(0).digest[:2].tolist() == ResultsFile(FORMAT_1).record(0).digest.tolist()
+    assert resumed._file.count == 3
 
 
 def test_a_released_file_merges_with_a_new_one():
