@@ -3,6 +3,8 @@
 Bin k of a distribution holds the values v with v // width == k, and the last bin also holds everything above.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 LEG_BINS = 32  # legs and distinct carriers; the width is 1, so bin 0 stays empty
@@ -10,6 +12,14 @@ LENGTH_BINS = 1024
 LENGTH_BIN_M = 50_000
 DURATION_BINS = 2048
 DURATION_BIN_MIN = 10
+
+
+class Bins(NamedTuple):
+    """The widths of a day's bins. The defaults suit flights, and are those of every day of format 1."""
+
+    length_m: int = 50_000
+    duration_min: int = 10
+
 
 # Renard's R40 numbers (ISO 3): evenly spaced in the logarithm to about 1%, and round, so that 3e6 is on the grid.
 _DECADE = (

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from gpumcp._arrays import Bools, Floats, Int32s, Int64s
+from gpumcp._bins import Bins
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +126,7 @@ class Day:
     versions: dict[str, str] = field(default_factory=dict)  # of the packages whose tables shaped the day
     trips: tuple[str, ...] = ()  # sorted
     transfers: Transfers | None = None  # never empty
+    bins: Bins = field(default_factory=Bins)
 
     @property
     def label(self) -> str:
