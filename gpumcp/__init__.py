@@ -12,6 +12,7 @@ from gpumcp._version import __version__
 if TYPE_CHECKING:
     from gpumcp._analysis.export import export as export
     from gpumcp._analysis.info import info as info
+    from gpumcp._analysis.labelled import to_xarray as to_xarray
     from gpumcp._analysis.summary import summary as summary
     from gpumcp._analysis.tables import compare as compare
     from gpumcp._analysis.tables import table as table
@@ -63,6 +64,7 @@ _HOMES = {
     "summary": "_analysis.summary",
     "synthetic_day": "_day.synthetic",
     "table": "_analysis.tables",
+    "to_xarray": "_analysis.labelled",
 }
 
 __all__ = ["GpumcpError", "__version__"]

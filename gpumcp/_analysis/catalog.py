@@ -4,6 +4,7 @@ OF_A_DAY = {
     "flights": "the flights, as `prepare` reads them",
     "airports": "the airports, with their cities",
     "partners": "the partnerships",
+    "transfers": "the transfers between stations",
     "demand_table": "the demand between cities",
     "cities": "the cities, with their populations if known",
     "gaps": "the number of connections against delta and epsilon",
@@ -12,8 +13,13 @@ OF_RESULTS = {
     "summary": "each measure's mean, spread and 95% interval",
     "realizations": "the measures of each realization",
     "differences": "each measure's change from a baseline scenario, paired by realization",
+    "carriers": "each carrier's passengers, passenger-km, load factor and revenue",
+    "carrier_differences": "their changes from a baseline scenario, paired by realization",
+    "city_passengers": "the passengers who start or end in each city",
+    "city_differences": "their changes from a baseline scenario, paired by realization",
+    "reachability_changes": "the pairs of cities that become reachable or are cut off",
     "curves": "the fractions served, of seats left and of flights left, against t",
-    "transition": "the transition point and the variance peak",
+    "transition": "the transition point, its width and the variance peak",
     "distributions": "itineraries by legs, carriers, length and duration",
     "shares": "the market-share matrix",
     "carrier_pairs": "two-flight itineraries by their first and second carrier",
@@ -29,5 +35,4 @@ OF_RESULTS = {
     "itineraries": "every booking, if the run had --itineraries (large)",
 }
 TABLES = OF_A_DAY | OF_RESULTS
-COMPARING = ("differences", "utilization", "connection_changes")
 LARGE = ("connections", "connection_changes", "itineraries")

@@ -1,25 +1,33 @@
 """The curves against t, and the transition that they show."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from gpumcp._analysis.contrasts import Contrast
 from gpumcp._analysis.ensembles import Ensemble
-from gpumcp._analysis.measures import mean_of, measures
-from gpumcp._arrays import Array, Floats
+from gpumcp._analysis.means import difference, mean_of
+from gpumcp._arrays import Array, Floats, Int64s
 from gpumcp._bins import T_GRID
 from gpumcp._results.intervals import estimate
-from gpumcp._results.record import Record
 
+FEWEST_FOR_A_PEAK = 8  # realizations. Resamples of fewer make any place look sure.
+_WIDEST_PEAK = 2  # The ends of its range lie within this factor of each other.
 _RESAMPLES = 400
 _FEWEST_TO_RESAMPLE = 5  # Resamples of fewer realizations too often hold just one of them.
 
 
 def curves(ensemble: Ensemble, until: float | None = None) -> pd.DataFrame:
-    """By default up to ten times the t of the last booking; from that booking on the counts are fixed."""
+    """By default up to ten times the t of the last booking; from that booking on the counts are fixed.
+
+    The curves never go past the horizon.
+    """
     record = ensemble.record()
     until = 10.0 * max(record.last_t.max(), 1) if until is None else until
-    columns: dict[str, Array] = {"t": T_GRID}
-    for name, rows in _fractions(record).items():
+    columns: dict[str, Array] = {"t": ensemble.grid}
+    for name, rows in fractions(ensemble).items():
         mean = estimate(rows)
         columns |= {name: mean.mean, **{f"{name}_{part}": getattr(mean, part) for part in ("sd", "low", "high")}}
     return pd.DataFrame(columns).iloc[: np.searchsorted(T_GRID, until) + 1]
@@ -27,15 +35,29 @@ def curves(ensemble: Ensemble, until: float | None = None) -> pd.DataFrame:
 
 def transition(ensemble: Ensemble) -> pd.DataFrame:
     record = ensemble.record()
-    values = measures(ensemble, record)
-    point = mean_of(values["transition"])
-    row = {"realizations": len(record), "transition": point.mean}
-    row |= {f"transition_{part}": getattr(point, part) for part in ("sd", "low", "high")}
-    row["served_by_transition"] = mean_of(values["served_by_transition"]).mean
-    return pd.DataFrame([row | variance_peak(_fractions(record)["seats_left"])])
+    values = ensemble.measures
+    row: dict[str, Any] = {"realizations": len(record), **_with_interval("transition", values)}
+    row["served_by_transition"] = float(mean_of(values["served_by_transition"]).mean)
+    row |= variance_peak(fractions(ensemble)["seats_left"], ensemble.grid)
+    return pd.DataFrame([row | _with_interval("transition_width", values)])
 
 
-def variance_peak(rows: Floats) -> dict[str, float]:
+def curve_difference(contrast: Contrast) -> pd.DataFrame:
+    """The change in P(t), paired by realization, as far as both curves go."""
+    our_grid, their_grid = (each.grid for each in contrast)
+    t, *columns = np.intersect1d(our_grid, their_grid, assume_unique=True, return_indices=True)
+    ours, theirs = (each.record().served[:, at] / t for each, at in zip(contrast, columns, strict=True))
+    change = difference(ours, contrast.ensemble.indices, theirs, contrast.baseline.indices).absolute
+    return pd.DataFrame({"t": t, "difference": change.mean, "low": change.low, "high": change.high})
+
+
+def is_placed(row: pd.Series) -> bool:
+    """Whether the variance peak in a row of `transition` is more than noise."""
+    spread = row["variance_peak_high"] / row["variance_peak_low"]
+    return bool(row["realizations"] >= FEWEST_FOR_A_PEAK and spread <= _WIDEST_PEAK)
+
+
+def variance_peak(rows: Floats, grid: Int64s = T_GRID) -> dict[str, float]:
     """Where the variance between the rows is largest, and the central 95% of that t over resamples of the rows."""
     peak = dict.fromkeys(("variance_peak", "variance_peak_low", "variance_peak_high", "peak_variance"), np.nan)
     count = len(rows)
@@ -44,19 +66,25 @@ def variance_peak(rows: Floats) -> dict[str, float]:
     centred = rows - rows.mean(axis=0)
     squares = centred**2
     variance = squares.sum(axis=0) / (count - 1)
-    peak |= {"variance_peak": float(T_GRID[variance.argmax()]), "peak_variance": variance.max()}
+    peak |= {"variance_peak": float(grid[variance.argmax()]), "peak_variance": variance.max()}
     if count >= _FEWEST_TO_RESAMPLE:
         weights = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES) / count
-        places = T_GRID[np.argmax(weights @ squares - (weights @ centred) ** 2, axis=1)]
+        places = grid[np.argmax(weights @ squares - (weights @ centred) ** 2, axis=1)]
         low, high = np.quantile(places, [0.025, 0.975], method="nearest")
         peak |= {"variance_peak_low": float(low), "variance_peak_high": float(high)}
     return peak
 
 
-def _fractions(record: Record) -> dict[str, Floats]:
-    """A realization that starts with nothing has nothing left, as in the file's own curves."""
+def fractions(ensemble: Ensemble) -> dict[str, Floats]:
+    """On the ensemble's grid. A realization that starts with nothing has nothing left, as in the file's own curves."""
+    record, t = ensemble.record(), ensemble.grid
     return {
-        "served_fraction": record.served / T_GRID,
-        "seats_left": record.seats_left / np.maximum(record.seats, 1)[:, None],
-        "flights_left": record.flights_left / np.maximum(record.flights, 1)[:, None],
+        "served_fraction": record.served[:, : len(t)] / t,
+        "seats_left": record.seats_left[:, : len(t)] / np.maximum(record.seats, 1)[:, None],
+        "flights_left": record.flights_left[:, : len(t)] / np.maximum(record.flights, 1)[:, None],
     }
+
+
+def _with_interval(name: str, values: Mapping[str, Array]) -> dict[str, float]:
+    mean = mean_of(values[name])
+    return {name: float(mean.mean), **{f"{name}_{part}": float(getattr(mean, part)) for part in ("sd", "low", "high")}}

@@ -5,7 +5,7 @@ import pandas as pd
 
 from gpumcp import _bins
 from gpumcp._analysis.ensembles import Ensemble
-from gpumcp._analysis.measures import ratio
+from gpumcp._analysis.means import ratio
 from gpumcp._arrays import Array, Floats, Int64s
 from gpumcp._results.intervals import Estimate, from_moments
 

@@ -1,33 +1,44 @@
-"""The scenarios of a results file, each with its day and demand; how they are named and chosen."""
+"""The scenarios of a results file, each with its day and demand; how they are chosen."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from gpumcp._analysis.measures import OF_PARTS, evaluate
+from gpumcp._analysis.reader import Reader
+from gpumcp._analysis.transitions import grid_until
+from gpumcp._arrays import Array, Int64s
 from gpumcp._day.day import Day, Demand, labelled
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
 from gpumcp._results.record import Record
 from gpumcp._results.results import Results, load_results
 from gpumcp._results.store import ResultsFile
-from gpumcp._scenario.settings import Scenario
-from gpumcp._study.sweeps import SETTINGS, spelt, swept_values
+from gpumcp._scenario.settings import SETTINGS, Scenario
+from gpumcp._scenario.values import spelt
+from gpumcp._study.sweeps import swept_values
 
 Source = Results | StrPath
 Choice = int | str | Mapping[str, Any] | None
 
 KEYS = ("day", *SETTINGS)
-DISRUPTIONS = ("remove_carrier", "remove_aircraft", "remove_flights", "close_airport")
-_DEFAULT = Scenario()
 
 
-@dataclass(frozen=True, eq=False)
+class Lacking(GpumcpError):
+    """The file cannot give this table or figure. It is left out where the user asked for all that apply."""
+
+
+@dataclass(frozen=True)
 class Ensemble:
-    """One scenario's realizations. Its record and demand are read at each call, so that a list of these is small."""
+    """One scenario's realizations. Its arrays belong to the reader, so that a list of these is small."""
 
-    file: ResultsFile
+    reader: Reader
     number: int
+
+    @property
+    def file(self) -> ResultsFile:
+        return self.reader.file
 
     @property
     def scenario(self) -> Scenario:
@@ -50,14 +61,50 @@ class Ensemble:
         return labelled(name, self.day.synthetic)
 
     @property
+    def indices(self) -> Int64s:
+        return self.file.held[self.number]
+
+    @property
     def size(self) -> int:
-        return len(self.file.held[self.number])
+        return len(self.indices)
+
+    @property
+    def horizon(self) -> int | None:
+        """The number of agents, unless they come until nobody more can be served."""
+        return self.reader.horizon(self.number)
+
+    @property
+    def grid(self) -> Int64s:
+        return grid_until(self.horizon)
+
+    @property
+    def measures(self) -> dict[str, Array]:
+        return self.reader.measures(self.number)
+
+    def measures_by(self, part: str) -> dict[str, Array]:
+        """Those of each carrier, or of each city."""
+        if values := evaluate(OF_PARTS[part], self.reader.sample(self.number)):
+            return values
+        raise Lacking(f"{self.file.path} is from a version of gpumcp that kept no counts by {part}. Run it again.")
 
     def record(self) -> Record:
-        return self.file.record(self.number)
+        """It may lack the large tallies."""
+        return self.reader.record(self.number, large=False)
+
+    def whole_record(self) -> Record:
+        record = self.reader.record(self.number, large=True)
+        if record.pair_passengers is None:
+            raise Lacking(
+                f"{self.file.path} has no tallies of pairs, flights and connections. Run it again with --tallies all."
+            )
+        return record
 
     def demand(self) -> Demand:
-        return self.file.demand(self.file.header.cases[self.number].demand)
+        return self.reader.demand(self.number)
+
+    def everything(self) -> list["Ensemble"]:
+        """All ensembles of the same file."""
+        return [Ensemble(self.reader, number) for number in self.file.held]
 
     def setting(self, key: str) -> Any:
         return self.day_name if key == "day" else getattr(self.scenario, key)
@@ -69,10 +116,10 @@ def file_of(results: Source) -> ResultsFile:
 
 def ensembles_of(file: ResultsFile, where: Choice = None) -> list[Ensemble]:
     """Those that `where` chooses. There is at least one."""
-    everything = [Ensemble(file, number) for number in file.held]
-    if not everything:
+    if not file.held:
         raise GpumcpError(f"{file.path} holds no realizations yet. Go on with `gpumcp run --resume`, or merge shards.")
-    return matching(everything, conditions(where))
+    reader = Reader(file)
+    return matching([Ensemble(reader, number) for number in file.held], conditions(where))
 
 
 def conditions(choice: Choice) -> dict[str, list[Any]]:
@@ -108,63 +155,13 @@ def matching(ensembles: Sequence[Ensemble], wanted: Mapping[str, list[Any]]) -> 
     return found
 
 
-def varying(ensembles: Sequence[Ensemble]) -> list[str]:
-    """The keys that tell these apart."""
-    return [key for key in KEYS if len({each.setting(key) for each in ensembles}) > 1]
-
-
-def notable(ensembles: Sequence[Ensemble]) -> list[str]:
-    """The keys without which these are not described: the main ones, and any that is not at its default."""
-    main = ("day", "cooperation", "cost", "demand")
-    return [
-        key for key in KEYS if key in main or any(each.setting(key) != getattr(_DEFAULT, key) for each in ensembles)
-    ]
-
-
-def shared(ensembles: Sequence[Ensemble]) -> list[str]:
-    """The notable keys on which these agree."""
-    differing = varying(ensembles)
-    return [key for key in notable(ensembles) if key not in differing]
-
-
-def describe(ensemble: Ensemble, keys: Sequence[str]) -> str:
-    """Those settings, in words."""
-    words = [_phrase(key, ensemble.setting(key)) for key in keys if key not in DISRUPTIONS or ensemble.setting(key)]
-    if set(keys) & set(DISRUPTIONS) and not any(map(ensemble.setting, DISRUPTIONS)):
-        words.append("undisturbed")
-    return ", ".join(words)
-
-
-def _phrase(key: str, value: Any) -> str:
-    if key in ("remove_aircraft", "remove_flights"):
-        return f"{100 * value:g}% of {key.removeprefix('remove_')} removed"
-    if value is None:
-        return "any layover"
-    forms = {
-        "day": "{}",
-        "cooperation": "no cooperation" if value == "none" else "{} cooperation",
-        "cost": "{} cost",
-        "demand": "ticket demand" if value == "tickets" else "{} demand",
-        "delta": "δ = {} min",
-        "epsilon": "ε = {} min",
-        "max_layover": "layover ≤ {} min",
-        "alpha": "α = {}",
-        "beta": "β = {}",
-        "gamma": "γ = {}",
-        "min_distance": "trips over {} km",
-        "remove_carrier": "without {}",
-        "close_airport": "{} closed",
-    }
-    return forms.get(key, key + " {}").format(value if isinstance(value, str) else spelt(value))
-
-
 def _wanted(key: str, given: Any) -> list[str]:
     """The values as `spelt` writes them."""
     if key not in (*KEYS, "scenario"):
         raise GpumcpError(f"Unknown setting {key!r}. {suggestion(key, (*KEYS, 'scenario'))}")
     if key == "day":
         return [given.strip()] if isinstance(given, str) else [str(name) for name in given]
-    return [spelt(tuple(sorted(value)) if isinstance(value, list) else value) for value in swept_values(key, given)]
+    return [spelt(value) for value in swept_values(key, given)]
 
 
 def _spellings(ensemble: Ensemble, key: str) -> set[str]:

@@ -6,12 +6,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from gpumcp._analysis import use
-from gpumcp._analysis.catalog import COMPARING, LARGE, OF_A_DAY, OF_RESULTS
-from gpumcp._analysis.contrasts import contrasts
-from gpumcp._analysis.ensembles import DISRUPTIONS, Choice, conditions, ensembles_of
+from gpumcp._analysis.catalog import LARGE, OF_A_DAY, OF_RESULTS
+from gpumcp._analysis.ensembles import Choice, conditions
 from gpumcp._analysis.sources import DEMAND_KEYS, NETWORK_KEYS, day_and_scenario, open_source
-from gpumcp._analysis.tables import known_name, table_of
+from gpumcp._analysis.tables import RECIPES, known_name, tables_of
 from gpumcp._csv import write_csv
 from gpumcp._day.day import Day
 from gpumcp._day.export import CLASSIC_FILES, write_classic
@@ -20,6 +18,7 @@ from gpumcp._output import StrPath, check_outputs, make_folder
 from gpumcp._results.results import Results
 from gpumcp._results.store import ResultsFile
 from gpumcp._scenario.problem import pose
+from gpumcp._scenario.settings import DISRUPTIONS, WHAT_IFS
 
 log = logging.getLogger("gpumcp")
 
@@ -48,43 +47,44 @@ def export(
         raise GpumcpError(f"Say what to export, as in {example}, or write every table with --all FOLDER.")
     if realization is not None and "itineraries" not in dict(files):
         raise GpumcpError("--realization chooses among itineraries only. Add --itineraries FILE, or leave it out.")
+    optional = set(OF_RESULTS) - set(dict(files))
     if folder is not None:
-        files += [(name, Path(folder, f"{name}.csv")) for name in _applicable(opened, where, baseline)]
-    if baseline is not None and not dict(files).keys() & COMPARING:
+        files += [(name, Path(folder, f"{name}.csv")) for name in _applicable(opened, where)]
+    if baseline is not None and not any(name in RECIPES and RECIPES[name].compares for name, _ in files):
         raise GpumcpError("--baseline is for tables that compare scenarios. Add --differences FILE, or leave it out.")
     problem = None
     if classic is not None:
-        day, scenario = day_and_scenario(opened, where, (*DEMAND_KEYS, *NETWORK_KEYS, *DISRUPTIONS))
+        day, scenario = day_and_scenario(opened, where, (*DEMAND_KEYS, *NETWORK_KEYS, *WHAT_IFS))
         if any(getattr(scenario, key) for key in DISRUPTIONS):
             raise GpumcpError("The classic files describe an undisturbed day. Choose a scenario without a disruption.")
         problem = pose(day, scenario)
     for each in (folder, classic):
         make_folder(each)
-    written = [path for _, path in files] + [Path(classic, name) for name in CLASSIC_FILES if classic is not None]
-    check_outputs(written, [_location(source)], force=force)
+    classic_files = [Path(classic, name) for name in CLASSIC_FILES if classic is not None]
+    check_outputs([path for _, path in files] + classic_files, [_location(source)], force=force)
     # Every table is made before any is written, so that a refusal leaves nothing half done.
-    frames = [table_of(opened, name, where, baseline, realization) for name, _ in files]
-    for frame, (_, path) in zip(frames, files, strict=True):
-        write_csv(frame, path)
-        log.info("Wrote %s (%s rows)", path, f"{len(frame):,}")
+    frames = tables_of(opened, list(dict(files)), where, baseline, realization, optional)
+    files = [(name, path) for name, path in files if name in frames]
+    for name, path in files:
+        write_csv(frames[name], path)
+        log.info("Wrote %s (%s rows)", path, f"{len(frames[name]):,}")
     if classic is not None and problem is not None:
         write_classic(problem.day, problem.demand, *problem.network.edges(), classic, force=force)
         log.info("Wrote %s in %s (cooperation %s)", ", ".join(CLASSIC_FILES), classic, problem.scenario.cooperation)
     if isinstance(opened, Day) and opened.synthetic:
         log.info("Note: this day is synthetic.")
-    return written
+    return [path for _, path in files] + classic_files
 
 
-def _applicable(source: ResultsFile | Day, where: Choice, baseline: Choice) -> Sequence[str]:
+def _applicable(source: ResultsFile | Day, where: Choice) -> Sequence[str]:
     if isinstance(source, Day):
         absent = {"partners": source.partners is None, "gaps": source.edges is not None}
+        absent["transfers"] = source.transfers is None
         absent["demand_table"] = len(source.demand_kinds) != 1 and "demand" not in conditions(where)
         if absent["demand_table"] and source.demand_kinds:
             log.info("Note: the demand is left out. Choose it with --demand: %s.", ", ".join(source.demand_kinds))
         return [name for name in OF_A_DAY if not absent.get(name)]
-    met = contrasts(ensembles_of(source, where), baseline)
-    absent = {"differences": not met, "utilization": not use.on_one_day(met)}
-    return [name for name in OF_RESULTS if name not in LARGE and not absent.get(name)]
+    return [name for name in OF_RESULTS if name not in LARGE]
 
 
 def _location(source: Results | Day | StrPath) -> StrPath | None:

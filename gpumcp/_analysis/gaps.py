@@ -5,7 +5,7 @@ import functools
 import numpy as np
 import pandas as pd
 
-from gpumcp._analysis.measures import ratio
+from gpumcp._analysis.means import ratio
 from gpumcp._day.day import Day
 from gpumcp._errors import GpumcpError
 from gpumcp._scenario.network import connect

@@ -1,61 +1,235 @@
-"""The numbers that each realization gives, and their means (docs/statistics.md)."""
+"""The numbers that each realization gives (docs/statistics.md).
 
-import numpy as np
+A measure is declared here and nowhere else. The tables, the summary, the report and the dataset all follow these lists.
+"""
 
-from gpumcp._analysis.ensembles import Ensemble
+from collections.abc import Callable, Mapping
+from enum import IntEnum
+from typing import NamedTuple
+
+from gpumcp._analysis.means import ratio
+from gpumcp._analysis.transitions import PLATEAU_SHARE, grid_until, transition_point, transition_width
 from gpumcp._arrays import Array, Floats
-from gpumcp._bins import T_GRID
-from gpumcp._results.intervals import Estimate, estimate
+from gpumcp._day.day import Demand
 from gpumcp._results.record import Record
 
-PLATEAU_SHARE = 0.9  # The transition is where P(t) leaves this share of its plateau.
+
+class Shown(IntEnum):
+    """Every measure is in the exported tables and the JSON. This says where else."""
+
+    EXPORTED = 0
+    REPORTED = 1  # also in the report's tables
+    HEADLINE = 2  # also in the printed summary
 
 
-def measures(ensemble: Ensemble, record: Record) -> dict[str, Array]:
-    """One value for each realization; NaN where it has none, as for the mean length when nobody was served."""
-    demand = ensemble.demand()
-    reachable = record.reachable_weight / int(demand.weight.sum())
-    transition = transition_point(record.served, reachable)
-    return {
-        "reachable_demand": reachable,
-        "served": record.total_served,
-        "seats_left": ratio(record.seats - record.total_legs, record.seats),
-        "load_factor": ratio(record.total_legs, record.seats),
-        "legs": ratio(record.total_legs, record.total_served),
-        "length_km": ratio(record.total_length_m / 1000, record.total_served),
-        "duration_min": ratio(record.total_duration_min, record.total_served),
-        "v": record.pairs_outside / len(demand),
-        "transition": transition,
-        "served_by_transition": ratio(PLATEAU_SHARE * reachable * transition, record.total_served),
-        "last_t": record.last_t,
-        "flights": record.flights,
-        "seats": record.seats,
-        "connections": record.connections,
-    }
+class Unknown(Exception):
+    """The run did not count what a measure needs."""
 
 
-def transition_point(served: Array, reachable: Floats) -> Floats:
-    """For each row, the last t at which served ≥ PLATEAU_SHARE · reachable · t, with served linear between points.
+class Sample(NamedTuple):
+    """What measures are made from."""
 
-    The last crossing is taken because chance alone makes P(t) dip while t is small.
-    """
-    t = np.concatenate([[0.0], T_GRID])
-    surplus = np.pad(served, ((0, 0), (1, 0))) - PLATEAU_SHARE * reachable[:, None] * t
-    last = len(t) - 2 - np.argmax(surplus[:, -2::-1] >= 0, axis=1)
-    rows = np.arange(len(served))
-    above, below = surplus[rows, last], surplus[rows, last + 1]
-    return np.where(below < 0, t[last] + np.diff(t)[last] * ratio(above, above - below), np.nan)
+    record: Record
+    demand: Demand
+    horizon: int | None
+
+    def field(self, name: str) -> Array:
+        """One that a file of format 1 lacks, or a day without fares."""
+        if (counts := getattr(self.record, name, None)) is None:
+            raise Unknown
+        return counts
+
+    def agents(self) -> int:
+        if self.horizon is None:
+            raise Unknown
+        return self.horizon
+
+    def reachable(self) -> Floats:
+        return self.record.reachable_weight / int(self.demand.weight.sum())
+
+    def per_passenger(self, total: Array) -> Floats:
+        return ratio(total, self.record.total_served)
+
+    def transition(self) -> Floats:
+        return transition_point(self.record.served, self.reachable(), grid_until(self.horizon))
 
 
-def mean_of(values: Array) -> Estimate:
-    """Over the realizations that have a value. Equal values have exactly that mean, and no spread."""
-    known = values[~np.isnan(values)].astype(np.float64)
-    if not len(known):
-        return estimate(np.array([np.nan]))
-    shifted = estimate(known - known[0])
-    return shifted._replace(mean=shifted.mean + known[0], low=shifted.low + known[0], high=shifted.high + known[0])
+class Measure(NamedTuple):
+    heading: str
+    meaning: str  # completes the sentence "<heading> is ..."
+    value: Callable[[Sample], Array]  # a row for each realization
+    shown: Shown = Shown.EXPORTED
+    decimals: int = 0
+    percent: bool = False
+    at_start: bool = False  # It is known at t = 0, so the JSON gives it as a plain number.
+
+    @property
+    def change_heading(self) -> str:
+        return self.heading + " (points)" * self.percent
 
 
-def ratio(part: Array | float, whole: Array | float) -> Floats:
-    """NaN where the whole is 0."""
-    return np.asarray(part / np.where(whole == 0, np.nan, whole))
+MEASURES = {
+    "reachable_demand": Measure(
+        "reachable",
+        "the share of demand that can be served while all seats are free",
+        Sample.reachable,
+        Shown.HEADLINE,
+        1,
+        percent=True,
+        at_start=True,
+    ),
+    "served": Measure(
+        "served", "the number of agents who get a seat", lambda of: of.record.total_served, Shown.HEADLINE
+    ),
+    "served_share": Measure(
+        "share served",
+        "the share of all agents who get a seat",
+        lambda of: of.record.total_served / of.agents(),
+        Shown.HEADLINE,
+        2,
+        percent=True,
+    ),
+    "seats_left": Measure(
+        "seats left",
+        "the share of seats that are still free at the end",
+        lambda of: ratio(of.record.seats - of.record.total_legs, of.record.seats),
+        Shown.HEADLINE,
+        2,
+        percent=True,
+    ),
+    "load_factor": Measure(
+        "load factor",
+        "the share of seats that are taken at the end",
+        lambda of: ratio(of.record.total_legs, of.record.seats),
+    ),
+    "legs": Measure(
+        "legs",
+        "the mean number of flights in an itinerary",
+        lambda of: of.per_passenger(of.record.total_legs),
+        Shown.HEADLINE,
+        3,
+    ),
+    "length_km": Measure(
+        "length (km)",
+        "the mean distance flown in an itinerary",
+        lambda of: of.per_passenger(of.record.total_length_m / 1000),
+        Shown.HEADLINE,
+        1,
+    ),
+    "duration_min": Measure(
+        "duration (min)",
+        "the mean time from the first departure to the last arrival",
+        lambda of: of.per_passenger(of.record.total_duration_min),
+        Shown.HEADLINE,
+        1,
+    ),
+    "v": Measure(
+        "v",
+        "the share of pairs of cities whose passengers lie outside the central 95% of their Poisson distribution",
+        lambda of: of.record.pairs_outside / len(of.demand),
+        decimals=1,
+        percent=True,
+    ),
+    "transition": Measure(
+        "transition point",
+        "the last number of agents at which the share served is at least 90% of the reachable demand",
+        Sample.transition,
+        Shown.REPORTED,
+    ),
+    "served_by_transition": Measure(
+        "served by the transition",
+        "the share of the served agents who are served by the transition point",
+        lambda of: of.per_passenger(PLATEAU_SHARE * of.reachable() * of.transition()),
+    ),
+    "transition_width": Measure(
+        "transition width",
+        "the growth in the number of agents, in powers of ten, over which a new agent's chance of a seat falls from "
+        "90% to 10% of the reachable demand",
+        lambda of: transition_width(of.record.served, of.reachable(), grid_until(of.horizon)),
+        Shown.REPORTED,
+        3,
+    ),
+    "revenue": Measure(
+        "revenue",
+        "the sum of the fares paid",
+        lambda of: of.field("carrier_revenue_cents").sum(axis=1) / 100,
+        Shown.REPORTED,
+    ),
+    "without_fare": Measure(
+        "without a fare",
+        "the share of passengers whose pair of cities has no fare, and who therefore bring no revenue",
+        lambda of: of.per_passenger(of.field("passengers_without_fare")),
+        decimals=1,
+        percent=True,
+    ),
+    "last_t": Measure("last booking", "the number of the last agent to get a seat", lambda of: of.record.last_t),
+    "flights": Measure("flights", "the number of flights", lambda of: of.record.flights, at_start=True),
+    "seats": Measure("seats", "the number of seats", lambda of: of.record.seats, at_start=True),
+    "connections": Measure(
+        "connections",
+        "the number of pairs of flights between which a passenger may change",
+        lambda of: of.record.connections,
+        Shown.REPORTED,
+        at_start=True,
+    ),
+}
+
+# These have a column for each carrier or city of the day. The first measure is the one that ranks them.
+OF_PARTS = {
+    "carrier": {
+        "passengers": Measure(
+            "passengers",
+            "the number of the carrier's seats that are taken, so that a passenger on two of its flights counts twice",
+            lambda of: of.field("carrier_passengers"),
+            Shown.HEADLINE,
+        ),
+        "passenger_km": Measure(
+            "passenger-km",
+            "the distance that all of its passengers fly with it",
+            lambda of: of.field("carrier_passenger_m") / 1000,
+            Shown.HEADLINE,
+        ),
+        "load_factor": Measure(
+            "load factor",
+            "the share of its seats that are taken",
+            lambda of: ratio(of.field("carrier_passengers"), of.field("carrier_seats")),
+            Shown.HEADLINE,
+            2,
+            percent=True,
+        ),
+        "load_factor_km": Measure(
+            "load factor by distance",
+            "its passenger-km over its seat-km",
+            lambda of: ratio(of.field("carrier_passenger_m"), of.field("carrier_seat_m")),
+        ),
+        "revenue": Measure(
+            "revenue",
+            "its part of the fares, in their currency; a fare is split among an itinerary's flights by their length",
+            lambda of: of.field("carrier_revenue_cents") / 100,
+            Shown.HEADLINE,
+        ),
+    },
+    "city": {
+        "passengers": Measure(
+            "passengers",
+            "the number of served agents whose journey starts or ends in the city",
+            lambda of: of.field("city_departures") + of.field("city_arrivals"),
+            Shown.HEADLINE,
+        ),
+        "departures": Measure(
+            "departures", "the number whose journey starts there", lambda of: of.field("city_departures")
+        ),
+        "arrivals": Measure("arrivals", "the number whose journey ends there", lambda of: of.field("city_arrivals")),
+    },
+}
+
+
+def evaluate(measures: Mapping[str, Measure], sample: Sample) -> dict[str, Array]:
+    """Those that the run counted. A realization may still have NaN, as for the mean length when nobody was served."""
+    values = {}
+    for name, measure in measures.items():
+        try:
+            values[name] = measure.value(sample)
+        except Unknown:
+            continue
+    return values

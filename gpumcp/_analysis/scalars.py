@@ -1,56 +1,60 @@
 """Tables of the numbers that each realization gives: one by one, averaged, and compared between scenarios."""
 
-import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gpumcp._analysis.contrasts import Contrast, Difference, difference
+from gpumcp._analysis.comparisons import changes_by, parts_of
+from gpumcp._analysis.contrasts import Contrast
 from gpumcp._analysis.ensembles import Ensemble
-from gpumcp._analysis.measures import mean_of, measures
+from gpumcp._analysis.means import Difference, count_of, mean_of
 from gpumcp._arrays import Array
 
 
 def realizations(ensemble: Ensemble) -> pd.DataFrame:
-    record = ensemble.record()
-    digests = [f"0x{digest:016x}" for digest in record.digest.tolist()]
-    return pd.DataFrame({"realization": record.realization, **measures(ensemble, record), "digest": digests})
+    digests = [f"0x{digest:016x}" for digest in ensemble.record().digest.tolist()]
+    return pd.DataFrame({"realization": ensemble.indices, **ensemble.measures, "digest": digests})
 
 
 def means(ensemble: Ensemble) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"measure": name, "realizations": np.count_nonzero(~np.isnan(values)), **mean_of(values)._asdict()}
-        for name, values in measures(ensemble, ensemble.record()).items()
-    )
+    values = np.column_stack(list(ensemble.measures.values()))
+    return pd.DataFrame({"measure": list(ensemble.measures), **_of_values(values)})
 
 
-def paired(contrasts: Sequence[Contrast]) -> Iterator[dict[str, Difference]]:
-    """For each contrast, the difference in each measure."""
-
-    @functools.lru_cache(maxsize=64)
-    def read(ensemble: Ensemble) -> tuple[dict[str, Array], Array]:
-        record = ensemble.record()
-        return measures(ensemble, record), record.realization
-
-    for contrast in contrasts:
-        (ours, our_indices), (theirs, their_indices) = map(read, contrast)
-        yield {name: difference(ours[name], our_indices, theirs[name], their_indices) for name in ours}
+def differences(contrast: Contrast) -> pd.DataFrame:
+    return pd.DataFrame({"measure": name, **_of_change(change)} for name, change in contrast.changes().items())
 
 
-def differences(contrasts: Sequence[Contrast]) -> Iterator[pd.DataFrame]:
-    for changes in paired(contrasts):
-        yield pd.DataFrame(
-            {
-                "measure": name,
-                "realizations": change.pairs,
-                "baseline_mean": change.baseline_mean,
-                "mean": change.mean,
-                "difference": change.absolute.mean,
-                **{part: getattr(change.absolute, part) for part in ("sem", "low", "high")},
-                "relative": change.relative.mean,
-                "relative_low": change.relative.low,
-                "relative_high": change.relative.high,
-            }
-            for name, change in changes.items()
-        )
+def means_by(part: str, ensemble: Ensemble) -> pd.DataFrame:
+    return _by(part, ensemble, {name: _of_values(values) for name, values in ensemble.measures_by(part).items()})
+
+
+def differences_by(part: str, contrast: Contrast) -> pd.DataFrame:
+    changes = changes_by(part, contrast).changes
+    return _by(part, contrast.ensemble, {name: _of_change(change) for name, change in changes.items()})
+
+
+def _by(part: str, ensemble: Ensemble, columns: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
+    codes, titles = parts_of(part, ensemble.day)
+    names = {part: codes} | ({"name": titles} if part == "city" else {})
+    rows = pd.concat(pd.DataFrame({**names, "measure": name, **values}) for name, values in columns.items())
+    return rows.sort_index(kind="stable", ignore_index=True)
+
+
+def _of_values(values: Array) -> dict[str, Any]:
+    return {"realizations": count_of(values), **mean_of(values)._asdict()}
+
+
+def _of_change(change: Difference) -> dict[str, Any]:
+    return {
+        "realizations": change.pairs,
+        "baseline_mean": change.baseline_mean,
+        "mean": change.mean,
+        "difference": change.absolute.mean,
+        **{part: getattr(change.absolute, part) for part in ("sem", "low", "high")},
+        "relative": change.relative.mean,
+        "relative_low": change.relative.low,
+        "relative_high": change.relative.high,
+    }

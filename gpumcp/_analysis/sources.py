@@ -3,7 +3,8 @@
 import os
 from collections.abc import Sequence
 
-from gpumcp._analysis.ensembles import Choice, conditions, ensembles_of, file_of, varying
+from gpumcp._analysis.ensembles import Choice, conditions, ensembles_of, file_of
+from gpumcp._analysis.naming import varying
 from gpumcp._day.day import Day
 from gpumcp._day.store import load_day
 from gpumcp._errors import GpumcpError
@@ -12,9 +13,9 @@ from gpumcp._output import StrPath
 from gpumcp._results.results import Results
 from gpumcp._results.store import ResultsFile
 from gpumcp._scenario.problem import resolve
-from gpumcp._scenario.settings import Scenario
-from gpumcp._study.effects import GRAVITY_SETTINGS
-from gpumcp._study.sweeps import spelt, sweep
+from gpumcp._scenario.settings import GRAVITY_SETTINGS, Scenario
+from gpumcp._scenario.values import spelt
+from gpumcp._study.sweeps import sweep
 
 DEMAND_KEYS = ("demand", *GRAVITY_SETTINGS)
 NETWORK_KEYS = ("cooperation", "delta", "epsilon", "max_layover")

@@ -1,48 +1,126 @@
 """The headline numbers of a results file. `gpumcp run` ends with these, so pandas is not imported here."""
 
 import math
-from dataclasses import asdict
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from gpumcp._analysis.ensembles import Ensemble, file_of
-from gpumcp._analysis.measures import mean_of, measures
+import numpy as np
+
+from gpumcp._analysis.comparisons import Parts
+from gpumcp._analysis.ensembles import Ensemble, ensembles_of, file_of
+from gpumcp._analysis.findings import Findings, Stakes
+from gpumcp._analysis.means import Difference, mean_of
+from gpumcp._analysis.measures import MEASURES
 from gpumcp._output import StrPath
+from gpumcp._results.intervals import Estimate
+from gpumcp._results.record import Maker
 from gpumcp._results.results import Results
+from gpumcp._scenario.settings import SETTINGS
+from gpumcp._scenario.values import spelt
 
 FORMAT_VERSION = 1
 
-_AT_THE_START = ("flights", "seats", "connections", "reachable_demand")
-_WITH_SPREAD = ("served", "seats_left", "legs", "length_km", "duration_min", "v", "transition")
+MOST_CITIES = 5  # that gain, and as many that lose
 
 
 def summary(results: Results | StrPath) -> dict[str, Any]:
-    """Summarize results or a results file, as `gpumcp summary --json` does.
+    """Summarize results, as `gpumcp summary --json` does.
 
-    What the realizations cannot give is None: the spread of a single one, or the mean length where nobody was served.
-    Under a random disruption, `flights`, `seats`, `connections` and `reachable_demand` are means.
+    Parameters
+    ----------
+    results : Results or path
+        What `run` returned, or the file that it wrote.
+
+    Returns
+    -------
+    dict
+        `findings` holds a few sentences, `scenarios` each scenario's settings and measures, and `winners` the carriers
+        and cities that gain or lose in the largest comparison. docs/statistics.md lists every key. What the
+        realizations cannot give is None, such as the spread of a single one.
+
+    Raises
+    ------
+    GpumcpError
+        If the file is not a results file, or is damaged.
+
+    Examples
+    --------
+    >>> gpumcp.summary("results.h5")["scenarios"][0]["served"]["mean"]  # doctest: +SKIP
+    2127144.0
     """
     file = file_of(results)
+    ensembles = ensembles_of(file) if file.held else []
+    scenarios = [_scenario(each) for each in ensembles]
+    findings = Findings(ensembles) if ensembles else None
     return {
         "format_version": FORMAT_VERSION,
         "name": file.header.name,
         "seed": file.header.seed,
         "complete": file.count == file.planned,
-        "scenarios": [_scenario(Ensemble(file, number)) for number in file.held],
+        "findings": findings.sentences() if findings else [],
+        "made_by": _made_by(ensembles),
+        "scenarios": scenarios,
+        "winners": _winners(findings.stakes[0]) if findings and findings.stakes else None,
     }
 
 
+def makers(ensembles: Iterable[Ensemble]) -> list[tuple[Maker, int]]:
+    """Each device with the number of realizations that it ran, the busiest first."""
+    return Counter(maker for each in ensembles for maker in each.record().made_by).most_common()
+
+
+def moved_most(cities: Parts) -> list[int]:
+    return cities.clearly(1)[:MOST_CITIES] + cities.clearly(-1)[:MOST_CITIES][::-1]
+
+
+def _made_by(ensembles: Sequence[Ensemble]) -> list[dict[str, Any]]:
+    return [maker._asdict() | {"realizations": count} for maker, count in makers(ensembles)]
+
+
 def _scenario(ensemble: Ensemble) -> dict[str, Any]:
-    record = ensemble.record()
-    means = {name: mean_of(values) for name, values in measures(ensemble, record).items()}
-    settings = asdict(ensemble.scenario)
     about = {"scenario": ensemble.number, "day": ensemble.day_name, "synthetic": ensemble.day.synthetic}
-    about |= {name: list(value) if isinstance(value, tuple) else value for name, value in settings.items()}
-    about["realizations"] = len(record)
-    for name in _AT_THE_START:
-        mean = float(means[name].mean)
-        about[name] = int(mean) if mean.is_integer() and name != "reachable_demand" else mean
-    about["digest"] = record.scenario_digest
-    for name in _WITH_SPREAD:
-        parts = {part: float(getattr(means[name], part)) for part in ("mean", "sd", "sem")}
-        about[name] = {part: None if math.isnan(value) else value for part, value in parts.items()}
+    about |= {name: _plain(ensemble.setting(name)) for name in SETTINGS}
+    about |= {"realizations": ensemble.size, "made_by": _made_by([ensemble])}
+    about["digest"] = ensemble.record().scenario_digest
+    for name, measure in MEASURES.items():
+        mean = mean_of(ensemble.measures.get(name, np.array([np.nan])))
+        if not measure.at_start:
+            about[name] = _numbers(mean, "mean", "sd", "sem")
+        else:
+            value = float(mean.mean)
+            about[name] = int(value) if value.is_integer() and not measure.percent else value
     return about
+
+
+def _plain(setting: Any) -> Any:
+    if isinstance(setting, tuple):
+        return list(map(_plain, setting))
+    return setting if isinstance(setting, str | int | float | None) else spelt(setting)
+
+
+def _winners(stakes: Stakes) -> dict[str, Any]:
+    carriers, cities, reach = stakes.parts["carrier"], stakes.parts["city"], stakes.reach
+    return {
+        "scenario": stakes.contrast.ensemble.number,
+        "baseline_scenario": stakes.contrast.baseline.number,
+        "carriers": [{"carrier": carriers.codes[at]} | _changes(carriers, at) for at in carriers.order()],
+        "cities": [
+            {"city": cities.codes[at], "name": cities.titles[at]} | _changes(cities, at) for at in moved_most(cities)
+        ],
+        "pairs_opened": None if reach is None else int(reach.opened.sum()),
+        "pairs_cut_off": None if reach is None else int(reach.cut_off.sum()),
+    }
+
+
+def _changes(parts: Parts, at: int) -> dict[str, Any]:
+    return {name: _change(change.at(at), bool(parts.clear[name][at])) for name, change in parts.changes.items()}
+
+
+def _change(change: Difference, clear: bool) -> dict[str, Any]:
+    return _numbers(change.absolute, "mean", "low", "high") | {"clear": clear}
+
+
+def _numbers(estimate: Estimate, *parts: str) -> dict[str, Any]:
+    values = {part: float(getattr(estimate, part)) for part in parts}
+    return {part: None if math.isnan(value) else value for part, value in values.items()}

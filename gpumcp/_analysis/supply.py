@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from gpumcp._analysis.comparisons import reach_changes
+from gpumcp._analysis.contrasts import Contrast
 from gpumcp._analysis.ensembles import Ensemble
-from gpumcp._analysis.measures import mean_of, measures, ratio
+from gpumcp._analysis.means import mean_of, ratio
 from gpumcp._arrays import Floats
 from gpumcp._results.poisson import HIGH, LOW
 
@@ -12,7 +14,7 @@ MOST_UNDERSERVED = 100
 
 
 def pairs(ensemble: Ensemble) -> pd.DataFrame:
-    record, demand, cities = ensemble.record(), ensemble.demand(), pd.Index(ensemble.day.cities.name)
+    record, demand, cities = ensemble.whole_record(), ensemble.demand(), pd.Index(ensemble.day.cities.name)
     share = demand.weight / int(demand.weight.sum())
     passengers, expected = record.pair_passengers / len(record), share * record.total_served.mean()
     return pd.DataFrame(
@@ -37,15 +39,22 @@ def pairs_with_range(ensemble: Ensemble) -> pd.DataFrame:
 
 
 def poisson_quantile(level: float, means: Floats) -> Floats:
-    from scipy.stats import poisson  # slow to import
+    """From a close guess, since SciPy's own search takes seconds for the pairs of a real day."""
+    from scipy.special import ndtri, pdtr
 
-    return poisson.ppf(level, means)
+    z = ndtri(level)
+    counts = np.maximum(np.floor(means + z * np.sqrt(means) + (z**2 - 1) / 6), 0)
+    while (short := pdtr(counts, means) < level).any():
+        counts += short
+    while (spare := (counts > 0) & (pdtr(np.maximum(counts - 1, 0), means) >= level)).any():
+        counts -= spare
+    return counts
 
 
 def poisson_test(ensemble: Ensemble) -> pd.DataFrame:
     record = ensemble.record()
-    v = mean_of(measures(ensemble, record)["v"])
-    row = {"realizations": len(record), "pairs": len(record.pair_passengers), "served": record.total_served.mean()}
+    v = mean_of(ensemble.measures["v"])
+    row = {"realizations": len(record), "pairs": len(ensemble.demand()), "served": record.total_served.mean()}
     return pd.DataFrame([row | {"v": v.mean, "v_sd": v.sd, "v_low": v.low, "v_high": v.high}])
 
 
@@ -56,10 +65,26 @@ def underserved(ensemble: Ensemble) -> pd.DataFrame:
     return rows
 
 
+def reachability_changes(contrast: Contrast) -> pd.DataFrame:
+    reach, cities = reach_changes(contrast), contrast.ensemble.day.cities
+    ends = {"origin": reach.origin, "destination": reach.destination}
+    rows = pd.DataFrame(
+        {end: np.array(cities.name, object)[city] for end, city in ends.items()}
+        | {f"{end}_name": np.array(cities.title, object)[city] for end, city in ends.items()}
+    )
+    return rows.assign(
+        change=reach.kinds(),
+        demand_share=reach.demand_share,
+        reachable=reach.reachable,
+        baseline_reachable=reach.baseline_reachable,
+    )
+
+
 def city_supply(ensemble: Ensemble) -> pd.DataFrame:
     """A trip counts for the city where it starts."""
     cities = ensemble.day.cities
     sums = pairs(ensemble).groupby("origin", observed=False)[["demand_share", "passengers", "expected"]].sum()
     places = pd.DataFrame({"city": cities.name, "latitude": cities.latitude, "longitude": cities.longitude})
     rows = places.join(sums.reset_index(drop=True))
-    return rows.assign(supply_ratio=ratio(rows["passengers"].to_numpy(), rows["expected"].to_numpy()))
+    supply_ratio = ratio(rows["passengers"].to_numpy(), rows["expected"].to_numpy())
+    return rows.assign(supply_ratio=supply_ratio, name=cities.title)

@@ -1,16 +1,18 @@
 """Every statistic as a DataFrame, by name (docs/statistics.md)."""
 
+import contextlib
 import functools
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from gpumcp._analysis import curves, distributions, scalars, supply, use
 from gpumcp._analysis.catalog import OF_A_DAY, TABLES
-from gpumcp._analysis.contrasts import Contrast, contrasts
-from gpumcp._analysis.ensembles import Choice, Ensemble, ensembles_of, notable, varying
+from gpumcp._analysis.contrasts import Contrast, required_contrasts
+from gpumcp._analysis.ensembles import Choice, Ensemble, Lacking, ensembles_of
 from gpumcp._analysis.gaps import gaps
+from gpumcp._analysis.naming import notable, varying
 from gpumcp._analysis.sources import DEMAND_KEYS, day_and_scenario, open_source
 from gpumcp._day.day import Day
 from gpumcp._day.export import day_table
@@ -18,29 +20,42 @@ from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
 from gpumcp._results.results import Results
 from gpumcp._results.store import ResultsFile
-from gpumcp._scenario.problem import demand_of
-from gpumcp._study.sweeps import spelt
+from gpumcp._scenario.demand import demand_of
+from gpumcp._scenario.values import spelt
 
-_OF_A_SCENARIO: dict[str, Callable[[Ensemble], pd.DataFrame]] = {
-    "summary": scalars.means,
-    "realizations": scalars.realizations,
-    "curves": curves.curves,
-    "transition": curves.transition,
-    "distributions": distributions.distributions,
-    "shares": distributions.shares,
-    "carrier_pairs": distributions.carrier_pairs,
-    "poisson": supply.poisson_test,
-    "pairs": supply.pairs_with_range,
-    "underserved": supply.underserved,
-    "city_supply": supply.city_supply,
-    "loads": use.loads,
-    "carrier_loads": use.carrier_loads,
-    "connections": use.connections,
-}
-_OF_CONTRASTS: dict[str, Callable[[Sequence[Contrast]], Iterator[pd.DataFrame]]] = {
-    "differences": scalars.differences,
-    "utilization": use.utilization,
-    "connection_changes": use.connection_changes,
+Subject = Ensemble | Contrast
+
+
+class Recipe(NamedTuple):
+    make: Callable[..., pd.DataFrame]  # the rows of one ensemble, or of one contrast
+    compares: bool = False
+    large: bool = False  # It needs the large tallies.
+
+
+RECIPES = {
+    "summary": Recipe(scalars.means),
+    "realizations": Recipe(scalars.realizations),
+    "differences": Recipe(scalars.differences, compares=True),
+    "carriers": Recipe(functools.partial(scalars.means_by, "carrier")),
+    "carrier_differences": Recipe(functools.partial(scalars.differences_by, "carrier"), compares=True),
+    "city_passengers": Recipe(functools.partial(scalars.means_by, "city")),
+    "city_differences": Recipe(functools.partial(scalars.differences_by, "city"), compares=True),
+    "reachability_changes": Recipe(supply.reachability_changes, compares=True, large=True),
+    "curves": Recipe(curves.curves),
+    "transition": Recipe(curves.transition),
+    "distributions": Recipe(distributions.distributions),
+    "shares": Recipe(distributions.shares),
+    "carrier_pairs": Recipe(distributions.carrier_pairs),
+    "poisson": Recipe(supply.poisson_test),
+    "pairs": Recipe(supply.pairs_with_range, large=True),
+    "underserved": Recipe(supply.underserved, large=True),
+    "city_supply": Recipe(supply.city_supply, large=True),
+    "loads": Recipe(use.loads, large=True),
+    "carrier_loads": Recipe(use.carrier_loads, large=True),
+    "utilization": Recipe(use.utilization, compares=True, large=True),
+    "connections": Recipe(use.connections, large=True),
+    "connection_changes": Recipe(use.connection_changes, compares=True, large=True),
+    "itineraries": Recipe(use.itineraries),
 }
 
 
@@ -58,7 +73,8 @@ def table(
     day it gives the settings of the demand. `baseline` is written the same way, for the tables that compare
     scenarios. `realization` chooses one for "itineraries".
     """
-    return table_of(open_source(source), name, where, baseline, realization)
+    name = known_name(name)
+    return tables_of(open_source(source), [name], where, baseline, realization)[name]
 
 
 def compare(
@@ -83,34 +99,60 @@ def known_name(name: str) -> str:
     return key
 
 
-def table_of(
-    source: ResultsFile | Day, name: str, where: Choice, baseline: Choice, realization: int | None
-) -> pd.DataFrame:
-    name = known_name(name)
-    if name in OF_A_DAY:
-        return _of_a_day(source, name, where)
+def tables_of(
+    source: ResultsFile | Day,
+    names: Sequence[str],
+    where: Choice,
+    baseline: Choice,
+    realization: int | None,
+    optional: Collection[str] = (),
+) -> dict[str, pd.DataFrame]:
+    """An optional table is left out if the file cannot give it."""
+    tables = {name: _of_a_day(source, name, where) for name in names if name in OF_A_DAY}
+    names = [name for name in names if name not in OF_A_DAY]
+    if not names:
+        return tables
     if isinstance(source, Day):
-        raise GpumcpError(f"The table {name} needs a results file, and this is a day. Make one with `gpumcp run`.")
+        raise GpumcpError(f"The table {names[0]} needs a results file, and this is a day. Make one with `gpumcp run`.")
     ensembles = ensembles_of(source, where)
-    everything = ensembles_of(source)
-    keys = notable(everything)
-    if name in _OF_CONTRASTS:
-        met = required_contrasts(ensembles, baseline, one_day=name != "differences")
-        changed = varying(everything)
-        fronts = (_front(ours, keys) | _front(theirs, changed, "baseline_") for ours, theirs in met)
-        return _stacked(fronts, _OF_CONTRASTS[name](met))
-    make = _OF_A_SCENARIO.get(name, functools.partial(use.itineraries, realization=realization))
-    return _stacked((_front(each, keys) for each in ensembles), map(make, ensembles))
+    parts: dict[str, dict[Subject, pd.DataFrame]] = {}
+
+    @contextlib.contextmanager
+    def unless_lacking(name: str) -> Iterator[None]:
+        try:
+            yield
+        except Lacking:
+            if name not in optional:
+                raise
+            parts.pop(name, None)
+
+    subjects: dict[str, Sequence[Subject]] = {}
+    for name in names:
+        with unless_lacking(name):
+            compares, one_day = RECIPES[name].compares, name != "differences"
+            subjects[name] = required_contrasts(ensembles, baseline, one_day=one_day) if compares else ensembles
+            parts[name] = {}
+    rows = 0
+    tasks = [(name, each) for name, chosen in subjects.items() for each in chosen]
+    for name, subject in sorted(tasks, key=_turn):
+        if name in parts:
+            with unless_lacking(name):
+                options = {"realization": realization} if name == "itineraries" else {}
+                parts[name][subject] = RECIPES[name].make(subject, **options)
+                use.require_room(rows := rows + len(parts[name][subject]))
+    everything = ensembles[0].everything()
+    keys, changed = notable(everything), varying(everything)
+    for name in list(parts):
+        frames = parts.pop(name)
+        tables[name] = _stacked((_front(each, keys, changed), frames.pop(each)) for each in subjects[name])
+    return tables
 
 
-def required_contrasts(ensembles: Sequence[Ensemble], baseline: Choice, *, one_day: bool) -> list[Contrast]:
-    met = contrasts(ensembles, baseline)
-    if not (met := use.on_one_day(met) if one_day else met):
-        raise GpumcpError(
-            f"A comparison needs two scenarios{' on one day' if one_day else ''}. "
-            "Choose more with --where, name a --baseline, or run a sweep such as --cooperation none,full."
-        )
-    return met
+def _turn(task: tuple[str, Subject]) -> tuple[int, bool, bool]:
+    """Scenario by scenario, and its large tables first, so that each is read once even if few fit in memory."""
+    name, subject = task
+    last = max(each.number for each in subject) if isinstance(subject, Contrast) else subject.number
+    return last, RECIPES[name].compares, not RECIPES[name].large
 
 
 def _of_a_day(source: ResultsFile | Day, name: str, where: Choice) -> pd.DataFrame:
@@ -121,17 +163,17 @@ def _of_a_day(source: ResultsFile | Day, name: str, where: Choice) -> pd.DataFra
     return gaps(day) if name == "gaps" else day_table(day, name)
 
 
-def _front(ensemble: Ensemble, keys: Sequence[str], prefix: str = "") -> dict[str, Any]:
-    """The columns that say which scenario a row belongs to."""
-    values = {"scenario": ensemble.number} | {key: ensemble.setting(key) for key in keys}
-    return {prefix + key: spelt(value) if isinstance(value, tuple) else value for key, value in values.items()}
+def _front(subject: Subject, keys: Sequence[str], changed: Sequence[str]) -> dict[str, Any]:
+    """The columns that say which scenario a row belongs to, and which is its baseline."""
+    if isinstance(subject, Contrast):
+        theirs = {f"baseline_{key}": value for key, value in _front(subject.baseline, changed, ()).items()}
+        return _front(subject.ensemble, keys, ()) | theirs
+    values = {"scenario": subject.number} | {key: subject.setting(key) for key in keys}
+    return {key: value if isinstance(value, int | float | None) else spelt(value) for key, value in values.items()}
 
 
-def _stacked(fronts: Iterable[dict[str, Any]], frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    parts, rows = [], 0
-    for front, frame in zip(fronts, frames, strict=True):
-        use.require_room(rows := rows + len(frame))
-        parts.append(pd.DataFrame(front, index=frame.index).join(frame))
+def _stacked(labelled: Iterable[tuple[dict[str, Any], pd.DataFrame]]) -> pd.DataFrame:
+    parts = [pd.DataFrame(front, index=frame.index).join(frame) for front, frame in labelled]
     stacked = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
     # Categories save memory on the way, but surprise in `groupby` and `pivot`.
     return stacked.astype(dict.fromkeys(stacked.select_dtypes("category"), object))

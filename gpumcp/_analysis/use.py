@@ -1,18 +1,19 @@
 """How flights and their connections were used."""
 
-from collections.abc import Iterator, Sequence
+import functools
 
 import numpy as np
 import pandas as pd
 
 from gpumcp._analysis.contrasts import Contrast
 from gpumcp._analysis.ensembles import Ensemble
-from gpumcp._analysis.measures import ratio
+from gpumcp._analysis.means import ratio
 from gpumcp._arrays import Array, Floats, Int64s
 from gpumcp._day.day import Day
 from gpumcp._day.export import day_table
 from gpumcp._memory import require_memory
 from gpumcp._scenario.disruptions import always_removed, randomly_removed
+from gpumcp._scenario.what_ifs import edited
 
 _ABOUT_A_FLIGHT = ["carrier", "origin", "destination", "departure", "arrival"]
 _BYTES_PER_ROW = 450  # in a table that is being joined and written as CSV
@@ -20,12 +21,12 @@ _BYTES_PER_ROW = 450  # in a table that is being joined and written as CSV
 
 def loads(ensemble: Ensemble) -> pd.DataFrame:
     """`seats` is the mean offered, so a flight counts only in the realizations that have it."""
-    record, day, scenario = ensemble.record(), ensemble.day, ensemble.scenario
+    record, day, scenario = ensemble.whole_record(), ensemble.day, ensemble.scenario
     flown = np.full(len(day.flights), len(record))
     if scenario.remove_aircraft or scenario.remove_flights:
         for realization in record.realization.tolist():
             flown -= randomly_removed(day, scenario, ensemble.file.header.seed, realization)
-    seats = np.where(always_removed(day, scenario), 0, flown * day.flights.seats)
+    seats = np.where(always_removed(day, scenario), 0, flown * edited(day, scenario).flights.seats)
     return _flights(day, np.arange(len(seats))).assign(
         seats=seats / len(record),
         passengers=record.flight_passengers / len(record),
@@ -43,15 +44,13 @@ def connections(ensemble: Ensemble) -> pd.DataFrame:
     return _connections(ensemble.day, keys).assign(passengers=passengers)
 
 
-def connection_changes(contrasts: Sequence[Contrast]) -> Iterator[pd.DataFrame]:
-    for contrast in contrasts:
-        keys, ours, theirs = side_by_side(contrast, "connections")
-        yield _connections(contrast.ensemble.day, keys).assign(passengers=ours, baseline_passengers=theirs)
+def connection_changes(contrast: Contrast) -> pd.DataFrame:
+    keys, ours, theirs = side_by_side(contrast, "connections")
+    return _connections(contrast.ensemble.day, keys).assign(passengers=ours, baseline_passengers=theirs)
 
 
-def utilization(contrasts: Sequence[Contrast]) -> Iterator[pd.DataFrame]:
-    for contrast in contrasts:
-        yield pd.DataFrame({"of": of} | overlap(*side_by_side(contrast, of)[1:]) for of in ("pairs", "connections"))
+def utilization(contrast: Contrast) -> pd.DataFrame:
+    return pd.DataFrame({"of": of} | overlap(*side_by_side(contrast, of)[1:]) for of in ("pairs", "connections"))
 
 
 def overlap(ours: Floats, theirs: Floats) -> dict[str, float]:
@@ -77,11 +76,6 @@ def side_by_side(contrast: Contrast, of: str) -> tuple[Int64s, Floats, Floats]:
     return keys, both[0], both[1]
 
 
-def on_one_day(contrasts: Sequence[Contrast]) -> list[Contrast]:
-    """Flights and cities are numbered within their day."""
-    return [contrast for contrast in contrasts if contrast.ensemble.day_number == contrast.baseline.day_number]
-
-
 def itineraries(ensemble: Ensemble, realization: int | None = None) -> pd.DataFrame:
     """A row for each flight of each booking. A booking is known by its realization and t."""
     file, record = ensemble.file, ensemble.record()
@@ -103,13 +97,13 @@ def require_room(rows: int) -> None:
 
 
 def _pair_use(ensemble: Ensemble) -> tuple[Int64s, Floats]:
-    demand, passengers = ensemble.demand(), ensemble.record().pair_passengers
+    demand, passengers = ensemble.demand(), ensemble.whole_record().pair_passengers
     used = passengers > 0
     return _keys(demand.origin[used], demand.destination[used]), passengers[used] / ensemble.size
 
 
 def _connection_use(ensemble: Ensemble) -> tuple[Int64s, Floats]:
-    record = ensemble.record()
+    record = ensemble.whole_record()
     return _keys(record.connection_from, record.connection_to), record.connection_passengers / len(record)
 
 
@@ -125,5 +119,9 @@ def _connections(day: Day, keys: Int64s) -> pd.DataFrame:
 
 def _flights(day: Day, numbers: Array) -> pd.DataFrame:
     """`flight` is the row of the day's flights table, from 0."""
-    about = day_table(day, "flights")[_ABOUT_A_FLIGHT].astype("category")
-    return about.iloc[numbers].reset_index(names="flight")
+    return _about_flights(day).iloc[numbers].reset_index(names="flight")
+
+
+@functools.lru_cache(maxsize=1)
+def _about_flights(day: Day) -> pd.DataFrame:
+    return day_table(day, "flights")[_ABOUT_A_FLIGHT].astype("category")

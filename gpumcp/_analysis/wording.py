@@ -1,53 +1,81 @@
-"""Measures as people read them, in the terminal and in the report."""
+"""Numbers and lists as people read them, in the terminal and in the report."""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from gpumcp._analysis.ensembles import Ensemble, describe, shared
+import numpy as np
+
+from gpumcp._analysis.ensembles import Ensemble
+from gpumcp._analysis.means import mean_of
+from gpumcp._analysis.measures import Measure
 from gpumcp._results.intervals import Estimate
 
 ABSENT = "n/a"
 
 
-class Wording(NamedTuple):
-    heading: str
-    decimals: int
-    percent: bool = False
-
-
-WORDING = {
-    "reachable_demand": Wording("reachable", 1, percent=True),
-    "served": Wording("served", 0),
-    "seats_left": Wording("seats left", 2, percent=True),
-    "legs": Wording("legs", 3),
-    "length_km": Wording("length (km)", 1),
-    "duration_min": Wording("duration (min)", 1),
-    "v": Wording("v", 1, percent=True),
-    "transition": Wording("transition t", 0),
-    "flights": Wording("flights", 0),
-    "seats": Wording("seats", 0),
-    "connections": Wording("connections", 0),
-}
-
-
-def with_margin(mean: Estimate, wording: Wording, *, signed: bool = False) -> str:
-    """The mean ± half of its 95% interval. A margin too small to show is rounded up, and none means none."""
-    scale, unit = (100, "%") if wording.percent else (1, "")
+def with_margin(mean: Estimate, measure: Measure, *, signed: bool = False) -> str:
+    """The mean ± half of its 95% interval. A change is `signed`, and one of a percentage is in points."""
+    scale = 100 if measure.percent else 1
     value, margin = scale * float(mean.mean), scale * float(mean.high - mean.mean)
     if math.isnan(value):
         return ABSENT
-    decimals = 1 if wording.decimals == 0 and 0 < margin < 1 else wording.decimals
-    text = f"{value:{'+' if signed else ''}z,.{decimals}f}{unit}"
-    return f"{text} ± {max(margin, 10**-decimals):,.{decimals}f}" if margin > 0 else text
+    if signed and not value and not margin > 0:
+        return "0"
+    if signed:
+        return _plus_minus(value, margin, _decimals(margin, measure.decimals), "+")
+    decimals = 1 if measure.decimals == 0 and 0 < margin < 1 else measure.decimals
+    return _plus_minus(value, margin, decimals, unit="%" * measure.percent)
 
 
-def context(ensembles: Sequence[Ensemble]) -> str:
-    """What these have in common, and how many realizations each has."""
-    least, most = (extreme(each.size for each in ensembles) for extreme in (min, max))
-    sizes = f"{least:,} to {most:,}" if least < most else f"{most:,}"
-    count = f"{sizes} realization{'s' * (most > 1)}{' each' * (len(ensembles) > 1)}"
-    return "; ".join(filter(None, (describe(ensembles[0], shared(ensembles)), count)))
+def amount(change: Estimate) -> str:
+    """The size of a change in a count, without its sign."""
+    margin = float(change.high - change.mean)
+    return _plus_minus(abs(float(change.mean)), margin, _decimals(margin, 0))
+
+
+def percent(share: float, *, signed: bool = False) -> str:
+    """With two digits, however small it is."""
+    if not math.isfinite(share):
+        return ABSENT
+    decimals = max(1 - math.floor(math.log10(abs(100 * share))), 0) if share else 0
+    return f"{share:+,.{decimals}%}" if signed else f"{abs(share):,.{decimals}%}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def sentence(text: str) -> str:
+    """A Greek letter at the start is a symbol, and keeps its case."""
+    return f"{text[0].upper() if text[0].isascii() else text[0]}{text[1:]}."
+
+
+def fare_note(ensemble: Ensemble) -> str:
+    share = float(mean_of(ensemble.measures.get("without_fare", np.array([np.nan]))).mean)
+    if math.isnan(share):
+        return ""
+    lacking = (
+        f"{percent(share)} of the passengers have no fare, and bring none" if share else "every passenger has a fare"
+    )
+    return f"Revenue is in the currency of the fares; {lacking}."
+
+
+def _decimals(margin: float, most: int) -> int:
+    """A change is shown to two digits of its margin. Below zero, that rounds to tens, hundreds and so on."""
+    if not margin > 0:
+        return most
+    return min(1 - math.floor(math.log10(margin)), max(most, int(margin < 1)))
+
+
+def _plus_minus(value: float, margin: float, decimals: int, sign: str = "", unit: str = "") -> str:
+    """A margin too small to show is rounded up, and none means none."""
+    places = max(decimals, 0)
+    text = f"{round(value, decimals):{sign}z,.{places}f}{unit}"
+    return f"{text} ± {round(max(margin, 10**-decimals), decimals):,.{places}f}" if margin > 0 else text
 
 
 def printable(text: str) -> str:

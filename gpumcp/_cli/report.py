@@ -1,4 +1,4 @@
-"""Write one self-contained HTML page of a results file: comparison, figures, settings and provenance."""
+"""Write one self-contained HTML page of a results file: findings, comparisons, figures, settings and provenance."""
 
 import argparse
 

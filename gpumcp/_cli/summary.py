@@ -1,4 +1,4 @@
-"""Show the main numbers of each scenario in a results file."""
+"""Show the findings of a results file, and the main numbers of each scenario."""
 
 import argparse
 import json
@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from gpumcp._results.results import Results
 
-_SHOWN = ("reachable_demand", "served", "seats_left", "legs", "length_km", "duration_min")
-_IN_ASCII = str.maketrans({"±": "+-", "≤": "<=", "δ": "delta", "ε": "epsilon", "α": "alpha", "β": "beta", "γ": "gamma"})
+_IN_ASCII = str.maketrans(
+    {"±": "+-", "≤": "<=", "×": "x", "δ": "delta", "ε": "epsilon", "α": "alpha", "β": "beta", "γ": "gamma"}
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,21 +30,10 @@ def execute(arguments: argparse.Namespace) -> None:
 
 
 def print_summary(results: "Results") -> None:
-    from gpumcp._analysis.ensembles import ensembles_of, file_of, varying
-    from gpumcp._analysis.measures import mean_of, measures
-    from gpumcp._analysis.wording import WORDING, columns, context, printable, with_margin
-    from gpumcp._study.sweeps import spelt
+    from gpumcp._analysis.ensembles import ensembles_of, file_of
+    from gpumcp._analysis.summary_text import summary_text
 
-    ensembles = ensembles_of(file_of(results))
-    keys = varying(ensembles)
-    rows = [["#", *keys, *(WORDING[name].heading for name in _SHOWN)]]
-    for each in ensembles:
-        values = measures(each, each.record())
-        means = [with_margin(mean_of(values[name]), WORDING[name]) for name in _SHOWN]
-        rows.append([str(each.number), *(spelt(each.setting(key)) for key in keys), *means])
-    several = any(each.size > 1 for each in ensembles)
-    note = "Means over realizations, ± their 95% intervals." if several else "One realization gives no interval."
-    text = f"{printable(context(ensembles))}; seed {results.seed}\n\n{columns(rows, 1 + len(keys))}\n\n{note}"
+    text = summary_text(ensembles_of(file_of(results)))
     encoding = sys.stdout.encoding or "utf-8"
     if not encoding.lower().startswith("utf"):
         text = text.translate(_IN_ASCII).encode(encoding, "replace").decode(encoding)

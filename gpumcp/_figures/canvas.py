@@ -5,13 +5,16 @@ import math
 import string
 import textwrap
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, NullLocator
 
 from gpumcp._analysis.wording import printable
 
@@ -32,6 +35,8 @@ _STYLE = {
 }
 _LETTERS_PER_INCH = 13
 _LINE_INCHES = 0.19
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_THOUSANDS = ((1e9, "bn"), (1e6, "M"), (1e3, "k"))
 
 
 @contextlib.contextmanager
@@ -51,14 +56,23 @@ def plain(text: str, inches: float | None = None) -> str:
     return text.replace("$", r"\$")
 
 
-def panels(count: int, columns: int, size: tuple[float, float], heading: str) -> tuple[Figure, list[Axes]]:
-    """`size` is that of one panel, in inches."""
-    columns = 2 if count == 4 else min(columns, count)
-    rows, width = math.ceil(count / columns), max(columns * size[0], 5.0)
+def panels(
+    count: int, columns: int, size: tuple[float, float], heading: str, *, square: bool = True
+) -> tuple[Figure, list[Axes]]:
+    """`size` is that of one panel, in inches. Four panels make a `square`. The report's figures have no heading."""
+    columns = 2 if count == 4 and square else min(columns, count)
+    rows, width = math.ceil(count / columns), max(columns * size[0], 5.0 * bool(heading))
     heading = plain(heading, width - 0.4)
-    figure = Figure((width, rows * size[1] + _LINE_INCHES * (heading.count("\n") + 1)), layout="constrained")
-    figure.suptitle(heading)
+    figure = Figure((width, rows * size[1] + _LINE_INCHES * len(heading.splitlines())), layout="constrained")
+    if heading:
+        figure.suptitle(heading)
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+
+
+def bare_panel() -> tuple[Figure, Axes]:
+    """One panel with fixed margins, for a page that has its own headings and legend. It is quick to draw."""
+    figure = Figure((3.7, 2.7))
+    return figure, figure.add_axes((0.2, 0.17, 0.76, 0.8))
 
 
 def name_panels(axes: Sequence[Axes], titles: Sequence[str], inches: float) -> None:
@@ -78,13 +92,38 @@ def legend_below(figure: Figure, entries: Sequence[tuple[Line2D, str]]) -> None:
     rows = math.ceil(len(labels) / columns)
     figure.set_size_inches(width, height + _LINE_INCHES * rows * (1 + max(label.count("\n") for label in labels)))
     handles = [handle for handle, _ in entries]
-    figure.legend(handles, labels, loc="outside lower center", ncols=math.ceil(len(labels) / rows))
+    tallest = max(handle.get_markersize() for handle in handles) / 9  # in heights of a letter
+    size: dict[str, Any] = {"handleheight": max(tallest, 0.7), "handlelength": max(tallest, 2.6)}
+    ncols = math.ceil(len(labels) / rows)
+    figure.legend(handles, labels, loc="outside lower center", ncols=ncols, **size)
 
 
 def colour_bar(figure: Figure, scale: ScalarMappable, label: str, extend: str = "neither") -> Colorbar:
     """One for all panels, of the same length however many rows they fill."""
     shrink = min(2.6 / figure.get_figheight(), 1)
-    return figure.colorbar(scale, ax=figure.axes, label=label, extend=extend, shrink=shrink, pad=0.015)
+    bar = figure.colorbar(scale, ax=figure.axes, label=label, extend=extend, shrink=shrink, pad=0.015)
+    if isinstance(scale.norm, LogNorm):
+        bar.ax.yaxis.set(major_formatter=FuncFormatter(_power_of_ten), minor_locator=NullLocator())
+    return bar
+
+
+def log_axis(axes: Axes, which: str, low: float, high: float) -> None:
+    """Its labels are plain text, since typesetting them as mathematics takes most of the time of a small figure."""
+    axes.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    axis.set(major_formatter=FuncFormatter(_power_of_ten), minor_locator=NullLocator())
+    axes.grid(color="0.92", linewidth=0.6)
+    axes.set_axisbelow(True)
+
+
+def _power_of_ten(value: float, _: int | None = None) -> str:
+    power = round(math.log10(value))
+    return f"{value:g}" if abs(power) <= 1 else "10" + str(power).translate(_RAISED)
+
+
+def short_number(value: float, _: int | None = None) -> str:
+    size, letter = next((each for each in _THOUSANDS if abs(value) >= each[0]), (1, ""))
+    return f"{value / size:z.6g}{letter}".replace("-", "−")
 
 
 def say_empty(axes: Axes, text: str) -> None:

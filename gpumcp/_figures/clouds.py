@@ -9,27 +9,29 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from gpumcp._analysis.contrasts import Contrast
-from gpumcp._analysis.ensembles import Ensemble, describe, varying
-from gpumcp._analysis.measures import mean_of, measures
+from gpumcp._analysis.ensembles import Ensemble
+from gpumcp._analysis.means import mean_of
+from gpumcp._analysis.measures import MEASURES
+from gpumcp._analysis.naming import describe, varying
 from gpumcp._analysis.supply import pairs, poisson_quantile
 from gpumcp._analysis.use import overlap, side_by_side
-from gpumcp._analysis.wording import WORDING, with_margin
+from gpumcp._analysis.wording import with_margin
 from gpumcp._arrays import Floats
-from gpumcp._figures.canvas import colour_bar, legend_below, name_panels, panels, plain, say_empty
-from gpumcp._figures.strokes import COLOURS, Stroke, entry
+from gpumcp._figures.canvas import colour_bar, legend_below, log_axis, name_panels, panels, plain, say_empty
+from gpumcp._figures.strokes import GREYS, Stroke, entry
 from gpumcp._results.poisson import HIGH, LOW
 
 _PANEL = (3.6, 3.2)
 _CELLS = 70
-_MEDIAN: Stroke = {"color": COLOURS[5], "linewidth": 1.1}
-_RANGE: Stroke = {"color": COLOURS[5], "linewidth": 1.0, "linestyle": "dashed"}
+_MEDIAN: Stroke = {"color": "black", "linewidth": 1.1}
+_RANGE: Stroke = {"color": "black", "linewidth": 1.0, "linestyle": "dashed"}
 
 
 def supply(ensembles: Sequence[Ensemble], heading: str) -> Figure:
     figure, axes = panels(len(ensembles), 3, _PANEL, heading)
     scale = LogNorm(1, 10)
     for panel, each in zip(axes, ensembles, strict=True):
-        rows, values = pairs(each), measures(each, each.record())
+        rows, values = pairs(each), each.measures
         share, served = rows["demand_share"].to_numpy(), values["served"].mean()
         if not served:
             say_empty(panel, "Nobody was served.")
@@ -40,12 +42,12 @@ def supply(ensembles: Sequence[Ensemble], heading: str) -> Figure:
         _cloud(panel, share, heights, (x[0], x[-1]), (0.8, 3 * max(heights.max(), lines[-1].max())), scale)
         for line, stroke in zip(lines, (_RANGE, _MEDIAN, _RANGE), strict=True):
             panel.plot(x, line, **stroke)
-        v = with_margin(mean_of(values["v"]), WORDING["v"])
+        v = with_margin(mean_of(values["v"]), MEASURES["v"])
         _note(panel, f"R = {served:,.0f}\nv = {v}")
         panel.set(xlabel="the pair's share of demand", ylabel="mean passengers + 1")
     name_panels(axes, [describe(each, varying(ensembles)) for each in ensembles], _PANEL[0] - 0.8)
     if any(panel.axison for panel in axes):
-        colour_bar(figure, ScalarMappable(scale), "pairs of cities")
+        colour_bar(figure, ScalarMappable(scale, GREYS), "pairs of cities")
         legend_below(figure, [entry("Poisson median", **_MEDIAN), entry("central 95% for one realization", **_RANGE)])
     return figure
 
@@ -73,7 +75,7 @@ def utilization(contrasts: Sequence[Contrast], heading: str) -> Figure:
             panel.set(xlabel=x, ylabel=y)
     name_panels(axes, titles, _PANEL[0] - 0.8)
     if any(panel.axison for panel in axes):
-        colour_bar(figure, ScalarMappable(scale), "pairs or connections")
+        colour_bar(figure, ScalarMappable(scale, GREYS), "pairs or connections")
     return figure
 
 
@@ -84,9 +86,9 @@ def _cloud(
     edges = [np.geomspace(*limits, _CELLS + 1) for limits in (across, up)]
     counts = np.histogram2d(x, y, edges)[0].T
     scale.vmax = max(scale.vmax or 0, counts.max())
-    axes.pcolormesh(*edges, np.where(counts > 0, counts, np.nan), norm=scale, rasterized=True)
-    axes.set(xscale="log", yscale="log", xlim=across, ylim=up)
-    axes.minorticks_off()
+    axes.pcolormesh(*edges, np.where(counts > 0, counts, np.nan), norm=scale, cmap=GREYS, rasterized=True)
+    log_axis(axes, "x", *across)
+    log_axis(axes, "y", *up)
 
 
 def _note(axes: Axes, text: str) -> None:

@@ -1,6 +1,6 @@
 """Panels of the served itineraries' distributions, with those of real tickets where the day has them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,10 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from gpumcp._analysis.distributions import distributions
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._arrays import Floats
-from gpumcp._figures.canvas import say_empty
+from gpumcp._figures.canvas import log_axis, say_empty
 from gpumcp._figures.strokes import DASHES, Stroke, Strokes, entry, line_with_band
 
 LABELS = {
@@ -24,33 +23,30 @@ _COUNTS = ("carriers", "legs")
 _RAREST = 1e-4  # The axes end at this share.
 
 
-def draw_distributions(
-    panels: Mapping[str, Axes], ensembles: Sequence[Ensemble], strokes: Strokes
+def draw_distribution(
+    axes: Axes, quantity: str, tables: Mapping[Ensemble, pd.DataFrame], strokes: Strokes
 ) -> list[tuple[Line2D, str]]:
     """Gives the legend's entries for the tickets."""
-    tables = {each: distributions(each) for each in ensembles}
+    if not any(table["passengers"].any() for table in tables.values()):
+        say_empty(axes, "Nobody was served.")
+        return []
     sold = {each.day_name: table for each, table in tables.items() if "sold_share" in table}
     black: dict[str, Stroke] = {
         day: {"color": "black", "linestyle": ("dashdot", *DASHES)[at % 4], "linewidth": 1.0}
         for at, day in enumerate(sold)
     }
-    for quantity, axes in panels.items():
-        if not any(table["passengers"].any() for table in tables.values()):
-            say_empty(axes, "Nobody was served.")
-            continue
-        # Counts are set slightly apart, or the last scenario's markers would hide the others'.
-        shifts = (np.arange(len(tables)) - (len(tables) - 1) / 2) * min(0.07, 0.4 / len(tables)) * (quantity in _COUNTS)
-        for (each, table), shift in zip(tables.items(), shifts, strict=True):
-            x, mean, low, high = _shown(table, quantity, ["share", "share_low", "share_high"])
-            line_with_band(axes, x + shift, mean, low, high, strokes[each] | _markers(quantity, mean), len(tables))
-        for day, table in sold.items():
-            x, share = _shown(table, quantity, ["sold_share"])
-            axes.plot(x, share, **_markers(quantity, share) | black[day])
-        axes.set(xlabel=LABELS[quantity][0], ylabel=LABELS[quantity][1], yscale="log")
-        axes.set_ylim(_RAREST, min(3 * axes.dataLim.y1, 2))
-        axes.minorticks_off()
-        axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
-    alone = len({each.day_name for each in ensembles}) == 1
+    # Counts are set slightly apart, or the last scenario's markers would hide the others'.
+    shifts = (np.arange(len(tables)) - (len(tables) - 1) / 2) * min(0.07, 0.4 / len(tables)) * (quantity in _COUNTS)
+    for (each, table), shift in zip(tables.items(), shifts, strict=True):
+        x, mean, low, high = _shown(table, quantity, ["share", "share_low", "share_high"])
+        line_with_band(axes, x + shift, mean, low, high, strokes[each] | _markers(quantity, mean), len(tables))
+    for day, table in sold.items():
+        x, share = _shown(table, quantity, ["sold_share"])
+        axes.plot(x, share, **_markers(quantity, share) | black[day])
+    axes.set(xlabel=LABELS[quantity][0], ylabel=LABELS[quantity][1])
+    log_axis(axes, "y", _RAREST, min(3 * axes.dataLim.y1, 2))
+    axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    alone = len({each.day_name for each in tables}) == 1
     return [entry("sold tickets" if alone else f"sold tickets, {day}", **stroke) for day, stroke in black.items()]
 
 

@@ -6,98 +6,71 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from gpumcp._analysis.contrasts import contrasts
-from gpumcp._analysis.ensembles import DISRUPTIONS, Choice, Ensemble, describe, ensembles_of, file_of
-from gpumcp._analysis.tables import required_contrasts
-from gpumcp._analysis.use import on_one_day
-from gpumcp._analysis.wording import context
+from gpumcp._analysis.comparisons import ranked
+from gpumcp._analysis.contrasts import Contrast, required_contrasts
+from gpumcp._analysis.ensembles import Choice, Ensemble, ensembles_of, file_of
+from gpumcp._analysis.naming import context, describe, seat_sweeps
 from gpumcp._errors import GpumcpError, suggestion
-from gpumcp._figures import cities, clouds, gaps, markets, percolation
+from gpumcp._figures import bars, clouds, gaps, maps, markets, percolation
 from gpumcp._figures.canvas import house_style
+from gpumcp._figures.histograms import LABELS
+from gpumcp._figures.percolation import of_panels
+from gpumcp._figures.strokes import COLOURS
 from gpumcp._output import StrPath
 from gpumcp._results.results import Results
+from gpumcp._scenario.settings import DISRUPTIONS
 
 _MOST_LINES = 48
 _MOST_PANELS = 9
 
 
+class Subjects(NamedTuple):
+    """What a figure is drawn of."""
+
+    noun: str
+    choose: Callable[[Sequence[Ensemble], Choice], Sequence[Any]]
+    first: str = "first"
+
+
+def _largest(*, one_day: bool) -> Subjects:
+    def choose(ensembles: Sequence[Ensemble], baseline: Choice) -> list[Contrast]:
+        return [each.contrast for each in ranked(required_contrasts(ensembles, baseline, one_day=one_day))]
+
+    return Subjects("comparisons", choose, "largest")
+
+
+def _days(ensembles: Sequence[Ensemble], _: Choice) -> Sequence[Ensemble]:
+    return list({each.day_number: each for each in ensembles if each.day.edges is None}.values()) or ensembles
+
+
+_SCENARIOS = Subjects("scenarios", lambda ensembles, _: ensembles)
+_COMPARISONS = Subjects("comparisons", lambda ensembles, base: required_contrasts(ensembles, base, one_day=True))
+
+
 class Kind(NamedTuple):
     draw: Callable[[Sequence[Any], str], Figure]
-    most: int  # scenarios, comparisons or days
-    title: str
-    caption: str = ""  # A figure without one repeats the panels of others, and the report's page leaves it out.
+    most: int
+    subjects: Subjects = _SCENARIOS
 
 
 KINDS = {
-    "curves": Kind(
-        percolation.curves_figure,
-        _MOST_LINES,
-        "Served demand and free seats",
-        "The fraction of the first t agents who were served, and the fraction of seats still free. "
-        "Bands are 95% intervals of the mean, and may be thinner than the lines.",
-    ),
-    "validation": Kind(percolation.validation, _MOST_LINES, "The paper's Figure 2"),
-    "performance": Kind(percolation.performance, _MOST_LINES, "The paper's Figure 3"),
-    "robustness": Kind(
-        percolation.robustness,
-        _MOST_LINES,
-        "Disruptions",
-        "The fraction served under each disruption. A random one is drawn anew for each realization.",
-    ),
-    "transition": Kind(
-        percolation.transition_figure,
-        _MOST_LINES,
-        "The transition",
-        "The transition point is the last t at which P(t) is 90% of the reachable demand. "
-        "The variance peak is where the realizations differ most in the seats that are left.",
-    ),
-    "distributions": Kind(
-        percolation.distributions_figure,
-        _MOST_LINES,
-        "Served itineraries",
-        "The served itineraries by their length, duration, carriers and flights. "
-        "Where the day has real tickets, they are drawn in black.",
-    ),
-    "map": Kind(
-        cities.city_map,
-        _MOST_PANELS,
-        "Served demand by city",
-        "A circle's area grows with the passengers who start there. Its colour compares them with the city's fair "
-        "share: all passengers, times its share of demand. A city has the name of its first airport.",
-    ),
-    "supply": Kind(
-        clouds.supply,
-        _MOST_PANELS,
-        "Supply against demand",
-        "Each pair's passengers against its share of demand. R is the number served, and v the share of pairs that "
-        "lie outside the dashed lines in a single realization; means over several scatter less.",
-    ),
-    "network": Kind(
-        markets.network,
-        _MOST_PANELS,
-        "Market-share networks",
-        "Two carriers are joined where either has more than a tenth of its two-flight itineraries with the other. "
-        "Larger circles have more flights, and white ones no such itineraries.",
-    ),
-    "shares": Kind(
-        markets.matrices,
-        _MOST_PANELS,
-        "Market-share matrices",
-        "Each row divides a carrier's two-flight itineraries by the carrier of the other flight. White is none.",
-    ),
-    "utilization": Kind(
-        clouds.utilization,
-        6,
-        "Use of pairs and connections",
-        "The mean passengers of each pair of cities, and of each connection, in one scenario against another. "
-        "r is their correlation, over all that either scenario uses.",
-    ),
-    "gaps": Kind(
-        gaps.gaps_figure,
-        4,
-        "Connections against the minimum gaps",
-        "The size of the undisturbed day's network, and the share of its connections that change carrier.",
-    ),
+    "differences": Kind(bars.differences_figure, bars.MOST_BARS, _largest(one_day=False)),
+    "curve_differences": Kind(percolation.curve_differences, len(COLOURS), _largest(one_day=False)),
+    "carriers": Kind(bars.carriers_figure, 1, _largest(one_day=True)),
+    "difference_map": Kind(maps.difference_map, 1, _largest(one_day=True)),
+    "curves": Kind(of_panels("served", "seats_left"), _MOST_LINES),
+    "validation": Kind(of_panels("served", "seats_left", "carriers", "legs", "length_km"), _MOST_LINES),
+    "performance": Kind(of_panels("served", "seats_left", *LABELS), _MOST_LINES),
+    "robustness": Kind(percolation.robustness, _MOST_LINES),
+    "transition": Kind(of_panels("transition", "variance"), _MOST_LINES),
+    "collapse": Kind(of_panels("collapsed_served", "collapsed_seats_left", "widths"), _MOST_LINES),
+    "distributions": Kind(of_panels(*LABELS), _MOST_LINES),
+    "map": Kind(maps.city_map, _MOST_PANELS),
+    "supply": Kind(clouds.supply, _MOST_PANELS),
+    "network": Kind(markets.network, _MOST_PANELS),
+    "shares": Kind(markets.matrices, _MOST_PANELS),
+    "utilization": Kind(clouds.utilization, 6, _COMPARISONS),
+    "gaps": Kind(gaps.gaps_figure, 4, Subjects("days", _days)),
 }
 
 
@@ -108,49 +81,63 @@ def figure(
     where: int | str | Mapping[str, Any] | None = None,
     baseline: int | str | Mapping[str, Any] | None = None,
 ) -> Figure:
-    """Draw a Matplotlib figure of results, to change or to save with its `savefig`.
+    """Draw one figure of results, to change or to save with its `savefig`.
 
-    The names are curves, validation, performance, robustness, transition, distributions, map, supply, network, shares,
-    utilization and gaps. `where` and `baseline` are as in `table`.
+    Parameters
+    ----------
+    results : Results or path
+        What `run` returned, or the file that it wrote.
+    name : str
+        The kind of figure, such as "curves", "differences", "collapse" or "map". docs/figures.md lists them all.
+    where, baseline : int, str or mapping, optional
+        The scenarios to draw and the one to compare them with, as in `table`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    GpumcpError
+        If there is no such figure or scenario, or the run did not keep the tallies that the figure needs.
+
+    Examples
+    --------
+    >>> gpumcp.figure("results.h5", "curves", where="cost=length").savefig("curves.pdf")  # doctest: +SKIP
     """
     if name not in KINDS:
         raise GpumcpError(f"There is no figure {name!r}. {suggestion(str(name), KINDS)}")
     return draw(name, ensembles_of(file_of(results), where), baseline)
 
 
-def applicable(ensembles: Sequence[Ensemble], baseline: Choice) -> list[str]:
-    absent = {
-        "validation": not any(each.day.sold is not None or each.scenario.demand == "tickets" for each in ensembles),
+def worth_saving(ensembles: Sequence[Ensemble]) -> list[str]:
+    """Drawing one of these may still find that the file lacks what it needs."""
+    idle = {
+        "validation": not any(
+            each.day.sold is not None or "tickets" in str(each.scenario.demand) for each in ensembles
+        ),
         "robustness": not any(each.setting(key) for each in ensembles for key in DISRUPTIONS),
-        "utilization": not on_one_day(contrasts(ensembles, baseline)),
+        "collapse": not seat_sweeps(ensembles),
         "gaps": all(each.day.edges is not None for each in ensembles),
     }
-    return [name for name in KINDS if not absent.get(name)]
+    return [name for name in KINDS if not idle.get(name)]
 
 
 def draw(name: str, ensembles: Sequence[Ensemble], baseline: Choice) -> Figure:
     kind = KINDS[name]
-    subjects: Sequence[Any]
-    shown: Sequence[Any]
-    if name == "utilization":
-        noun, subjects = "comparisons", required_contrasts(ensembles, baseline, one_day=True)
-        shown = subjects[: kind.most]
-        heading = context(list({each.number: each for contrast in shown for each in contrast}.values()))
-    elif name == "gaps":
-        days = {each.day_number: each for each in ensembles if each.day.edges is None}
-        noun, subjects = "days", list(days.values()) or ensembles
-        shown = subjects[: kind.most]
+    subjects = kind.subjects.choose(ensembles, baseline)
+    shown = _first_disruptions(subjects[: kind.most]) if name == "robustness" else subjects[: kind.most]
+    if name == "gaps":
         heading = describe(shown[0], ["day"]) if len(shown) == 1 else "undisturbed days"
     else:
-        noun, subjects = "scenarios", ensembles
-        shown = _first_disruptions(ensembles[: kind.most]) if name == "robustness" else ensembles[: kind.most]
-        heading = context(shown)
-    if len(shown) < len(subjects):
-        cut = f"the first {len(shown)} of {len(subjects):,} {noun}"
-        logging.getLogger("gpumcp").info("Note: the figure %s shows %s. Choose others with --where.", name, cut)
-        heading += f"; {cut}"
+        groups = (each if isinstance(each, Contrast) else [each] for each in shown)
+        heading = context(list(dict.fromkeys(each for group in groups for each in group)))
+    cut = f"the {kind.subjects.first}{f' {len(shown)}' * (len(shown) > 1)} of {len(subjects):,} {kind.subjects.noun}"
     with house_style():
-        return kind.draw(shown, heading)
+        drawn = kind.draw(shown, heading + f"; {cut}" * (len(shown) < len(subjects)))
+    if len(shown) < len(subjects):
+        logging.getLogger("gpumcp").info("Note: the figure %s shows %s. Choose others with --where.", name, cut)
+    return drawn
 
 
 def _first_disruptions(ensembles: Sequence[Ensemble]) -> list[Ensemble]:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize
@@ -14,12 +13,13 @@ from matplotlib.path import Path
 from scipy.cluster.hierarchy import leaves_list, linkage
 
 from gpumcp._analysis.distributions import share_matrix
-from gpumcp._analysis.ensembles import Ensemble, describe, varying
+from gpumcp._analysis.ensembles import Ensemble
+from gpumcp._analysis.naming import describe, varying
 from gpumcp._arrays import Floats, Int64s
 from gpumcp._day.day import Day
 from gpumcp._day.partners import THRESHOLD
 from gpumcp._figures.canvas import colour_bar, legend_below, name_panels, panels, plain, say_empty
-from gpumcp._figures.strokes import entry
+from gpumcp._figures.strokes import GREYS, entry
 
 _PANEL = (3.6, 3.7)
 _MOST_CARRIERS = 30
@@ -27,7 +27,7 @@ _LONGEST_CODE = 12
 _EMPTY = "No itinerary has two flights."
 
 
-class _Market(NamedTuple):
+class Market(NamedTuple):
     title: str
     codes: list[str]
     flights: Int64s
@@ -35,8 +35,12 @@ class _Market(NamedTuple):
 
 
 def network(ensembles: Sequence[Ensemble], heading: str) -> Figure:
-    figure, drawn = _frame(ensembles, heading)
-    scale = ScalarMappable(Normalize(0, 1), colormaps["viridis"].with_extremes(bad="white"))
+    return networks(markets_of(ensembles), heading + cut_note(ensembles))
+
+
+def networks(markets: Sequence[Market], heading: str) -> Figure:
+    figure, drawn = _frame(markets, heading)
+    scale = ScalarMappable(Normalize(0, 1), GREYS)
     for axes, market in drawn:
         _draw_network(axes, market, scale)
     if drawn:
@@ -47,9 +51,9 @@ def network(ensembles: Sequence[Ensemble], heading: str) -> Figure:
 
 
 def matrices(ensembles: Sequence[Ensemble], heading: str) -> Figure:
-    figure, drawn = _frame(ensembles, heading)
+    figure, drawn = _frame(markets_of(ensembles), heading + cut_note(ensembles))
     norm = LogNorm(1e-3, 1)
-    scale = ScalarMappable(norm, colormaps["viridis_r"].with_extremes(bad="white"))
+    scale = ScalarMappable(norm, GREYS)
     for axes, market in drawn:
         cells = np.where(market.shares > 0, market.shares, np.nan)
         axes.pcolormesh(cells, norm=norm, cmap=scale.cmap, rasterized=True)
@@ -64,7 +68,8 @@ def matrices(ensembles: Sequence[Ensemble], heading: str) -> Figure:
     return figure
 
 
-def _frame(ensembles: Sequence[Ensemble], heading: str) -> tuple[Figure, list[tuple[Axes, _Market]]]:
+def markets_of(ensembles: Sequence[Ensemble]) -> list[Market]:
+    """The sold tickets of a day come before its scenarios."""
     markets, keys = [], varying(ensembles)
     for day_name in dict.fromkeys(each.day_name for each in ensembles):
         members = [each for each in ensembles if each.day_name == day_name]
@@ -73,8 +78,15 @@ def _frame(ensembles: Sequence[Ensemble], heading: str) -> tuple[Figure, list[tu
         if day.sold is not None and day.sold.carrier_pairs.any():
             counts.insert(0, (f"sold tickets, {day_name}" if "day" in keys else "sold tickets", day.sold.carrier_pairs))
         markets += _markets(day, counts)
-    if any(len(each.day.carriers) > _MOST_CARRIERS for each in ensembles):
-        heading += f"; the {_MOST_CARRIERS} largest carriers"
+    return markets
+
+
+def cut_note(ensembles: Sequence[Ensemble]) -> str:
+    most = max(len(each.day.carriers) for each in ensembles)
+    return f"; the {_MOST_CARRIERS} largest carriers" * (most > _MOST_CARRIERS)
+
+
+def _frame(markets: Sequence[Market], heading: str) -> tuple[Figure, list[tuple[Axes, Market]]]:
     figure, axes = panels(len(markets), 3, _PANEL, heading)
     name_panels(axes, [market.title for market in markets], _PANEL[0] - 0.8)
     drawn = []
@@ -86,7 +98,7 @@ def _frame(ensembles: Sequence[Ensemble], heading: str) -> tuple[Figure, list[tu
     return figure, drawn
 
 
-def _markets(day: Day, counts: Sequence[tuple[str, Int64s]]) -> list[_Market]:
+def _markets(day: Day, counts: Sequence[tuple[str, Int64s]]) -> list[Market]:
     """All with the same carriers in the same order, in which those that share passengers are neighbours."""
     flights = np.bincount(day.flights.carrier, minlength=len(day.carriers))
     order = np.argsort(-flights, kind="stable")[:_MOST_CARRIERS]
@@ -98,12 +110,12 @@ def _markets(day: Day, counts: Sequence[tuple[str, Int64s]]) -> list[_Market]:
     codes = [day.carriers[carrier] for carrier in order]
     codes = [plain(code if len(code) <= _LONGEST_CODE else code[: _LONGEST_CODE - 1] + "…") for code in codes]
     return [
-        _Market(title, codes, flights[order], matrix[np.ix_(order, order)])
+        Market(title, codes, flights[order], matrix[np.ix_(order, order)])
         for (title, _), matrix in zip(counts, shares, strict=True)
     ]
 
 
-def _draw_network(axes: Axes, market: _Market, scale: ScalarMappable) -> None:
+def _draw_network(axes: Axes, market: Market, scale: ScalarMappable) -> None:
     angles = np.pi / 2 - 2 * np.pi * np.arange(len(market.codes)) / len(market.codes)
     places = np.column_stack([np.cos(angles), np.sin(angles)])
     strength = np.fmax(market.shares, market.shares.T)

@@ -1,4 +1,4 @@
-"""A colour and a dash for each scenario. The colours stay distinct under the common kinds of colour blindness."""
+"""The colours, and a colour and a dash for each scenario. The dash also tells lines apart without their colours."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,25 +6,32 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
+from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.lines import Line2D
 
-from gpumcp._analysis.ensembles import Ensemble, describe
+from gpumcp._analysis.ensembles import Ensemble
+from gpumcp._analysis.naming import describe
 from gpumcp._arrays import Array
 from gpumcp._scenario.settings import COOPERATIONS
 
-# The palette of Okabe and Ito, without its yellow, which is faint on white, and its black, which is for real data.
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
+# One colour means one thing. Blue and vermilion are for more and less, black is for what the model is held against
+# (real tickets, or chance), and shades of grey are for amounts. Scenarios have the colours that remain.
+MORE, LESS, UNCLEAR = "#0072B2", "#D55E00", "#B8B8B8"
+COLOURS = ("#1B9E77", "#AA4499", "#9C8400", "#332288", "#6B4423", "#F08CAE")
+GREYS = LinearSegmentedColormap.from_list("greys", ["0.88", "0.25"]).with_extremes(bad="white")
 DASHES = ("solid", "dashed", "dotted")
 
 Stroke = dict[str, Any]
 
 
 class Strokes:
-    """The dash shows the cooperation and the colour all else; where cooperation alone varies, both show it."""
+    """The dash shows the cooperation and the colour all else; where cooperation alone varies, both show it.
 
-    def __init__(self, ensembles: Sequence[Ensemble], keys: Sequence[str]) -> None:
-        others = [key for key in keys if key != "cooperation"]
+    A `few` scenarios each get a colour of their own.
+    """
+
+    def __init__(self, ensembles: Sequence[Ensemble], keys: Sequence[str], *, few: bool = False) -> None:
+        others = [key for key in keys if key != "cooperation" or (few and len(keys) > 1)]
         self._of: dict[Ensemble, Stroke] = {}
         if not others:
             self._of = {each: of_cooperation(each.scenario.cooperation if keys else "none") for each in ensembles}
@@ -38,7 +45,7 @@ class Strokes:
         by_level = {}
         for each in ensembles:
             self._of[each] = by_group[describe(each, others)]
-            if "cooperation" in keys:
+            if len(others) < len(keys):
                 dash = of_cooperation(each.scenario.cooperation)["linestyle"]
                 self._of[each] = self._of[each] | {"linestyle": dash}
                 by_level[describe(each, ["cooperation"])] = {"color": "0.3", "linestyle": dash}
@@ -59,12 +66,18 @@ def entry(label: str, **stroke: Any) -> tuple[Line2D, str]:
     return Line2D([], [], solid_capstyle="butt", **stroke), label
 
 
-def line_with_band(axes: Axes, x: Array, mean: Array, low: Array, high: Array, stroke: Stroke, among: int) -> None:
-    """Of a fraction. One realization has no band, and among many lines the bands are fainter."""
+def colours_of(change: Array, clear: Array) -> Array:
+    return np.where(clear, np.where(change > 0, MORE, LESS), UNCLEAR)
+
+
+def line_with_band(
+    axes: Axes, x: Array, mean: Array, low: Array, high: Array, stroke: Stroke, among: int, *, fraction: bool = True
+) -> None:
+    """One realization has no band, and among many lines the bands are fainter."""
     axes.plot(x, mean, **stroke)
     if np.isfinite(low).any():
-        band: Stroke = {"color": stroke["color"], "alpha": min(0.2, 1 / among), "linewidth": 0}
-        axes.fill_between(x, np.clip(low, 0, 1), np.clip(high, 0, 1), **band)
+        low, high = np.clip([low, high], 0, 1) if fraction else (low, high)
+        axes.fill_between(x, low, high, color=stroke["color"], alpha=min(0.2, 1 / among), linewidth=0)
 
 
 def _entries(strokes: dict[str, Stroke]) -> list[tuple[Line2D, str]]:

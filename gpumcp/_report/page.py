@@ -1,8 +1,10 @@
-"""One HTML page that needs no other file, no script and no network."""
+"""One HTML page that needs no other file and no network."""
 
 import base64
+import contextlib
+import hashlib
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -10,16 +12,22 @@ from typing import Any
 import jinja2
 
 from gpumcp._analysis.contrasts import contrasts
-from gpumcp._analysis.ensembles import ensembles_of, file_of
-from gpumcp._analysis.wording import context
+from gpumcp._analysis.ensembles import Choice, Ensemble, Lacking, ensembles_of, file_of
+from gpumcp._analysis.findings import Findings
+from gpumcp._analysis.naming import context
 from gpumcp._errors import GpumcpError, suggestion
-from gpumcp._figures.kinds import KINDS, applicable, draw
+from gpumcp._figures import strokes
+from gpumcp._figures.canvas import house_style
+from gpumcp._figures.kinds import draw, worth_saving
 from gpumcp._figures.saving import FORMATS, render
 from gpumcp._output import StrPath, check_outputs, make_folder, replacing
-from gpumcp._report import sections
+from gpumcp._report import about, changes, course
+from gpumcp._report.blocks import Glossary, Section
 from gpumcp._results.results import Results
 
 log = logging.getLogger("gpumcp")
+
+_MOST_WINNERS = 2  # comparisons whose winners and losers the page shows
 
 
 def report(
@@ -32,48 +40,97 @@ def report(
     formats: str | Iterable[str] = "png",
     force: bool = False,
 ) -> Path:
-    """Write a self-contained page: the headline comparison, the figures that apply, the settings and the provenance.
+    """Write one self-contained page that leads with the findings, and goes on to the tables and figures behind them.
 
-    `figures` is a folder in which the figures are also saved, in each of `formats` (png, svg, pdf). `where` and
-    `baseline` are as in `table`.
+    Parameters
+    ----------
+    results : Results or path
+        What `run` or `rank` returned, or the file that it wrote.
+    output : path
+        The page.
+    where, baseline : int, str or mapping, optional
+        The scenarios to report and the one to compare them with, as in `table`.
+    figures : path, optional
+        A folder in which every kind of figure that applies is also saved.
+    formats : str or list of str
+        The formats of the saved figures: png, svg or pdf.
+    force : bool
+        Whether to replace files that exist.
+
+    Returns
+    -------
+    Path
+        The page.
+
+    Raises
+    ------
+    GpumcpError
+        If an output exists, or `where` or `baseline` matches no scenario. Nothing is written then.
+
+    Examples
+    --------
+    >>> gpumcp.report("results.h5", "report.html", figures="figures", formats="pdf")  # doctest: +SKIP
     """
     file = file_of(results)
     ensembles = ensembles_of(file, where)
-    met = contrasts(ensembles, baseline)
+    contrasts(ensembles, baseline)  # A bad baseline is refused before any work.
     kinds = _formats(formats)
-    names = [name for name in applicable(ensembles, baseline) if KINDS[name].caption or figures is not None]
-    saved = (
-        {} if figures is None else {(name, kind): Path(figures, f"{name}.{kind}") for name in names for kind in kinds}
-    )
+    names = [] if figures is None else worth_saving(ensembles)
+    paths = {name: {kind: Path(figures or "", f"{name}.{kind}") for kind in kinds} for name in names}
     make_folder(figures)
-    check_outputs([Path(output), *saved.values()], [file.location], force=force)
+    check_outputs(
+        [Path(output), *(path for each in paths.values() for path in each.values())], [file.location], force=force
+    )
 
-    pictures = []
     contents: dict[Path, bytes] = {}
     for number, name in enumerate(names, 1):
-        log.info("Figure %d of %d: %s", number, len(names), name)
-        drawn, about = draw(name, ensembles, baseline), KINDS[name]
-        wanted = [*(["svg"] if about.caption else []), *(kinds if saved else [])]
-        images = {kind: render(drawn, kind) for kind in dict.fromkeys(wanted)}
-        contents |= {path: images[kind] for (owner, kind), path in saved.items() if owner == name}
-        if about.caption:
-            pictures.append(about._asdict() | {"name": name, "svg": base64.b64encode(images["svg"]).decode()})
-    page = _template().render(
-        title=file.header.name,
-        context=context(ensembles),
-        cautions=sections.cautions(ensembles),
-        comparison=sections.comparison(ensembles, met),
-        scenarios=sections.scenarios(ensembles),
-        pictures=pictures,
-        underserved=sections.underserved_pairs(ensembles),
-        settings=sections.settings(ensembles),
-        provenance=sections.provenance(ensembles),
-    )
+        with contextlib.suppress(Lacking):
+            drawn = draw(name, ensembles, baseline)
+            log.info("Figure %d of %d: %s", number, len(names), name)
+            contents |= {path: render(drawn, kind) for kind, path in paths[name].items()}
+    with house_style():
+        page = _page(ensembles, baseline)
     for path, content in (contents | {Path(output): page.encode("utf-8", "replace")}).items():
         with replacing(path) as draft:
             draft.write_bytes(content)
-    log.info("Wrote %s%s", output, f", and {len(saved)} files in {figures}" if saved else "")
+    log.info("Wrote %s%s", output, f", and {len(contents)} files in {figures}" if contents else "")
     return Path(output)
+
+
+def _page(ensembles: Sequence[Ensemble], baseline: Choice) -> str:
+    findings = Findings(ensembles, baseline, most_stakes=_MOST_WINNERS)
+    script = _source("page.js")
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.from_string(_source("page.html")).render(
+        title=ensembles[0].file.header.name,
+        context=context(ensembles).removeprefix(f"{ensembles[0].file.header.name}, "),
+        cautions=about.cautions(ensembles),
+        findings=[text.replace(" ± ", "\u00a0±\u00a0").replace("(-", "(−") for text in findings.sentences()],
+        terms=about.first_terms(ensembles, compared=bool(findings.comparisons)),
+        sections=list(_sections(findings)),
+        style=_source("page.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        more=strokes.MORE,
+        less=strokes.LESS,
+        unclear=strokes.UNCLEAR,
+    )
+
+
+def _sections(findings: Findings) -> Iterator[Section]:
+    """In the order of the page, on which the glossary relies."""
+    glossary, lines = Glossary(), course.featured(findings)
+    yield from course.collapse(findings, lines, glossary)
+    yield from changes.comparison(findings, glossary)
+    yield from changes.winners(findings, glossary)
+    yield from course.curves(findings, lines, glossary)
+    yield from course.itineraries(findings, lines)
+    yield from course.supply(findings, glossary)
+    yield from about.scenarios(findings.ensembles, glossary)
+    yield from about.settings(findings.ensembles)
+    yield from about.provenance(findings.ensembles)
 
 
 def _formats(given: str | Iterable[str]) -> list[str]:
@@ -84,8 +141,5 @@ def _formats(given: str | Iterable[str]) -> list[str]:
     return kinds
 
 
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    return environment.from_string((files("gpumcp._report") / "page.html").read_text(encoding="utf-8"))
+def _source(name: str) -> str:
+    return (files("gpumcp._report") / name).read_text(encoding="utf-8")

@@ -7,7 +7,7 @@ import numpy as np
 import gpumcp
 from gpumcp import _bins
 from gpumcp._day.day import SoldItineraries
-from tests.schedules import random_day
+from tests.schedules import make_day, random_day
 
 ODD_NAMES = (r"$\nosuch$", "<script>", "=1+1")
 
@@ -31,5 +31,18 @@ def with_tickets(day):
 
 def oddly_named_day():
     day = busy_day()
-    cities = replace(day.cities, name=("@SUM(1)", "</td><b>", *day.cities.name[2:]))
+    names = ("@SUM(1)", "</td><b>", *day.cities.name[2:])
+    cities = replace(day.cities, name=names, title=names)
     return replace(day, name="<img src=x onerror=alert(1)>", carriers=ODD_NAMES, cities=cities)
+
+
+def partnership_day():
+    """From A to C takes X and then Y, who are no partners. Z flies back, on a pair without a fare."""
+    flights = [
+        ("X", "A", "B", 0, 60, 1000, 100_000),
+        ("Y", "B", "C", 120, 180, 1000, 300_000),
+        ("Z", "C", "A", 0, 60, 1000, 400_000),
+    ]
+    day = make_day(flights, {("A", "B"): 2, ("A", "C"): 1, ("C", "A"): 1}, partners=[])
+    demand = replace(day.demand["table"], fare_cents=np.array([5000, 20_000, 0]))
+    return replace(day, demand={"table": demand}, cities=replace(day.cities, title=("Austin", "Boise", "Carmel")))

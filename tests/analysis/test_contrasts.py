@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import gpumcp
-from gpumcp._analysis.contrasts import difference
+from gpumcp._analysis.means import difference
 from gpumcp._analysis.tables import compare, table
 from tests.analysis.runs import busy_day, run
 

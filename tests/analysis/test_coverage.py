@@ -4,7 +4,8 @@ Each aircraft flies one seat from A to B, and then one from B to C. A third of t
 and C to A, which nothing flies. So K aircraft serve K agents in the end, and each takes a second flight by a coin toss.
 """
 
-from dataclasses import dataclass, replace
+import copy
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,8 +15,7 @@ from gpumcp._analysis.contrasts import Contrast
 from gpumcp._analysis.curves import curves
 from gpumcp._analysis.ensembles import ensembles_of, file_of
 from gpumcp._analysis.scalars import differences, means
-from gpumcp._day.day import Demand
-from gpumcp._results.record import ROWS, Record
+from gpumcp._results.record import ROWS
 from tests.analysis.runs import run
 from tests.schedules import make_day
 
@@ -23,24 +23,16 @@ AIRCRAFT, T = 24, 20
 ENSEMBLES, SIZE = 250, 4  # With 4, intervals from the normal distribution in place of Student's would cover 86%.
 
 
-@dataclass(eq=False)
-class Slice:
-    """Stands for an ensemble that holds some realizations of a larger one."""
-
-    rows: Record
-    pairs: Demand
-
-    def record(self):
-        return self.rows
-
-    def demand(self):
-        return self.pairs
-
-
 def slices(ensemble):
+    """Ensembles of a stand-in file, each of which holds a few realizations of the real one."""
     record, demand = ensemble.record(), ensemble.demand()
     for start in range(0, len(record), SIZE):
-        yield Slice(replace(record, **{name: getattr(record, name)[start : start + SIZE] for name in ROWS}), demand)
+        rows = {name: values[start : start + SIZE] for name in ROWS if (values := getattr(record, name)) is not None}
+        file = copy.copy(ensemble.file)
+        file.held = {ensemble.number: rows["realization"]}
+        file.record = lambda _, large, rows=rows: replace(record, **rows)
+        file.demand = lambda _: demand
+        yield ensembles_of(file)[0]
 
 
 def served_by_t(removed):
@@ -65,7 +57,7 @@ def coverage(tmp_path_factory):
     results = run(day, path, realizations=ENSEMBLES * SIZE, remove_aircraft=[0.2, 0.5], backend="cpu", jobs=1)
     held = []
     for mild, harsh in zip(*map(slices, ensembles_of(file_of(results))), strict=True):
-        mean, change = (rows.set_index("measure") for rows in (means(harsh), *differences([Contrast(harsh, mild)])))
+        mean, change = (rows.set_index("measure") for rows in (means(harsh), differences(Contrast(harsh, mild))))
         held.append(
             {
                 "served": holds(mean.loc["served"], "", 0.5 * AIRCRAFT),

@@ -1,6 +1,7 @@
 import csv
 import gzip
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,11 @@ import pytest
 
 import gpumcp
 from gpumcp import _memory
+from gpumcp._analysis import reader
 from gpumcp._analysis.catalog import LARGE, OF_A_DAY, OF_RESULTS
 from gpumcp._analysis.tables import table
+from gpumcp._csv import write_csv
+from gpumcp._results.store import ResultsFile
 from tests.analysis.runs import ODD_NAMES, busy_day, oddly_named_day, run
 
 
@@ -32,7 +36,7 @@ def test_every_statistic_is_the_same_as_csv(cli, results, tmp_path):
 
 def test_a_day_gives_its_tables_and_they_prepare_the_same_day(cli, day, tmp_path):
     assert cli("export", day, "--all", "out", "--demand", "table")[0] == 0
-    assert {path.stem for path in (tmp_path / "out").iterdir()} == set(OF_A_DAY)
+    assert {path.stem for path in (tmp_path / "out").iterdir()} == set(OF_A_DAY) - {"transfers"}
     tables = {name: f"out/{name}.csv" for name in ("flights", "airports", "partners", "demand_table")}
     again, before = gpumcp.info(gpumcp.prepare(**tables)), gpumcp.info(day)
     assert all(again[name] == before[name] for name in ("flights", "seats", "connections"))
@@ -61,7 +65,7 @@ def test_the_classic_files_have_the_chosen_cooperation(cli, day, level):
 
 def test_names_stay_text_in_every_file(tmp_path):
     results = run(oddly_named_day(), tmp_path / "r.h5", realizations=2, itineraries=True, remove_carrier=[[], ["=1+1"]])
-    extra = {name: tmp_path / f"{name}.csv" for name in (*OF_A_DAY, *LARGE)}
+    extra = {name: tmp_path / f"{name}.csv" for name in (*OF_A_DAY, *LARGE) if name != "transfers"}
     cells = set()
     for path in gpumcp.export(results, extra, folder=tmp_path / "all"):
         with path.open(newline="", encoding="utf-8") as file:
@@ -116,3 +120,21 @@ def test_refusals_of_results(results, tmp_path, monkeypatch):
     monkeypatch.setattr(_memory, "available_memory", lambda: 1000)
     with pytest.raises(gpumcp.GpumcpError, match="one --realization"):
         table(results, "itineraries")
+
+
+@pytest.mark.parametrize("room", [reader._MOST_BYTES, 0])
+def test_each_scenario_is_read_once_even_if_only_two_fit_in_memory(tmp_path, monkeypatch, room):
+    results = run(busy_day(), tmp_path / "r.h5", realizations=2, cost="length,duration")
+    monkeypatch.setattr(reader, "_MOST_BYTES", room)
+    with mock.patch.object(ResultsFile, "record", autospec=True, side_effect=ResultsFile.record) as read:
+        gpumcp.export(results, folder=tmp_path / "all")
+    assert [call.args[1] for call in read.call_args_list] == [0, 1]
+
+
+def test_cells_are_written_as_pandas_writes_them(tmp_path):
+    words = ["a,b", 'say "hi"', "two\nlines", "", None, "Zürich"]
+    numbers = [1.0, 1e-7, np.nan, 0.1 + 0.2, 1e22, -np.inf]
+    frame = pd.DataFrame({"a b": words, "x,y": numbers, "n": pd.array([1, None, 3, 4, 5, 2**62], "Int64")})
+    frame = frame.assign(kind=frame["a b"].astype("category"), flag=frame["x,y"] > 0.5)
+    write_csv(frame, tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_bytes().decode() == frame.to_csv(index=False, lineterminator="\n")

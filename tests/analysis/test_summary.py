@@ -81,3 +81,15 @@ def test_a_day_is_refused(cli, tmp_path):
     status, _, err = cli("summary", tmp_path / "day.h5")
     assert status == 2
     assert "is a day file, not a results file" in err
+
+
+def test_each_device_is_credited_with_its_realizations(cli, tmp_path):
+    for shard, backend in enumerate(("reference", "cpu")):
+        run(busy_day(), tmp_path / f"{shard}.h5", realizations=3, shard=f"{shard}/2", backend=backend)
+    merged = gpumcp.merge([tmp_path / "0.h5", tmp_path / "1.h5"], output=tmp_path / "all.h5")
+    about = gpumcp.summary(merged)
+    assert [(each["backend"], each["realizations"]) for each in about["made_by"]] == [("reference", 2), ("cpu", 1)]
+    assert about["scenarios"][0]["made_by"] == about["made_by"]
+    text = " ".join(cli("summary", merged.path)[1].split())
+    assert "2 realizations on reference" in text
+    assert f"1 realization on cpu ({' '.join(about['made_by'][1]['device'].split())})" in text

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,10 @@ from scipy import stats
 import gpumcp
 from gpumcp._analysis.catalog import OF_RESULTS
 from gpumcp._analysis.curves import variance_peak
-from gpumcp._analysis.measures import transition_point
-from gpumcp._analysis.tables import table
+from gpumcp._analysis.measures import MEASURES, OF_PARTS
+from gpumcp._analysis.supply import poisson_quantile
+from gpumcp._analysis.tables import RECIPES, table
+from gpumcp._analysis.transitions import transition_point
 from gpumcp._bins import T_GRID
 from gpumcp._scenario.network import connect
 from gpumcp._scenario.problem import pose
@@ -198,3 +201,16 @@ def test_days_of_one_name_are_told_apart(tmp_path):
     for name, words in (("flights", "differ in day"), ("utilization", "two scenarios on one day")):
         with pytest.raises(gpumcp.GpumcpError, match=words):
             table(both, name)
+
+
+@pytest.mark.parametrize("level", [0.025, 0.5, 0.975])
+def test_poisson_quantiles_are_scipys(level):
+    means = np.geomspace(1e-6, 1e7, 2000)
+    np.testing.assert_array_equal(poisson_quantile(level, means), stats.poisson.ppf(level, means))
+
+
+def test_every_measure_and_table_is_in_the_manual():
+    manual = (Path(__file__).parents[2] / "docs" / "statistics.md").read_text(encoding="utf-8")
+    assert set(RECIPES) == set(OF_RESULTS)
+    names = [*MEASURES, *OF_PARTS["carrier"], *OF_PARTS["city"], *OF_RESULTS]
+    assert [name for name in names if f"`{name}`" not in manual] == []

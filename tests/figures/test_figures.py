@@ -1,4 +1,6 @@
+import itertools
 from dataclasses import replace
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import matplotlib as mpl
@@ -9,8 +11,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 import gpumcp
 from gpumcp._analysis.tables import table
 from gpumcp._figures.kinds import KINDS, figure
+from gpumcp._figures.maps import Map, change_map
 from gpumcp._figures.saving import render
 from tests.analysis.runs import ODD_NAMES, busy_day, oddly_named_day, run, with_tickets
+from tests.schedules import make_day
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -39,7 +43,11 @@ def test_each_figure_is_whole_labelled_and_called_synthetic(results, name):
     assert "Tuesday (synthetic)" in drawn.get_suptitle()
     assert_nothing_is_clipped(drawn)
     for axes in drawn.axes:
-        assert not axes.axison or axes.get_label() == "<colorbar>" or (axes.get_xlabel() and axes.get_ylabel())
+        assert (
+            not axes.axison
+            or axes.get_label() in ("<colorbar>", "<map>", "<bars>")
+            or (axes.get_xlabel() and axes.get_ylabel())
+        )
 
 
 def test_curves_and_bands_are_those_of_the_table(results):
@@ -108,3 +116,53 @@ def test_a_missing_letter_is_one_note(tmp_path, caplog):
 def test_an_unknown_name(results):
     with pytest.raises(gpumcp.GpumcpError, match="Did you mean 'robustness'"):
         figure(results, "robustnes")
+
+
+def test_a_variance_peak_is_marked_only_where_it_is_more_than_noise(results, tmp_path):
+    assert "no peak is marked: too few realizations" in legend_of(figure(results, "transition"))
+    day = make_day([("X", "A", "B", 0, 60, 30, 1000)], {("A", "B"): 1, ("B", "A"): 1})
+    assert "variance peak" in legend_of(figure(run(day, tmp_path / "r.h5", realizations=60), "transition"))
+
+
+def test_bars_are_the_tables_differences_in_order(results):
+    axes = figure(results, "carriers").axes[0]
+    rows = table(results, "carrier_differences").query("measure == 'passengers'")
+    rows = rows.sort_values("difference", ascending=False)
+    assert [label.get_text() for label in axes.get_yticklabels()] == list(rows["carrier"])
+    assert [bar.get_width() for bar in axes.patches] == pytest.approx(list(rows["difference"]))
+
+
+def test_curves_collapse_on_agents_for_each_seat(tmp_path):
+    day = make_day([("X", "A", "B", 0, 60, 100, 1000)], {("A", "B"): 1})
+    lines = figure(run(day, tmp_path / "r.h5", realizations=1, seat_scale="1,10"), "collapse").axes[0].lines
+    assert [np.interp([0.5, 2, 4], *line.get_data()).tolist() for line in lines] == [[1, 0.5, 0.25]] * 2
+
+
+def drawn_map(longitude, latitude):
+    names = [f"A rather long name {number}" for number in range(len(longitude))]
+    land = Map(SimpleNamespace(longitude=np.array(longitude), latitude=np.array(latitude)), 10)
+    change = np.linspace(1, 2, len(names))
+    drawn, axes = change_map(land, change, change > 0, names, "", "passengers")
+    drawn.draw(FigureCanvasAgg(drawn).get_renderer())
+    return axes
+
+
+def test_the_names_on_a_crowded_map_keep_apart():
+    rng = np.random.default_rng(1)
+    axes = drawn_map([-122, *rng.normal(-85, 3, 40)], [47, *rng.normal(36, 2, 40)])
+    boxes = [text.get_window_extent() for text in axes.texts if text.get_visible()]
+    assert len(boxes) >= 8
+    assert not [pair for pair in itertools.combinations(boxes, 2) if pair[0].overlaps(pair[1])]
+
+
+@pytest.mark.parametrize(
+    ("longitude", "latitude", "land", "water"),
+    [
+        ([-122.3, -71.0], [47.4, 25.8], (-100, 40), (-90, 26)),  # Kansas, and the Gulf of Mexico
+        ([151.2, -118.4], [-33.9, 33.9], (360 - 116, 36), (200, 0)),  # across the date line: Nevada, and the Pacific
+        ([-122.5, -121.9], [37.4, 38.0], (-122.0, 37.8), (-122.3, 37.67)),  # San Francisco Bay
+    ],
+)
+def test_a_map_has_land_and_water_where_they_are(longitude, latitude, land, water):
+    shores = drawn_map(longitude, latitude).collections[0].get_paths()
+    assert [sum(path.contains_point(place) for path in shores) % 2 for place in (land, water)] == [1, 0]

@@ -45,30 +45,49 @@ def test_the_page_asks_for_nothing_and_shows_every_figure(opened):
     page, events = opened
     assert events == []
     shown = page.eval_on_selector_all("img", "all => all.map(i => i.naturalWidth > 300 && i.closest('section').id)")
-    assert shown == [
-        *("curves", "robustness", "transition", "distributions", "map"),
-        *("supply", "network", "shares", "utilization", "gaps"),
-    ]
+    assert list(dict.fromkeys(shown)) == ["winners", "curves", "itineraries", "supply"]
     assert page.eval_on_selector_all("a", "all => all.every(a => document.querySelector(a.getAttribute('href')))")
 
 
 def test_names_stay_text(opened):
     page, _ = opened
     assert page.locator("h1").inner_text() == TITLE
-    assert page.locator("script, [onerror], td b").count() == 0
-    assert "undisturbed → without <script>" in page.locator("#comparison").inner_text()
-    assert "</td><b>" in page.locator("#underserved").inner_text()
+    assert page.locator("main script, header script, [onerror], td b").count() == 0
+    assert "without <script>" in page.locator("#comparison").inner_text()
+    assert "</td><b>" in page.locator("#supply").inner_text()
     assert "<img src=x onerror=alert(1)> (synthetic): this day is synthetic" in page.locator(".caution").inner_text()
 
 
 def test_the_numbers_settings_and_provenance_are_the_files(opened, results):
     page, _ = opened
     served = compare(results).set_index("measure").loc["served"]
-    margin = 100 * (served["relative_high"] - served["relative"])
-    assert f"{served['relative']:+.2%} ± {margin:.2f}" in page.locator("#comparison").inner_text()
+    cell = page.locator("#comparison td.drawn").last
+    assert float(cell.get_attribute("data-value")) == pytest.approx(served["difference"])
+    assert f"± {served['high'] - served['difference']:.0f}" in cell.inner_text()
+    first = page.locator("#findings p").first.inner_text()
+    assert first.replace("−", "-").split() == gpumcp.summary(results)["findings"][0].split()
     assert gpumcp.summary(results)["scenarios"][1]["digest"] in page.locator("#settings").inner_text()
     provenance = page.locator("#provenance").inner_text()
     assert all(text in provenance for text in ("seed\t3", "reference", gpumcp.info(oddly_named_day())["fingerprint"]))
+
+
+def test_a_table_sorts_by_its_numbers(opened):
+    page, events = opened
+    table = page.locator("#supply table")
+    for order in ("descending", "ascending"):
+        table.locator("th button").nth(3).click()
+        numbers = [float(text) for text in table.locator("td:nth-child(4)").all_inner_texts()]
+        assert len(set(numbers)) > 2
+        assert numbers == sorted(numbers, reverse=order == "descending")
+        assert table.locator("th").nth(3).get_attribute("aria-sort") == order
+    assert events == []
+
+
+def test_each_term_is_explained_once(opened):
+    page, _ = opened
+    terms = page.locator(".terms li").all_inner_texts()
+    assert len(terms) == len(set(terms))
+    assert {"agent", "served", "P(t)", "fair share", "load factor"} <= {term.partition(":")[0] for term in terms}
 
 
 def test_a_phone_need_not_scroll_sideways(opened):

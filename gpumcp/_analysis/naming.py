@@ -1,0 +1,80 @@
+"""Which settings tell scenarios apart, and those settings in words."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gpumcp._analysis.ensembles import KEYS, Ensemble
+from gpumcp._scenario.settings import DISRUPTIONS, WHAT_IFS, changed, phrase
+
+SEATS = "seat_scale"
+_AS_IT_IS = ("undisturbed", "unchanged")
+
+
+def varying(ensembles: Sequence[Ensemble]) -> list[str]:
+    """The keys that tell these apart."""
+    return [key for key in KEYS if len({each.setting(key) for each in ensembles}) > 1]
+
+
+def notable(ensembles: Sequence[Ensemble]) -> list[str]:
+    """The keys without which these are not described: the main ones, and any that is not at its default."""
+    main = ("day", "cooperation", "cost", "demand")
+    chosen = {key for each in ensembles for key in changed(each.scenario)}
+    return [key for key in KEYS if key in main or key in chosen]
+
+
+def shared(ensembles: Sequence[Ensemble]) -> list[str]:
+    """The notable keys on which these agree."""
+    differing = varying(ensembles)
+    return [key for key in notable(ensembles) if key not in differing]
+
+
+def describe(ensemble: Ensemble, keys: Sequence[str]) -> str:
+    """Those settings, in words. What-ifs that are empty are named together, or not at all."""
+    empty = [key for key in keys if key in WHAT_IFS and not ensemble.setting(key)]
+    words = [
+        ensemble.day_name if key == "day" else phrase(key, ensemble.setting(key)) for key in keys if key not in empty
+    ]
+    if set(empty) & set(DISRUPTIONS):
+        words += [] if changed(ensemble.scenario, DISRUPTIONS) else [_AS_IT_IS[0]]
+    elif empty and not set(keys) & set(changed(ensemble.scenario, WHAT_IFS)):
+        words.append(_AS_IT_IS[1])
+    return ", ".join(words)
+
+
+def contrast_label(ensemble: Ensemble, baseline: Ensemble, keys: Sequence[str] = ()) -> str:
+    """Such as "full cooperation, against no cooperation (length cost)". Those of `keys` that stay are in brackets."""
+    differing = varying([ensemble, baseline])
+    kept = describe(ensemble, [key for key in keys if key not in differing])
+    ours, theirs = describe(ensemble, differing), describe(baseline, differing)
+    return ours + f", against {theirs}" * (theirs not in _AS_IT_IS) + f" ({kept})" * bool(kept)
+
+
+def baseline_label(baseline: Ensemble, keys: Sequence[str]) -> str:
+    words = describe(baseline, keys)
+    return "baseline" if words in _AS_IT_IS else f"baseline ({words})"
+
+
+def context(ensembles: Sequence[Ensemble]) -> str:
+    """What these have in common, and how many realizations each has."""
+    least, most = (extreme(each.size for each in ensembles) for extreme in (min, max))
+    sizes = f"{least:,} to {most:,}" if least < most else f"{most:,}"
+    count = f"{sizes} realization{'s' * (most > 1)}{' each' * (len(ensembles) > 1)}"
+    return "; ".join(filter(None, (describe(ensembles[0], shared(ensembles)), count)))
+
+
+def peers(ensembles: Sequence[Ensemble], free: Sequence[str]) -> dict[tuple[Any, ...], list[Ensemble]]:
+    """Groups that differ only in the free settings."""
+    groups: dict[tuple[Any, ...], list[Ensemble]] = {}
+    for each in ensembles:
+        groups.setdefault(other_settings(each, free), []).append(each)
+    return groups
+
+
+def other_settings(ensemble: Ensemble, free: Sequence[str]) -> tuple[Any, ...]:
+    return tuple(ensemble.setting(key) for key in KEYS if key not in free)
+
+
+def seat_sweeps(ensembles: Sequence[Ensemble]) -> list[list[Ensemble]]:
+    """Groups that differ only in their seats, each from the fewest to the most."""
+    groups = peers(ensembles, [SEATS]).values()
+    return [sorted(group, key=lambda each: each.setting(SEATS)) for group in groups if len(group) > 1]

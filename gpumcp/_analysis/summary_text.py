@@ -1,0 +1,79 @@
+"""The summary as it is printed: the findings, then the numbers behind them."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from gpumcp._analysis.comparisons import Parts
+from gpumcp._analysis.ensembles import Ensemble
+from gpumcp._analysis.findings import Findings, Stakes
+from gpumcp._analysis.means import mean_of
+from gpumcp._analysis.measures import MEASURES, Measure, Shown
+from gpumcp._analysis.naming import context, varying
+from gpumcp._analysis.summary import makers, moved_most
+from gpumcp._analysis.wording import ABSENT, columns, counted, fare_note, listed, printable, with_margin
+from gpumcp._scenario.values import spelt
+
+_WIDTH = 100
+_MOST_CARRIERS = 30
+
+
+def summary_text(ensembles: Sequence[Ensemble]) -> str:
+    findings = Findings(ensembles)
+    several = any(each.size > 1 for each in ensembles)
+    blocks = [
+        f"{printable(context(ensembles))}; seed {ensembles[0].file.header.seed}",
+        "\n".join(map(_wrapped, findings.sentences())),
+        _scenarios(findings),
+        *(block for stakes in findings.stakes for block in _stakes(findings, stakes)),
+        ("Means over realizations, ± their 95% intervals." if several else "One realization gives no interval.")
+        + f"\n{_wrapped(_devices(ensembles))}",
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def _scenarios(findings: Findings) -> str:
+    ensembles, keys = findings.ensembles, varying(findings.ensembles)
+    names = [name for name, measure in MEASURES.items() if measure.shown == Shown.HEADLINE]
+    if findings.seat_sweeps and not findings.telling:
+        names = ["served", "seats_left", "transition", "transition_width"]
+    shown = {name: MEASURES[name] for name in names if any(name in each.measures for each in ensembles)}
+    rows = [["#", *keys, *(measure.heading for measure in shown.values())]]
+    for each in ensembles:
+        means = [_mean(each, name, measure) for name, measure in shown.items()]
+        rows.append([str(each.number), *(spelt(each.setting(key)) for key in keys), *means])
+    return columns(rows, 1 + len(keys))
+
+
+def _mean(ensemble: Ensemble, name: str, measure: Measure) -> str:
+    return with_margin(mean_of(ensemble.measures[name]), measure) if name in ensemble.measures else ABSENT
+
+
+def _stakes(findings: Findings, stakes: Stakes) -> Iterator[str]:
+    carriers, cities = stakes.parts["carrier"], stakes.parts["city"]
+    if not carriers.clear["passengers"].any() and not cities.clear["passengers"].any():
+        return
+    order = carriers.ends(_MOST_CARRIERS).tolist()
+    yield _wrapped(f"Changes by carrier and city: {findings.label(stakes.contrast)}")
+    yield "\n".join(filter(None, (_changes("carrier", carriers, order), _wrapped(fare_note(stakes.contrast[0])))))
+    if moved := moved_most(cities):
+        yield _changes("city", cities, moved)
+
+
+def _changes(part: str, parts: Parts, order: Sequence[int]) -> str:
+    shown = parts.headline(part)
+    rows = [[part, *(each.change_heading for each in shown.values())]]
+    for at in order:
+        changes = (with_margin(parts.changes[name].at(at).absolute, each, signed=True) for name, each in shown.items())
+        rows.append([parts.titles[at], *changes])
+    return columns(rows, 1)
+
+
+def _devices(ensembles: Sequence[Ensemble]) -> str:
+    shares = [f"{counted(count, 'realization')} on {each.backend} ({each.device})" for each, count in makers(ensembles)]
+    return f"Ran {listed(shares)}."
+
+
+def _wrapped(text: str) -> str:
+    """A number stays on one line with its margin, and an option with its value."""
+    joined = printable(text).replace(" ± ", "\0±\0").replace("--agents ", "--agents\0")
+    return textwrap.fill(joined, _WIDTH, subsequent_indent="  ", break_on_hyphens=False).replace("\0", " ")

@@ -1,0 +1,124 @@
+"""The report's sections on the run itself: each scenario's numbers, the settings, and where it all came from."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from gpumcp._analysis.ensembles import KEYS, Ensemble
+from gpumcp._analysis.means import mean_of
+from gpumcp._analysis.measures import MEASURES
+from gpumcp._analysis.naming import describe, varying
+from gpumcp._analysis.summary import makers
+from gpumcp._analysis.wording import counted, with_margin
+from gpumcp._report.blocks import MOST_ROWS, Block, Cell, Glossary, Row, Section, number, table
+from gpumcp._scenario.settings import DECLARED
+from gpumcp._scenario.values import spelt
+from gpumcp._version import __version__
+
+_BASICS = (
+    ("agent", "a would-be passenger. They come one by one, and each books the best way that still has seats"),
+    ("itinerary", "the chain of flights that takes one agent from its origin to its destination"),
+    ("realization", "one run of the day with its own random order of agents. Numbers are means over realizations"),
+    ("±", "the 95% interval of a mean. It covers the model's chance, and not errors in the schedule or the demand"),
+)
+_COOPERATION = {
+    "none": ("no cooperation", "passengers change only between flights of one carrier"),
+    "partial": ("partial cooperation", "passengers also change between carriers that are partners"),
+    "full": ("full cooperation", "passengers change between any carriers"),
+}
+
+
+def first_terms(ensembles: Sequence[Ensemble], *, compared: bool) -> list[tuple[str, str]]:
+    """Those of the page's first lines."""
+    levels = [
+        term for level, term in _COOPERATION.items() if any(level == each.setting("cooperation") for each in ensembles)
+    ]
+    cost = ("cost", "what makes an itinerary the best: the least length or duration, or the most free seats")
+    baseline = ("baseline", "the scenario, or choice of settings, with which another is compared")
+    return [*_BASICS, *[baseline] * compared, *levels, cost]
+
+
+def cautions(ensembles: Sequence[Ensemble]) -> list[str]:
+    file = ensembles[0].file
+    synthetic = dict.fromkeys(each.day_name for each in ensembles if each.day.synthetic)
+    found = [f"{name}: this day is synthetic. Its results describe no real schedule." for name in synthetic]
+    if file.count < file.planned:
+        found.append(f"The file holds {file.count:,} of its study's {file.planned:,} realizations.")
+    if any(each.size == 1 for each in ensembles):
+        found.append("One realization gives no interval. Run more with -n to see the uncertainty.")
+    return found
+
+
+def scenarios(ensembles: Sequence[Ensemble], glossary: Glossary) -> Iterator[Section]:
+    listed = ensembles[:MOST_ROWS]
+    shown = {
+        name: measure
+        for name, measure in MEASURES.items()
+        if measure.shown and any(not np.isnan(each.measures.get(name, np.nan)).all() for each in listed)
+    }
+    keys, rows = varying(ensembles) or ["cooperation", "cost"], []
+    for each in listed:
+        cells = [Cell(describe(each, keys), f"#{each.number}")]
+        for name, measure in shown.items():
+            mean = mean_of(each.measures.get(name, np.array([np.nan])))
+            value, sign, margin = with_margin(mean, measure).partition(" ±")
+            cells.append(Cell(value, (sign + margin).strip(), float(mean.mean)))
+        rows.append(cells)
+    means = table(["scenario", *(each.heading for each in shown.values())], rows)
+    block = Block(terms=glossary.of(shown.values()), table=means._replace(omitted=len(ensembles) - len(listed)))
+    yield Section("scenarios", "Each scenario's numbers" if len(ensembles) > 1 else "Numbers", [block])
+
+
+def settings(ensembles: Sequence[Ensemble]) -> Iterator[Section]:
+    listed, keys = ensembles[:MOST_ROWS], varying(ensembles)
+    common = [[_with_unit(key), spelt(listed[0].setting(key))] for key in KEYS if key not in keys]
+    own: list[Row] = [
+        [
+            number(each.number, "d"),
+            *(spelt(each.setting(key)) for key in keys),
+            number(each.size),
+            each.record().scenario_digest,
+        ]
+        for each in listed
+    ]
+    heads = ["#", *map(_with_unit, keys), "realizations", "digest"]
+    digest = [("digest", "a checksum of every booking. Two runs with equal digests booked the same seats")]
+    each_own = table(heads, own, len(heads))._replace(omitted=len(ensembles) - len(listed))
+    blocks = [
+        Block("Of all scenarios", table=table([], common, 2)),
+        Block("Of each scenario", "", digest, (), each_own),
+    ]
+    yield Section("settings", "Settings", blocks)
+
+
+def provenance(ensembles: Sequence[Ensemble]) -> Iterator[Section]:
+    file = ensembles[0].file
+    run = [
+        ["results file", f"{file.path.name} (format {file.format_version})"],
+        ["written", f"{file.written} by gpumcp {file.version}"],
+        ["seed", str(file.header.seed)],
+        *(
+            ["backend", f"{maker.backend} on {maker.device}, gpumcp {maker.version}: {counted(count, 'realization')}"]
+            for maker, count in makers(ensembles)
+        ),
+        ["this page", f"gpumcp {__version__}"],
+        ["model", "minimum-cost percolation: Kim, Diggans and Radicchi, Nature Communications 16, 8105 (2025)"],
+        ["coastlines", "GSHHG, by Wessel and Smith (LGPL)"],
+    ]
+    blocks = [Block("Run", table=table([], run, 2))]
+    for each in {each.day_number: each for each in ensembles}.values():
+        day = each.day
+        counts = {"flights": len(day.flights), "carriers": len(day.carriers), "cities": len(day.cities.name)}
+        rows = [
+            ["holds", ", ".join(f"{count:,} {what}" for what, count in counts.items())],
+            *(["dropped", f"{count:,} flights: {reason}"] for reason, count in day.dropped.items()),
+            *(["note", note] for note in day.notes),
+            ["fingerprint", file.header.days[each.day_number].fingerprint],
+            *([name, f"SHA-256 {checksum}"] for name, checksum in day.checksums.items()),
+        ]
+        blocks.append(Block(f"Day {each.day_name}", table=table([], rows, 2)))
+    yield Section("provenance", "Provenance", blocks)
+
+
+def _with_unit(key: str) -> str:
+    return f"{key} ({DECLARED[key].unit})" if key in DECLARED and DECLARED[key].unit else key

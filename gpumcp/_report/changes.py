@@ -1,0 +1,124 @@
+"""The report's sections on what changes from the baseline, and who wins and loses by it."""
+
+import functools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from gpumcp._analysis.comparisons import Parts, Reach, leading_measure
+from gpumcp._analysis.findings import Findings, Stakes
+from gpumcp._analysis.measures import MEASURES, Shown
+from gpumcp._analysis.wording import fare_note, sentence
+from gpumcp._day.day import Cities
+from gpumcp._figures.maps import difference_map
+from gpumcp._report.blocks import (
+    MOST_ROWS,
+    Block,
+    Cell,
+    Glossary,
+    Row,
+    Section,
+    Table,
+    difference_cells,
+    label_cell,
+    number,
+    table,
+    wide_picture,
+)
+
+HOW_TO_READ = (
+    "Blue is more and orange is less, and the thin line is the 95% interval. Grey marks a change that is not clear: "
+    "it could be chance, given its interval and the number of rows."
+)
+_MOST_PAIRS = 200
+_IMPLIED = ("seats_left", "served_share")  # by the change in the number served
+
+
+def comparison(findings: Findings, glossary: Glossary) -> Iterator[Section]:
+    if not (comparisons := findings.comparisons):
+        return
+    names = [name for name, each in MEASURES.items() if each.shown == Shown.HEADLINE and name not in _IMPLIED]
+    lead = leading_measure([each.contrast for each in comparisons])
+    names = [lead, *names, "revenue"] if findings.telling else ["transition_width", "transition", *names[1:]]
+    shown = {name: MEASURES[name] for name in names if all(name in each.changes for each in comparisons)}
+    columns = [
+        difference_cells(
+            [each.changes[name] for each in comparisons],
+            [name in each.clear for each in comparisons],
+            measure,
+            bars=name in (names[0], "served") if findings.telling else name == names[0],
+        )
+        for name, measure in shown.items()
+    ]
+    rows = list(zip((label_cell(findings.label(each.contrast)) for each in comparisons), *columns, strict=True))
+    text = f"Each scenario minus its baseline, the largest change first. {HOW_TO_READ}"
+    changes = table(["scenario", *(each.change_heading for each in shown.values())], rows)
+    yield Section(
+        "comparison", "Changes from the baseline", [Block("", text, glossary.of(shown.values()), table=changes)]
+    )
+
+
+def winners(findings: Findings, glossary: Glossary) -> Iterator[Section]:
+    for place, stakes in enumerate(findings.stakes):
+        several = len(findings.telling) > 1
+        title = f"Winners and losers: {findings.label(stakes.contrast)}" if several else "Winners and losers"
+        yield Section("winners" + f"-{place + 1}" * bool(place), title, list(_of_stakes(stakes, glossary)))
+
+
+def _of_stakes(stakes: Stakes, glossary: Glossary) -> Iterator[Block]:
+    carriers, cities = stakes.parts["carrier"], stakes.parts["city"]
+    yield Block(
+        "Carriers",
+        "The change for each carrier, from the largest gain in passengers to the largest loss.",
+        glossary.of(carriers.headline("carrier").values()),
+        table=_parts_table("carrier", carriers, carriers.ends(MOST_ROWS).tolist()),
+        note=fare_note(stakes.contrast.ensemble),
+    )
+    change = np.nan_to_num(cities.changes["passengers"].absolute.mean)
+    order = np.lexsort((-np.abs(change), ~cities.clear["passengers"])).tolist()
+    yield Block(
+        "Cities",
+        "A city is a group of nearby airports. A circle's area grows with the change in the city's passengers. The "
+        "table has the clear changes first, by their size.",
+        glossary.of(cities.headline("city").values()),
+        wide_picture(
+            "A map of the change in each city's passengers", functools.partial(difference_map, stakes[:1], "")
+        ),
+        _parts_table("city", cities, order),
+    )
+    if stakes.reach is not None and len(stakes.reach.origin):
+        yield _reach(stakes.reach, stakes.contrast.ensemble.day.cities)
+
+
+def _parts_table(part: str, parts: Parts, order: Sequence[int]) -> Table:
+    shown = parts.headline(part)
+    columns = [
+        difference_cells(
+            [parts.changes[name].at(at) for at in order], parts.clear[name][order].tolist(), measure, bars=place == 0
+        )
+        for place, (name, measure) in enumerate(shown.items())
+    ]
+    names = (Cell(parts.titles[at], parts.codes[at] * (parts.codes[at] != parts.titles[at])) for at in order)
+    before = (number(parts.changes["passengers"].baseline_mean[at]) for at in order)
+    heads = [part, *(each.change_heading for each in shown.values()), "passengers in the baseline"]
+    return table(heads, list(zip(names, *columns, before, strict=True)))
+
+
+def _reach(reach: Reach, cities: Cities) -> Block:
+    kinds = reach.kinds()
+    rows: list[Row] = [
+        [
+            f"{cities.title[reach.origin[at]]} → {cities.title[reach.destination[at]]}",
+            Cell(kinds[at], tone="more" if reach.reachable[at] > reach.baseline_reachable[at] else "less"),
+            number(1e6 * reach.demand_share[at], ",.1f"),
+        ]
+        for at in range(min(len(kinds), _MOST_PAIRS))
+    ]
+    counts = ", ".join(f"{count:,} {kind}" for kind, count in zip(*np.unique(kinds, return_counts=True), strict=True))
+    text = "A pair of cities is reachable if some itinerary joins them while all seats are free. "
+    pairs = table(["pair", "change", "agents in a million who want it"], rows, 2)
+    return Block(
+        "Pairs that are opened or cut off",
+        text + sentence(f"the pairs that change are listed by their demand: {counts}"),
+        table=pairs._replace(omitted=len(kinds) - len(rows)),
+    )

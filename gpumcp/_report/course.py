@@ -1,0 +1,119 @@
+"""The report's sections on how the seats fill and whom they serve. They draw a few scenarios, not all."""
+
+import contextlib
+import functools
+from collections.abc import Iterator, Sequence
+
+from gpumcp._analysis.ensembles import Ensemble, Lacking
+from gpumcp._analysis.findings import Findings
+from gpumcp._analysis.measures import MEASURES
+from gpumcp._analysis.naming import baseline_label, seat_sweeps
+from gpumcp._analysis.supply import underserved
+from gpumcp._figures import clouds, maps, markets
+from gpumcp._figures.histograms import LABELS
+from gpumcp._figures.percolation import Lines
+from gpumcp._figures.strokes import COLOURS
+from gpumcp._report.blocks import Block, Glossary, Row, Section, number, of_lines, pictures, table, wide_picture
+
+_MOST_CONTRASTS = 3
+_P = ("P(t)", "the fraction of the first t agents who are served")
+_TRANSITION = [MEASURES[name] for name in ("transition", "transition_width")]
+
+
+def featured(findings: Findings) -> Lines:
+    """A sweep of seats, or else the leading baseline with the scenarios that differ most from it."""
+    if findings.seat_sweeps and not findings.telling:
+        sweep = findings.seat_sweeps[0]
+        return Lines(sweep if len(sweep) <= len(COLOURS) else [*sweep[: len(COLOURS) - 1], sweep[-1]])
+    reference = findings.reference()
+    others = [each.contrast.ensemble for each in findings.telling if each.contrast.baseline == reference]
+    return Lines([reference, *others[:_MOST_CONTRASTS]], few=True)
+
+
+def collapse(findings: Findings, lines: Lines, glossary: Glossary) -> Iterator[Section]:
+    if not seat_sweeps(lines.ensembles):
+        return
+    text = (
+        "P(t) is drawn against t divided by the seats, so the curves fall on one line if more seats merely stretch "
+        f"them. The transition sharpens if its width falls. {_chosen(findings, lines)}"
+    )
+    panels = {
+        "collapsed_served": "The fraction served against the agents for each seat",
+        "widths": "The width of the transition against the seats",
+    }
+    terms = glossary.new([_P]) + glossary.of(_TRANSITION)
+    yield Section("collapse", "Seats and the transition", [of_lines(lines, panels, text, terms)])
+
+
+def curves(findings: Findings, lines: Lines, glossary: Glossary) -> Iterator[Section]:
+    text = "Bands are 95% intervals of the mean, and may be thinner than the lines. " + _chosen(findings, lines)
+    panels = {"transition": "The fraction served against t", "seats_left": "The seats left against t"}
+    if findings.telling and len(lines.ensembles) > 1:
+        panels = {"differences": "The change in the fraction served against t"} | panels
+        text = f"The first picture shows how P(t) differs from the baseline, which is the legend's first line. {text}"
+    terms = glossary.new([_P]) + glossary.of(_TRANSITION[:1])
+    if lines.peaks():
+        panels["variance"] = "The variance of the seats left against t"
+        terms.append(("variance peak", "where the realizations differ most in the seats that are left"))
+    yield Section("curves", "How the seats fill", [of_lines(lines, panels, text, terms)])
+
+
+def itineraries(findings: Findings, lines: Lines) -> Iterator[Section]:
+    text = "The served agents, by what their itineraries are like. " + _chosen(findings, lines)
+    panels = {name: f"The served itineraries by {label}" for name, (label, _) in LABELS.items()}
+    blocks = [of_lines(lines, panels, text)]
+    shown = lines.ensembles[:2] if findings.telling else [findings.reference()]
+    if len(shown[0].day.carriers) > 1:
+        text = (
+            "Two carriers are joined where either has more than a tenth of its two-flight itineraries with the other. "
+            f"Larger circles have more flights, and white ones no such itineraries{markets.cut_note(shown)}."
+        )
+        drawn = {
+            f"Carriers that share passengers: {each.title}": markets.networks([each], "")
+            for each in markets.markets_of(shown)
+        }
+        blocks.append(Block("Carriers that share passengers", text, pictures=pictures(drawn)))
+    yield Section("itineraries", "Itineraries", blocks)
+
+
+def supply(findings: Findings, glossary: Glossary) -> Iterator[Section]:
+    reference = findings.reference()
+    with contextlib.suppress(Lacking):
+        reference.whole_record()
+        which = f"This is the {baseline_label(reference, findings.keys)}. " * bool(findings.keys)
+        fair = ("fair share", "what a city or a pair would have if all passengers were divided in proportion to demand")
+        cities = Block(
+            "",
+            f"{which}A circle's area grows with the passengers who start in that city. It is blue if they are more "
+            "than its fair share, and orange if they are fewer.",
+            glossary.new([fair]),
+            wide_picture("A map of the passengers from each city", functools.partial(maps.city_map, [reference], "")),
+        )
+        cloud = Block(
+            "Pairs of cities",
+            "Each pair's passengers against its share of demand. By chance alone, 95% of the pairs would lie between "
+            "the dashed lines in a single realization; means over several scatter less. R is the number served.",
+            glossary.of([MEASURES["v"]]),
+            pictures({"The passengers of each pair against its demand": clouds.supply([reference], "")}),
+        )
+        yield Section("supply", "Supply against demand", [cities, cloud, *_underserved(reference)])
+
+
+def _underserved(ensemble: Ensemble) -> Sequence[Block]:
+    title = dict(zip(ensemble.day.cities.name, ensemble.day.cities.title, strict=True))
+    rows: list[Row] = [
+        [
+            f"{title[pair.origin]} → {title[pair.destination]}",
+            *(number(count, ",.1f") for count in (pair.shortfall, pair.passengers, pair.expected)),
+        ]
+        for pair in underserved(ensemble).itertuples()
+    ]
+    text = "The pairs whose mean passengers fall furthest short of their fair share."
+    pairs = table(["pair", "shortfall", "passengers", "fair share"], rows)
+    return [Block("Under-served pairs", text, table=pairs)] if rows else []
+
+
+def _chosen(findings: Findings, lines: Lines) -> str:
+    if len(lines.ensembles) >= len(findings.ensembles):
+        return ""
+    return f"The lines show {len(lines.ensembles)} of the {len(findings.ensembles):,} scenarios."
