@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint install aarch64
+.PHONY: run test lint install aarch64 lowest
 
 # The main job, on the built-in synthetic day.
 run: install
@@ -20,6 +20,13 @@ lint: .venv/has-test
 # Not part of CI: it needs qemu-user, and takes about 11 minutes. ARGS chooses cases of .ci/digests.py.
 aarch64: install
 	.ci/aarch64 $(BIN)/python $(ARGS)
+
+# Not part of CI: the tests, with each dependency at its lower bound. It needs Python 3.11, which has wheels of them all.
+lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	sed '/^cuda/d' pyproject.toml | grep -oE '[a-z0-9-]+>=[0-9.]+' | grep -v hatchling | sed 's/>=/==/' > build/lowest/bounds.txt
+	build/lowest/bin/pip install --quiet --constraint build/lowest/bounds.txt --editable '.[test,xarray]'
+	build/lowest/bin/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 install: .venv/has-gpumcp
 

@@ -20,9 +20,10 @@ from gpumcp._output import StrPath
 from gpumcp._readers.account import Account
 from gpumcp._readers.airports import read_airports
 from gpumcp._readers.dates import DATE_ORDERS, date_span, day_number, day_text
+from gpumcp._readers.grids import KINDS
 from gpumcp._readers.outside_tables import installed_versions
 from gpumcp._readers.pairs import read_partners
-from gpumcp._readers.population import KINDS, open_population
+from gpumcp._readers.population import open_population
 from gpumcp._readers.region import CONTIGUOUS_US, read_region
 from gpumcp._readers.schedules import read_schedule
 from gpumcp._readers.seats import read_seats, tail_key

@@ -38,6 +38,9 @@ class Account:
         self._say(logging.WARNING, f"Warning: {text}")
 
     def _say(self, level: int, text: str) -> None:
+        text = "".join(
+            letter if letter.isprintable() else repr(letter)[1:-1] for letter in text
+        )  # It may quote a cell.
         if text not in self.notes:
             self.notes.append(text)
             _LOG.log(level, "%s", text)

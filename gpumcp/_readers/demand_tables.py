@@ -35,7 +35,7 @@ class _Matrix(Layout):
 
     def find(self, header: Sequence[str]) -> dict[str, int]:
         known = [self.in_day(title.upper()) for title in header]
-        corner = header.index(INDEX) if INDEX in header else 0
+        corner = next((at for at, title in enumerate(header) if title.lower() in (INDEX, "origin")), 0)
         numbers = [code for title, code in zip(header[1:], known[1:], strict=True) if title.replace(".", "").isdigit()]
         if sum(known) < 2 or known[corner] or (numbers and not any(numbers)):  # A row of some other table.
             return {}
@@ -76,7 +76,8 @@ def _pairs(source: Source, in_day: Callable[[str], bool], account: Account) -> l
         grids = (table.read(_limits.PAIRS // len(table.titles), _FEWER) for table in tables)
         matrices = [grid for grid in grids if any(map(in_day, grid.codes("origin", optional=True).categories))]
         if not matrices:
-            raise GpumcpError(f"{refusal} A matrix needs the day's codes in its header and first column.") from None
+            hint = " A matrix needs the day's codes in its header and first column." * ("no column" in str(refusal))
+            raise GpumcpError(f"{refusal}{hint}") from None
         return [_stacked(matrix, in_day) for matrix in matrices]
     for table in tables:
         if "coupon" in table:

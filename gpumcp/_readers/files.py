@@ -7,14 +7,13 @@ import gzip
 import hashlib
 import io
 import lzma
-import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -22,7 +21,8 @@ import numpy as np
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
 from gpumcp._readers import workbooks
-from gpumcp._readers.account import Account, some
+from gpumcp._readers.account import Account
+from gpumcp._readers.members import data_names
 
 CHUNK_BYTES = 4 << 20
 
@@ -33,11 +33,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_NOT_DATA = (".html", ".htm", ".pdf", ".md", ".xml", ".prj", ".tfw", ".ovr", ".doc", ".docx", ".png", ".jpg")
-_ABOUT_PARTITIONS = ("_success", "_metadata", "_common_metadata")
-_ABOUT_DATA = ("readme", "license", "documentation", "term.csv", "terms.csv", ".", "~$", *_ABOUT_PARTITIONS)
-_FORMATS = ("parquet", "csv", "tsv", "xlsx", "xls", "ods", "txt", "asc")  # the best first
-_ENDINGS = re.compile(rf"(.*?)(?:\.({'|'.join(_FORMATS)}))?(?:\.(zip|gz|bz2|xz))?", re.IGNORECASE | re.DOTALL)
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _DEEPEST_ZIP = 3
 
@@ -104,7 +99,7 @@ def find_files(source: StrPath, account: Account, wanted: Callable[[str], bool] 
         if path.is_dir():
             # Of folders inside it, only those of a partitioned data set count, such as Year=2022.
             inside = [entry.name for entry in path.iterdir() if entry.is_file() or "=" in entry.name]
-            names = _data_names(inside, wanted, source, account)
+            names = data_names(inside, wanted, source, account)
             return [file for name in names for file in find_files(path / name, account, wanted)]
         opener: Callable[[], Any] = partial(path.open, "rb")
         if not path.is_file():
@@ -135,7 +130,7 @@ def _unpacked(file: File, wanted: Callable[[str], bool], account: Account, depth
             return [
                 File(f"{file.name}, sheet {name}", partial(io.BytesIO, text), is_sheet=True) for name, text in sheets
             ]
-    names = _data_names([name for name in members if not name.endswith("/")], wanted, file.name, account)
+    names = data_names([name for name in members if not name.endswith("/")], wanted, file.name, account)
     inside = [File(f"{file.name}/{name}", partial(_open_member, opener, name)) for name in names]
     return [found for member in inside for found in _unpacked(member, wanted, account, depth + 1)]
 
@@ -147,31 +142,6 @@ def count_lines(chunk: bytes) -> int:
 def _count(text: memoryview, character: str) -> int:
     """Several times quicker than `bytes.count`."""
     return int(np.count_nonzero(np.frombuffer(text, dtype=np.uint8) == ord(character)))
-
-
-def _data_names(names: list[str], wanted: Callable[[str], bool], source: StrPath, account: Account) -> list[str]:
-    base = {name: PurePosixPath(name).name.lower() for name in sorted(names)}
-    data = [name for name in base if not base[name].endswith(_NOT_DATA) and not base[name].startswith(_ABOUT_DATA)]
-    data = [name for name in data if "readme" not in base[name]]
-    if not data:
-        raise GpumcpError(f"{source} holds no data file. Give the file as it was downloaded, or a CSV table.")
-    return _one_format_each([name for name in data if wanted(base[name])] or data, source, account)
-
-
-def _one_format_each(names: list[str], source: StrPath, account: Account) -> list[str]:
-    """Names that differ only in their endings, such as .parquet and .csv.zip, are taken for copies of one table."""
-    copies: dict[str, list[tuple[int, int, str]]] = {}
-    for name in names:
-        parts = _ENDINGS.fullmatch(name)
-        assert parts
-        form = _FORMATS.index(parts[2].lower()) if parts[2] else len(_FORMATS)
-        copies.setdefault(parts[1] if parts[2] or parts[3] else f"{name}/", []).append((form, len(name), name))
-    kept = []
-    for (*_, best), *others in map(sorted, copies.values()):
-        kept.append(best)
-        if others:
-            account.note(f"In {source}, {best} is read and not its copies, {some(name for *_, name in others)}.")
-    return kept
 
 
 def _open_member(opener: Callable[[], IO[bytes]], name: str) -> IO[bytes]:

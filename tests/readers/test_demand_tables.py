@@ -32,6 +32,7 @@ def test_a_matrix_has_origins_in_its_rows(demand, text):
 def test_a_matrix_as_a_frame_and_as_parquet(demand, tmp_path):
     frame = pd.read_csv(io.StringIO(MATRIX), index_col=0)
     frame.to_parquet(tmp_path / "d.parquet")
+    assert demand(frame.assign(origin=frame.index).reset_index(drop=True)) == FROM_MATRIX
     assert demand(frame) == demand(tmp_path / "d.parquet") == FROM_MATRIX
 
 
@@ -53,6 +54,10 @@ def test_what_is_no_demand_table_is_refused(demand, text, cause):
 
 def test_rows_outside_the_day_need_no_weight(demand):
     assert demand(f"{HEADER}JFK,DEN,5\nJFK,HNL,suppressed\nDEN,DEN,\n") == {("JFK", "DEN"): 5}
+
+
+def test_a_warning_does_not_pass_control_characters_to_the_terminal(demand):
+    assert demand(f"{HEADER}JFK,DEN,5\nJFK,\x1b[2J,1\n", r"\\x1b[2J") == {("JFK", "DEN"): 5}
 
 
 def test_rows_given_twice_get_a_warning(demand):
