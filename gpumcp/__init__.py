@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from gpumcp._day.store import save_day as save_day
     from gpumcp._day.synthetic import synthetic_day as synthetic_day
     from gpumcp._download.download import download as download
+    from gpumcp._ensemble.rank import rank as rank
     from gpumcp._ensemble.run import run as run
     from gpumcp._figures.kinds import figure as figure
     from gpumcp._report.page import report as report
@@ -56,6 +57,7 @@ _HOMES = {
     "load_study": "_study.study_file",
     "merge": "_results.merge",
     "prepare": "_day.prepare",
+    "rank": "_ensemble.rank",
     "report": "_report.page",
     "run": "_ensemble.run",
     "save_day": "_day.store",

@@ -13,7 +13,7 @@ from gpumcp._engines.cuda.source import kernel_source
 
 ROOT = Path(__file__).parents[1]
 LAYERS = (
-    *("_readers", "_download", "_day", "_scenario", "_engines", "_study", "_results", "_ensemble"),
+    *("_readers", "_download", "_day", "_scenario", "_engines", "_study", "_results", "_ranking", "_ensemble"),
     *("_analysis", "_figures", "_report", "_cluster", "_classic", "_checks", "_cli"),
 )
 

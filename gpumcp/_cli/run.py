@@ -4,22 +4,35 @@ Without a day, the built-in synthetic one is used.
 """
 
 import argparse
+from typing import Any
 
 from gpumcp._cli.study_options import add_backend_option, add_study_options, source_of, study_keywords
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_run_options(parser, "results.h5")
+
+
+def add_run_options(parser: argparse.ArgumentParser, default_output: str) -> None:
     add_study_options(parser)
     machine = parser.add_argument_group("machine")
     add_backend_option(machine)
     machine.add_argument("--jobs", type=int, metavar="N", help="CPU threads (default: the cores given to the job)")
-    machine.add_argument("--devices", type=_devices, metavar="0,1", help="the GPUs to use")
+    machine.add_argument(
+        "--devices",
+        type=_devices,
+        metavar="0,1",
+        help="use these GPUs; the CPU joins them only under --backend cpu+cuda",
+    )
     machine.add_argument(
         "--shard", metavar="K/N", help="run slice K of N, counting from 0; auto takes both from a job array"
     )
     output = parser.add_argument_group("output")
     output.add_argument(
-        "-o", "--output", metavar="FILE", help="default results.h5, or part-{shard}.h5 for a shard; {shard} becomes K"
+        "-o",
+        "--output",
+        metavar="FILE",
+        help=f"default {default_output}, or part-{{shard}}.h5 for a shard; {{shard}} becomes K",
     )
     output.add_argument("--force", action="store_true", help="replace an existing output")
     output.add_argument("--resume", action="store_true", help="go on from the output, or extend it to a larger -n")
@@ -43,11 +56,14 @@ def execute(arguments: argparse.Namespace) -> None:
     if arguments.print_study:
         print(as_study(source, **keywords).to_toml(), end="")
         return
-    names = ("backend", "jobs", "devices", "shard", "output", "force", "resume", "checkpoint")
-    options = {name: getattr(arguments, name) for name in names}
-    results = run(source, progress=not arguments.no_progress, **options, **keywords)
+    results = run(source, **run_options(arguments), **keywords)
     if results.scenarios:
         print_summary(results)
+
+
+def run_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    names = ("backend", "jobs", "devices", "shard", "output", "force", "resume", "checkpoint")
+    return {name: getattr(arguments, name) for name in names} | {"progress": not arguments.no_progress}
 
 
 def _devices(text: str) -> list[int]:

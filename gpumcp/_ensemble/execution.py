@@ -27,6 +27,7 @@ class Execution:
 
     def __init__(self, plan: Plan, header: Header, earlier: ResultsFile | None, writer: Writer, every_s: float) -> None:
         self._plan, self._header, self._earlier, self._writer, self._every_s = plan, header, earlier, writer, every_s
+        writer.begin(header, plan, earlier)
         self.left = [len(self._lacking(case)) for case in range(len(header.cases))]
         self.total = sum(self.left)
         self.done = self.saved = 0
@@ -61,10 +62,8 @@ class Execution:
                 if self._whole and self.done > self.saved:
                     self._save()
 
-    def _lacking(self, case: int) -> Int64s | range:
-        if self._earlier:
-            return self._earlier.lacking(self._header, case)
-        return self._header.shard.realizations(self._header.realizations)
+    def _lacking(self, case: int) -> Int64s:
+        return self._earlier.lacking(self._header, case) if self._earlier else self._header.wanted(case)
 
     def _jobs(self) -> Iterator[Job]:
         """Scenarios with one basis come together. An engine may advance this on any of its threads."""

@@ -14,6 +14,7 @@ from gpumcp._day.day import Day, Demand
 from gpumcp._errors import GpumcpError
 from gpumcp._hdf5 import kind_of
 from gpumcp._output import StrPath, is_among
+from gpumcp._ranking.stages import opening_cases
 from gpumcp._results.days import load_days
 from gpumcp._results.header import Case, Header
 from gpumcp._scenario.demand import demand_of, has_gravity
@@ -21,6 +22,7 @@ from gpumcp._scenario.problem import resolve
 from gpumcp._scenario.settings import COOPERATIONS, GRAVITY_SETTINGS, Scenario
 from gpumcp._scenario.what_ifs import edited
 from gpumcp._study.effects import idle_settings
+from gpumcp._study.ranking import Ranking
 from gpumcp._study.shard import Shard
 from gpumcp._study.study import PLAIN_KEYS, Study
 from gpumcp._study.study_file import load_study
@@ -67,6 +69,10 @@ def refuse_input_as_output(target: Path, source: Source, study: Study) -> None:
         raise GpumcpError(f"{target} is an input of this run. Choose another output.")
 
 
+def is_study(source: Source) -> bool:
+    return isinstance(source, Study) or (isinstance(source, str | os.PathLike) and is_study_file(source))
+
+
 def is_study_file(path: StrPath) -> bool:
     return Path(path).suffix.lower() == ".toml"
 
@@ -84,6 +90,8 @@ class Plan:
         self._first_users: list[tuple[Day, Scenario]] = []
         self.cases: list[Case] = []
         partnered = [each for each in study.scenarios if each.add_partners][:1]
+        if study.ranking and study.ranking.by == "partnership":
+            partnered = [Scenario(add_partners=(("any", "two"),))]
         for number, day in enumerate(self._days):
             about = f"Day {day.name}: " if len(self._days) > 1 else ""
             try:
@@ -94,6 +102,8 @@ class Plan:
                 raise GpumcpError(f"{about}{error}") from None
             for note in idle_settings(day, scenarios):
                 log.warning("%s%s", about, note)
+        if study.ranking:
+            self.cases = self._ranked(study.ranking)
 
     def header(self, seed: int, shard: Shard) -> Header:
         return Header(
@@ -115,6 +125,18 @@ class Plan:
     def demand(self, number: int) -> Demand:
         """Made anew each time, since a sweep of gravity settings may have thousands."""
         return demand_of(*self._first_users[number])
+
+    def _ranked(self, ranking: Ranking) -> list[Case]:
+        if len(self.cases) > 1:
+            raise GpumcpError(
+                f"A ranking has one baseline, but these days and settings give {len(self.cases):,}. "
+                "Give one day and one value of each setting, and rank each baseline in a run of its own."
+            )
+        if self.study.realizations < 2:
+            raise GpumcpError("A ranking needs at least 2 realizations of each candidate to tell them apart. Raise -n.")
+        if ranking.measure == "revenue" and self.demand(0).fare_cents is None:
+            raise GpumcpError("The demand has no fares, so it earns no revenue. Prepare the day with a fare column.")
+        return opening_cases(self._days[0], self.cases[0], ranking)
 
     def _demand_number(self, day: int, scenario: Scenario) -> int:
         shape = [getattr(scenario, name) for name in GRAVITY_SETTINGS] if has_gravity(scenario) else []

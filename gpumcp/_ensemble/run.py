@@ -1,5 +1,6 @@
 """From a study to a results file."""
 
+import functools
 import logging
 import numbers
 import os
@@ -9,11 +10,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from gpumcp._engines.backends import open_engine
+from gpumcp._engines.contract import Engine
 from gpumcp._ensemble.execution import Execution
-from gpumcp._ensemble.plan import Plan, Source, as_study, is_study_file, refuse_input_as_output
+from gpumcp._ensemble.plan import Plan, Source, as_study, is_study, refuse_input_as_output
 from gpumcp._ensemble.progress import Progress, duration, showing
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
+from gpumcp._ranking.stages import next_stage
 from gpumcp._results.claim import claiming
 from gpumcp._results.header import Header
 from gpumcp._results.results import Results
@@ -47,16 +50,60 @@ def run(
     progress: bool | Progress = True,
     **sweeps: Swept,
 ) -> Results:
-    """Run an ensemble of each scenario, and write them all to `output` (by default results.h5).
+    """Run an ensemble of each scenario, and write them all to one results file.
 
-    `source` is a day, a study or the path of either; without one, the built-in synthetic day is run at the three
-    levels of cooperation. Each field of `Scenario` is a keyword, and a list of values is a sweep. A keyword that is
-    given takes the place of the study's value.
+    A keyword that is given takes the place of the study's value. Ctrl-C or a scheduler's signal saves what has
+    finished, and then raises KeyboardInterrupt or SystemExit.
 
-    `shard` is (K, N), "K/N" or "auto", and K replaces `{shard}` in `output`. `resume` goes on from `output` if it
-    exists. `checkpoint` is the least number of seconds between saves. `progress` may be a function of the
-    realizations done and their total. Ctrl-C or a scheduler's signal saves what has finished, and then raises
-    KeyboardInterrupt or SystemExit.
+    Parameters
+    ----------
+    source : Day, Study, path, or list of days
+        What to run. Without it, the built-in synthetic day is run at the three levels of cooperation.
+    size : float
+        Of the synthetic day; 1 is like a US day.
+    realizations : int
+        Of each scenario; 8 by default.
+    seed : int
+        From 0 to 2**64 - 1. The same seed gives the same bookings on every backend. By default a fresh one is drawn.
+    itineraries : bool
+        Whether to store every booking.
+    tallies : {"all", "light"}
+        "light" leaves out the passengers of each pair, flight and connection.
+    backend : str
+        "auto" is the CPU's threads and every usable GPU. The others are "cpu", "cuda", "cpu+cuda", "reference",
+        "cuda-emulator" and "cpu+cuda-emulator".
+    jobs : int
+        The number of CPU threads; by default the cores that this process was given.
+    devices : sequence of int
+        The GPUs to use. The CPU then joins them only under "cpu+cuda".
+    output : path
+        By default results.h5, or part-{shard}.h5 for a shard. K replaces `{shard}`.
+    force : bool
+        Whether to replace an existing output.
+    shard : (K, N), "K/N" or "auto"
+        Run only realizations K, K + N and so on. "auto" takes both numbers from a job array.
+    resume : bool
+        Go on from the output if it exists, or extend it to more realizations.
+    checkpoint : float
+        The least number of seconds between saves.
+    progress : bool or function
+        Whether to show progress, or a function to call with the realizations done and their total.
+    **sweeps
+        Any field of `Scenario`. A list of values is a sweep, and every combination is a scenario.
+
+    Returns
+    -------
+    Results
+        The file that was written.
+
+    Raises
+    ------
+    GpumcpError
+        If an input or a setting is not valid, the output exists, or a GPU gives a wrong result.
+
+    Examples
+    --------
+    >>> run("day.h5", cooperation=["none", "full"], realizations=100, seed=1)  # doctest: +SKIP
     """
     study = as_study(
         source, size=size, realizations=realizations, seed=seed, itineraries=itineraries, tallies=tallies, **sweeps
@@ -73,30 +120,32 @@ def run(
     with claiming(target):
         writer = Writer(target)
         earlier = _earlier_file(target, source, study, force=force, resume=resume)
-        if earlier and realizations is None and not _is_study(source):
+        if earlier and realizations is None and not is_study(source):
             study = replace(study, realizations=earlier.header.realizations)
         require_room(len(part.realizations(study.realizations)))
         plan = Plan(study)
         header = plan.header(_seed(study, earlier), part)
         if earlier:
             earlier.require_resumable(header)
-        writer.begin(header, plan, earlier)
+            header = header if earlier.header == earlier.header.opening else earlier.header
         execution = Execution(plan, header, earlier, writer, checkpoint)
+        _announce(plan, header, execution, earlier)
+        most = header.planned if header.ranking else execution.total
+        engine = functools.cache(lambda: open_engine(backend, jobs=jobs, devices=devices, realizations=most))
         try:
             if execution.total:
-                _announce(plan, header, execution, earlier)
-                _execute(execution, target, backend, jobs, devices, progress)
-            else:
-                log.info("Nothing is left to run for %s.", target)
-                if not earlier or earlier.header.realizations != header.realizations:
-                    writer.save()
+                _execute(execution, target, engine(), progress)
+            elif not earlier or earlier.header.realizations != header.realizations:
+                writer.save()
+            while header.ranking and part == Shard() and (stage := next_stage(file := ResultsFile(target))):
+                execution = Execution(plan, stage[0], file, writer, checkpoint)
+                log.info("%s: %s realizations.", stage[1], f"{execution.total:,}")
+                _execute(execution, target, engine(), progress)
         finally:
             writer.discard()
+        if not execution.total:
+            log.info("Nothing is left to run for %s.", target)
         return Results(target)
-
-
-def _is_study(source: Source) -> bool:
-    return isinstance(source, Study) or (isinstance(source, str | os.PathLike) and is_study_file(source))
 
 
 def _output_path(output: StrPath | None, shard: Shard | None) -> Path:
@@ -123,6 +172,8 @@ def _seed(study: Study, earlier: ResultsFile | None) -> int:
 
 
 def _announce(plan: Plan, header: Header, execution: Execution, earlier: ResultsFile | None) -> None:
+    if not execution.total:
+        return
     for day in map(plan.day, range(len(header.days))):
         log.info("Day: %s, %s flights", day.label, f"{len(day.flights):,}")
     line = f"Scenarios: {len(header.cases):,}; realizations of each: {header.realizations:,}"
@@ -133,16 +184,8 @@ def _announce(plan: Plan, header: Header, execution: Execution, earlier: Results
         log.info("Resuming %s: %s done, %s to go", earlier.path, f"{earlier.count:,}", f"{execution.total:,}")
 
 
-def _execute(
-    execution: Execution,
-    target: Path,
-    backend: str,
-    jobs: int | None,
-    devices: Sequence[int] | None,
-    progress: bool | Progress,
-) -> None:
+def _execute(execution: Execution, target: Path, engine: Engine, progress: bool | Progress) -> None:
     began = time.monotonic()
-    engine = open_engine(backend, jobs=jobs, devices=devices, realizations=execution.total)
     with stopping_on_signals() as stop, showing(progress) as show:
         try:
             execution.run(engine, stop, show)

@@ -23,7 +23,9 @@ def check_plan(file: h5py.File, header: Header, held: Mapping[int, Int64s]) -> N
     copies = [(file, stated)]
     copies += [(file[f"days/{number}"], {"fingerprint": day.fingerprint}) for number, day in enumerate(header.days)]
     for number, indices in held.items():
-        if number >= len(header.cases) or (np.diff(indices, prepend=-1, append=header.realizations) <= 0).any():
+        if number >= len(header.cases) or not np.array_equal(
+            indices, np.intersect1d(indices, header.realizations_of(number))
+        ):
             raise ValueError(f"the realizations of scenario {number} are not in its plan")
         copies.append((file[f"scenarios/{number}"], settings_of(header.cases[number])))
     for group, attributes in copies:

@@ -1,13 +1,16 @@
 """What a results file is a run of, and how two runs differ."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from gpumcp._arrays import Int64s
 from gpumcp._scenario.settings import SETTINGS, Scenario
 from gpumcp._scenario.values import plain_data, spelt
+from gpumcp._study.ranking import Ranking
 from gpumcp._study.shard import Shard
-from gpumcp._study.study import Ranking
 
 
 class DayOrigin(NamedTuple):
@@ -24,6 +27,8 @@ class Case(NamedTuple):
     day: int
     scenario: Scenario
     demand: int
+    chosen: tuple[str, ...] = ()  # in a ranking: the candidates that were applied to the baseline, in order
+    spans: tuple[tuple[int, int], ...] = ()  # its realizations as (start, stop), unless they are just the header's
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,27 @@ class Header:
     tallies: str = "all"
     ranking: Ranking | None = None
 
+    def realizations_of(self, case: int) -> Int64s:
+        """In the whole study."""
+        return np.concatenate([np.arange(*span) for span in self.cases[case].spans or [(0, self.realizations)]])
+
+    def wanted(self, case: int) -> Int64s:
+        """The realizations of this shard."""
+        indices = self.realizations_of(case)
+        return indices[indices % self.shard.of == self.shard.number]
+
+    @property
+    def planned(self) -> int:
+        """Realizations in the whole study, over all scenarios and shards."""
+        return sum(sum(stop - start for start, stop in case.spans) or self.realizations for case in self.cases)
+
+    @property
+    def opening(self) -> "Header":
+        """The plan before a ranking added to it."""
+        if not self.ranking:
+            return self
+        return replace(self, cases=tuple(case._replace(spans=()) for case in self.cases if len(case.chosen) < 2))
+
     def to_json(self) -> str:
         cases = [case._asdict() | {"scenario": _as_data(case.scenario)} for case in self.cases]
         days, ranking = [day._asdict() for day in self.days], self.ranking and self.ranking._asdict()
@@ -50,12 +76,16 @@ class Header:
         try:
             plan["shard"], plan["demands"] = Shard(*plan["shard"]), tuple(plan["demands"])
             plan["days"] = tuple(DayOrigin(**day) for day in plan["days"])
-            plan["cases"] = tuple(Case(**case | {"scenario": Scenario(**case["scenario"])}) for case in plan["cases"])
+            plan["cases"] = tuple(_case(**case) for case in plan["cases"])
             if ranking := plan.get("ranking"):
                 plan["ranking"] = Ranking(**ranking | {"among": tuple(ranking["among"])})
             return cls(**plan)
         except TypeError:
             raise ValueError("its plan cannot be read") from None
+
+
+def _case(day: int, scenario: dict[str, Any], demand: int, chosen: Any = (), spans: Any = ()) -> Case:
+    return Case(day, Scenario(**scenario), demand, tuple(chosen), tuple(map(tuple, spans)))
 
 
 def _as_data(scenario: Scenario) -> dict[str, Any]:
@@ -64,7 +94,7 @@ def _as_data(scenario: Scenario) -> dict[str, Any]:
 
 def differences(first: Header, second: Header) -> list[str]:
     """Why realizations of the two cannot be pooled, as "what (first against second)". Empty if they can."""
-    found = []
+    found, first, second = [], first.opening, second.opening
     if [day.fingerprint for day in first.days] != [day.fingerprint for day in second.days]:
         days = (", ".join(f"{day.name} [{day.fingerprint[:8]}]" for day in each.days) for each in (first, second))
         found.append(_against("day", *days))

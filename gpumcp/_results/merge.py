@@ -11,7 +11,7 @@ from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath, check_output
 from gpumcp._results.claim import claiming
 from gpumcp._results.header import Header, differences
-from gpumcp._results.missing import describe_missing
+from gpumcp._results.missing import describe_missing, resume_command
 from gpumcp._results.results import Results
 from gpumcp._results.spans import in_words
 from gpumcp._results.store import ResultsFile
@@ -36,10 +36,11 @@ def merge(
     with claiming(output):
         writer = Writer(check_output(output, force=force))
         files = _belonging_together(paths)
-        header = replace(files[0].header, shard=Shard(), realizations=max(file.header.realizations for file in files))
+        furthest = max((file.header for file in files), key=lambda header: header.planned)
+        header = replace(files[0].header, shard=Shard(), realizations=furthest.realizations, cases=furthest.cases)
         for case in range(len(header.cases)):
             _refuse_overlap(files, case)
-        count, planned = sum(file.count for file in files), header.realizations * len(header.cases)
+        count, planned = sum(file.count for file in files), header.planned
         if count < planned and not (partial and count):
             raise GpumcpError(describe_missing(files, header, output))
         require_room(max(sum(len(file.realizations(case)) for file in files) for case in range(len(header.cases))))
@@ -50,6 +51,9 @@ def merge(
             finally:
                 writer.discard()
         log.info("Wrote %s with %s of the study's %s realizations.", output, f"{count:,}", f"{planned:,}")
+        if header.ranking and header == header.opening:
+            command = resume_command(output, output, header.realizations)
+            log.info("That is the screening of a ranking. To run its finalists:\n  %s", command)
         return Results(output)
 
 
@@ -62,7 +66,8 @@ def _belonging_together(paths: Sequence[StrPath]) -> list[ResultsFile]:
                 f"{paths[0]} and {path} are not parts of one study: they differ in {'; '.join(found)}. "
                 "Merge only shards that ran with the same day, settings and seed."
             )
-        files[-1].header = replace(files[-1].header, cases=files[0].header.cases)  # One copy serves them all.
+        if files[-1].header.cases == files[0].header.cases:  # One copy serves them all.
+            files[-1].header = replace(files[-1].header, cases=files[0].header.cases)
     return files
 
 

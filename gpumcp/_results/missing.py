@@ -17,12 +17,11 @@ _MOST_COMMANDS = 20
 
 
 def describe_missing(files: Sequence[ResultsFile], header: Header, output: StrPath) -> str:
-    lacking = np.zeros(header.realizations, dtype=bool)  # in at least one scenario
+    indices = np.zeros(0, np.int64)  # lacking in at least one scenario
     for case in range(len(header.cases)):
         held = np.concatenate([file.realizations(case) for file in files])
-        lacking |= np.bincount(held, minlength=header.realizations) == 0
-    indices = np.flatnonzero(lacking)
-    count, planned = sum(file.count for file in files), header.realizations * len(header.cases)
+        indices = np.union1d(indices, np.setdiff1d(header.realizations_of(case), held))
+    count, planned = sum(file.count for file in files), header.planned
     lines = [
         f"The parts hold {count:,} of the study's {planned:,} realizations. "
         f"Missing from some or all scenarios: {in_words(indices.tolist())}."

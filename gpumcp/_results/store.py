@@ -57,15 +57,14 @@ class ResultsFile:
     @property
     def planned(self) -> int:
         """Realizations in the whole study, over all scenarios and shards."""
-        return self.header.realizations * len(self.header.cases)
+        return self.header.planned
 
     def realizations(self, case: int) -> Int64s:
         return self.held.get(case, np.zeros(0, np.int64))
 
     def lacking(self, header: Header, case: int) -> Int64s:
         """The realizations of that header's shard which this file does not hold."""
-        wanted = np.arange(header.shard.number, header.realizations, header.shard.of)
-        return np.setdiff1d(wanted, self.realizations(case), assume_unique=True)
+        return np.setdiff1d(header.wanted(case), self.realizations(case), assume_unique=True)
 
     def record(self, case: int, *, large: bool = True) -> Record:
         """Read anew at each call. Without `large`, the tallies of pairs, flights and connections are None."""
@@ -108,7 +107,13 @@ class ResultsFile:
                 f"Cannot resume {self.path}: it differs from this run in {'; '.join(found)}. "
                 "Give its own settings, or choose another output."
             )
-        if any(held[-1] >= header.realizations for held in self.held.values()):
+        if self.header != self.header.opening:
+            if header.realizations != self.header.realizations:
+                raise GpumcpError(
+                    f"Cannot resume {self.path} with another -n: its finalists were chosen from "
+                    f"{self.header.realizations:,} realizations. Leave -n out, or choose another output."
+                )
+        elif any(held[-1] >= header.realizations for held in self.held.values()):
             raise GpumcpError(
                 f"Cannot resume {self.path}: it is a run of {self.header.realizations:,} realizations, and cannot "
                 f"shrink to {header.realizations:,}. Raise -n, or choose another output."

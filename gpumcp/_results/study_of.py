@@ -13,7 +13,10 @@ from gpumcp._study.study import Study
 def study_of(file: ResultsFile) -> Study:
     """It names the original days where they still are as they were, and otherwise the file, which holds copies."""
     header = file.header
-    scenarios = [[case.scenario for case in header.cases if case.day == day] for day in range(len(header.days))]
+    scenarios = [
+        [case.scenario for case in header.cases if case.day == day and not case.chosen]
+        for day in range(len(header.days))
+    ]
     if any(each != scenarios[0] for each in scenarios):  # Each day filled in its own kind of demand.
         scenarios[0] = [replace(scenario, demand=None) for scenario in scenarios[0]]
     study = Study(

@@ -84,8 +84,9 @@ class Writer:
                 else:
                     self._makers.update(makers)
             for name, group in list(file.get("itineraries", {}).items()):
-                if int(name) not in self._counts:
-                    del file[group.name]
+                held = file[f"scenarios/{name}/realization"][()].tolist() if int(name) in self._counts else []
+                for stray in [group[index] for index in group if int(index) not in held] if held else [group]:
+                    del file[stray.name]
         return removed
 
     def save(self) -> None:
@@ -177,7 +178,7 @@ class Writer:
             seed=np.uint64(header.seed),
             realizations=header.realizations,
             shard=str(header.shard),
-            complete=np.int8(sum(self._counts.values()) == header.realizations * len(header.cases)),
+            complete=np.int8(sum(self._counts.values()) == header.planned),
             backend="; ".join(sorted({maker.backend for maker in self._makers})),
             device="; ".join(sorted({maker.device for maker in self._makers})),
         )

@@ -7,7 +7,7 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import tomli_w
 
@@ -18,19 +18,11 @@ from gpumcp._output import StrPath
 from gpumcp._scenario.passengers import PassengerClass, Passengers
 from gpumcp._scenario.settings import Scenario
 from gpumcp._scenario.values import NOTHING, choice, spelt
+from gpumcp._study.ranking import MEASURES, SETTING_OF, Ranking
 from gpumcp._study.sweeps import as_entries, require_few_scenarios
 
 PLAIN_KEYS = ("name", "size", "realizations", "seed", "itineraries", "tallies")  # a study file holds them as they are
 TALLIES = ("all", "light")
-
-
-class Ranking(NamedTuple):
-    """What a ranking compares: the kind of candidate, which of them (all if none is named), and how many places."""
-
-    by: str
-    among: tuple[str, ...] = ()
-    top: int = 10
-    greedy: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,7 +105,9 @@ class Study:
         table: dict[str, Any] = {"days": [str(day) for day in self.days]} if self.days else {}
         table |= {key: getattr(self, key) for key in PLAIN_KEYS if getattr(self, key) is not None}
         table |= as_entries(self.scenarios)
-        return tomli_w.dumps(table | ({"rank": self.ranking._asdict()} if self.ranking else {}))
+        if self.ranking:  # Its default horizon is not that of a scenario.
+            table |= {"agents": table.get("agents", NOTHING), "rank": self.ranking._asdict()}
+        return tomli_w.dumps(table)
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)
@@ -146,10 +140,11 @@ def _checked_ranking(ranking: Any) -> Ranking:
         raise GpumcpError(f'A ranking must say what it ranks, as in by = "airport", not {ranking!r}.')
     among = ranking.among.split(",") if isinstance(ranking.among, str) else ranking.among
     return Ranking(
-        ranking.by,
+        choice(tuple(SETTING_OF)).check("kind of candidate", ranking.by),
         tuple(dict.fromkeys(code.strip() for code in _several("among", among, (str,), "codes, as text"))),
         whole_number("top", ranking.top, 1, _limits.SCENARIOS),
         whole_number("greedy", ranking.greedy, 0, _limits.SCENARIOS),
+        choice(MEASURES).check("measure", ranking.measure),
     )
 
 

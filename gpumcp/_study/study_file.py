@@ -12,7 +12,8 @@ from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
 from gpumcp._scenario.settings import SETTINGS, Scenario
 from gpumcp._scenario.values import NOTHING
-from gpumcp._study.study import PLAIN_KEYS, Ranking, Study
+from gpumcp._study.ranking import RANKING_DEFAULTS, Ranking
+from gpumcp._study.study import PLAIN_KEYS, Study
 from gpumcp._study.sweeps import require_few_scenarios, sweep
 
 _STUDY_KEYS = (*PLAIN_KEYS, "day", "days", "sweep", "rank")
@@ -53,6 +54,7 @@ def _decoded(content: bytes, path: StrPath) -> str:
 
 def _study(table: dict[str, Any], path: Path) -> Study:
     table = _checked(table, (*_STUDY_KEYS, *SETTINGS))
+    table = RANKING_DEFAULTS | table if "rank" in table else table
     blocks = table.get("sweep") or [{}]
     blocks = [blocks] if isinstance(blocks, dict) else blocks
     if not isinstance(blocks, list) or not all(isinstance(block, dict) for block in blocks):

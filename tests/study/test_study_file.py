@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from gpumcp import GpumcpError, Scenario, Study, load_study
-from gpumcp._study.study import Ranking
+from gpumcp._study.ranking import Ranking
 from gpumcp._study.sweeps import sweep
 from tests.schedules import random_day
 

@@ -1,0 +1,89 @@
+"""What a ranking can compare on a day, and the scenario of each candidate."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpumcp._day.day import Day
+from gpumcp._errors import GpumcpError, suggestion
+from gpumcp._scenario.disruptions import always_removed, find
+from gpumcp._scenario.settings import Scenario
+from gpumcp._scenario.what_ifs import edited
+from gpumcp._study.ranking import SETTING_OF, Ranking
+
+
+class Candidate(NamedTuple):
+    name: str
+    title: str
+    value: str | tuple[str, ...]  # what it adds to its setting
+    city: int | None = None  # whose pairs are its own demand
+    aliases: tuple[str, ...] = ()
+
+    def applied(self, by: str, baseline: Scenario) -> Scenario:
+        changes: dict[str, Any] = {SETTING_OF[by]: (*getattr(baseline, SETTING_OF[by]), self.value)}
+        return replace(baseline, **changes)
+
+
+def candidates_of(day: Day, baseline: Scenario, ranking: Ranking) -> list[Candidate]:
+    """Those that `among` names, or else all that would change the baseline."""
+    if ranking.by == "partnership":
+        found = list(_partnerships(day, baseline, ranking.among))
+    elif ranking.among:
+        everything = list(_closures(day, ranking.by, np.ones(len(day.flights), dtype=bool)))
+        found = list(dict.fromkeys(_named(name, ranking.by, everything) for name in ranking.among))
+    else:
+        found = list(_closures(day, ranking.by, ~always_removed(day, baseline)))
+    return [each for each in found if each.applied(ranking.by, baseline) != baseline]
+
+
+def _closures(day: Day, by: str, kept: np.ndarray) -> Iterator[Candidate]:
+    airports, ends = day.airports, np.sort([day.flights.origin[kept], day.flights.destination[kept]], axis=0)
+    if by == "carrier":
+        for carrier in np.unique(day.flights.carrier[kept]):
+            yield Candidate(*[day.carriers[carrier]] * 3)
+    elif by == "airport":
+        for airport in np.unique(ends):
+            code = airports.code[airport]
+            yield Candidate(code, airports.title[airport], code, int(airports.city[airport]))
+    elif by == "city":
+        for city in np.unique(airports.city[ends]).tolist():
+            name, title = day.cities.name[city], day.cities.title[city]
+            codes = [airports.code[airport] for airport in np.flatnonzero(airports.city == city)]
+            yield Candidate(name, title, name, city, (*codes, title))
+    else:
+        for route in np.unique(ends[:, ends[0] != ends[1]], axis=1).T:
+            one, other = (airports.code[airport] for airport in route)
+            title = " – ".join(day.cities.title[city] for city in airports.city[route])
+            yield Candidate(f"{one}-{other}", title, f"{one}-{other}", aliases=(f"{other}-{one}",))
+
+
+def _named(name: str, by: str, candidates: Sequence[Candidate]) -> Candidate:
+    for spelt in (str, str.lower):
+        for candidate in candidates:
+            if spelt(name) in map(spelt, (candidate.name, *candidate.aliases)):
+                return candidate
+    raise GpumcpError(f"The day has no {by} {name!r}. {suggestion(name, (each.name for each in candidates))}")
+
+
+def _partnerships(day: Day, baseline: Scenario, among: Sequence[str]) -> Iterator[Candidate]:
+    """`among` names partnerships (AA+AS), carriers to pair with each other, or one carrier to pair with any."""
+    if baseline.cooperation == "none" or day.edges is not None:
+        raise GpumcpError(
+            "Partnerships have no effect without cooperation, or on a day with a given list of connections. "
+            "Give --cooperation partial, on a day prepared from a schedule."
+        )
+    named = [tuple(sorted({find("carrier", code.strip(), day.carriers) for code in each.split("+")})) for each in among]
+    lone = sorted({group[0] for group in named if len(group) == 1})
+    pairs = itertools.combinations(lone if len(lone) > 1 or (named and not lone) else range(len(day.carriers)), 2)
+    groups = [group for group in named if len(group) > 1] + [
+        pair for pair in pairs if len(lone) != 1 or lone[0] in pair
+    ]
+    partners = edited(day, baseline).partners
+    known = set() if partners is None else set(map(tuple, partners.tolist()))
+    for group in dict.fromkeys(groups):
+        if not known.issuperset(itertools.combinations(group, 2)):
+            codes = tuple(day.carriers[carrier] for carrier in group)
+            yield Candidate("+".join(codes), " + ".join(codes), codes)
