@@ -139,7 +139,7 @@ def run(
                 writer.save()
             while header.ranking and part == Shard() and (stage := next_stage(file := ResultsFile(target))):
                 execution = Execution(plan, stage[0], file, writer, checkpoint)
-                log.info("%s: %s realizations.", stage[1], f"{execution.total:,}")
+                log.info("%s", stage[1])
                 _execute(execution, target, engine(), progress)
         finally:
             writer.discard()

@@ -43,7 +43,8 @@ def _closures(day: Day, by: str, kept: np.ndarray) -> Iterator[Candidate]:
     airports, ends = day.airports, np.sort([day.flights.origin[kept], day.flights.destination[kept]], axis=0)
     if by == "carrier":
         for carrier in np.unique(day.flights.carrier[kept]):
-            yield Candidate(*[day.carriers[carrier]] * 3)
+            code = day.carriers[carrier]
+            yield Candidate(code, code, code)
     elif by == "airport":
         for airport in np.unique(ends):
             code = airports.code[airport]

@@ -38,14 +38,14 @@ def next_stage(file: ResultsFile) -> tuple[Header, str] | None:
         for case, count in (counts | {step.baseline: max(counts.values())}).items():
             if count:
                 extend(case, step.fresh.start, count)
-        purpose = f"Running the {sum(map(bool, counts.values())):,} finalists again, on fresh realizations"
+        purpose = f"Finalists, which now get fresh realizations: {sum(map(bool, counts.values())):,}"
         return replace(header, cases=tuple(cases)), purpose
     if number + 1 < step.ranking.greedy:
         winner, first = step.standings()[0].case, first_realization(header, number + 1)
         extend(winner, first, header.realizations)
         screened = cases[winner]._replace(spans=((first, first + header.realizations),))
         if more := _candidate_cases(file.day(0), screened, step.ranking):
-            purpose = f"Screening {len(more):,} candidates beside {', '.join(screened.chosen)}"
+            purpose = f"Chosen so far: {', '.join(screened.chosen)}; candidates to screen next: {len(more):,}"
             return replace(header, cases=(*cases, *more)), purpose
     return None
 

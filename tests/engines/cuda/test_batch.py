@@ -103,7 +103,7 @@ def test_a_realization_of_the_real_day_takes_under_32_mb(benchmark_day, cost):
 def test_300_closures_keep_a_device_of_1056_slots_full(monkeypatch):
     """The launches that are counted are those made while jobs wait for a slot."""
     day = random_day(3, flights=25, airports=30, most_seats=2)
-    closures = [Scenario(close_airport=pair) for pair in itertools.combinations(day.airports.code, 2)][:300]
+    closures = [Scenario(close_airport=pair, agents=12) for pair in itertools.combinations(day.airports.code, 2)][:300]
     assert len(closures) == 300
     basis = pose(day, closures[0]).basis
     jobs = [Job(problem, 1, k) for problem in (pose(day, each, basis) for each in closures) for k in range(4)]
@@ -118,7 +118,7 @@ def test_300_closures_keep_a_device_of_1056_slots_full(monkeypatch):
 
     monkeypatch.setattr(batch, "_FILLING_S", 1e9)  # How quickly this machine fills them is no matter.
     taken = (left.popleft() for _ in jobs)
-    found = list(kernels([Watched(warps=1056)], replace(STALE, stretch=400_000)).run(taken, lambda _: None))
+    found = list(kernels([Watched(warps=1056)], replace(STALE, stretch=150_000)).run(taken, lambda _: None))
     assert len(busy) > 1
     assert np.mean(busy) >= 0.9 * 1056
     assert disagreement(found, list(CpuEngine().run(jobs, lambda _: None))) is None
