@@ -1,64 +1,87 @@
-"""What one realization adds to each field of a record, but for the use of connections."""
+"""What one realization adds to each field of a record, but for the use of connections.
+
+The host does this for every realization of every GPU, so it must stay a small part of a realization's time.
+"""
 
 import numpy as np
 
 from gpumcp._arrays import Array, Int32s, Int64s
 from gpumcp._engines.contract import Job, Outcome
-from gpumcp._results.poisson import outside_interval
+from gpumcp._results.poisson import PoissonTest
+from gpumcp._scenario.problem import Problem
 
-_CURVES = ("served", "seats_left", "flights_left")
+_AS_THEY_ARE = (
+    *("served", "seats_left", "flights_left"),
+    *("reachable_weight", "last_t", "total_length_m", "total_duration_min"),
+)
 _DISTRIBUTIONS = ("legs", "carriers", "length", "duration", "carrier_pairs")
 _LARGE = ("pair_passengers", "pair_reachable", "flight_passengers")
 
 
-def supply_of(job: Job) -> dict[str, Array]:
-    """What a realization starts with."""
-    problem, flights = job.problem, job.problem.day.flights
-    present = problem.present(job.seed, job.realization)
-    seats = flights.seats.astype(np.int64) * present
-    return {
-        "flights": present.sum(),
-        "seats": seats.sum(),
-        "connections": np.int64(problem.network.count(None if present.all() else present)),
-        "carrier_seats": _summed(seats, flights.carrier, len(problem.day.carriers)),
-        "carrier_seat_m": _summed(seats * flights.length_m, flights.carrier, len(problem.day.carriers)),
-    }
+class Contributions:
+    """For the realizations of one problem."""
+
+    def __init__(self, problem: Problem) -> None:
+        day, demand = problem.day, problem.demand
+        self._problem = problem
+        self._by_carrier = _Sums(day.flights.carrier, len(day.carriers))
+        self._by_origin, self._by_destination = (
+            _Sums(end, len(day.cities.name)) for end in (demand.origin, demand.destination)
+        )
+        self._poisson = PoissonTest(demand.weight)
+        self._without_fare = None if demand.fare_cents is None else np.flatnonzero(demand.fare_cents == 0)
+        self._supply: dict[str, Array] = {}
+
+    def of(self, outcome: Outcome) -> dict[str, Array]:
+        """A field that has a row for each realization gets one row."""
+        on_flights, of_pairs = outcome.flight_passengers, outcome.pair_passengers
+        rows = {
+            **self._supply_of(outcome.job),
+            **{name: getattr(outcome, name) for name in _AS_THEY_ARE},
+            "realization": outcome.job.realization,
+            "total_served": outcome.served[-1],
+            "total_legs": on_flights.sum(),
+            "pairs_outside": np.count_nonzero(self._poisson.outside(of_pairs)),
+            "carrier_passengers": self._by_carrier(on_flights),
+            "carrier_passenger_m": self._by_carrier(on_flights * self._problem.day.flights.length_m),
+            "city_departures": self._by_origin(of_pairs),
+            "city_arrivals": self._by_destination(of_pairs),
+        }
+        if self._without_fare is not None:
+            rows["carrier_revenue_cents"] = outcome.revenue_cents
+            rows["passengers_without_fare"] = of_pairs[self._without_fare].sum()
+        arrays: dict[str, Array] = {name: np.array([value], np.int64) for name, value in rows.items()}
+        arrays["digest"] = np.array([outcome.digest], np.uint64)
+        arrays |= {name: getattr(outcome, name) for name in (*_DISTRIBUTIONS, *(() if outcome.job.light else _LARGE))}
+        return arrays | {f"{name}_squares": arrays[name] ** 2 for name in _DISTRIBUTIONS}
+
+    def _supply_of(self, job: Job) -> dict[str, Array]:
+        """What a realization starts with, which is the same for all unless flights are removed at random."""
+        problem, flights = self._problem, self._problem.day.flights
+        if not self._supply or problem.scenario.remove_aircraft or problem.scenario.remove_flights:
+            present = problem.present(job.seed, job.realization)
+            seats = flights.seats.astype(np.int64) * present
+            self._supply = {
+                "flights": present.sum(),
+                "seats": seats.sum(),
+                "connections": np.array(problem.network.count(None if present.all() else present)),
+                "carrier_seats": self._by_carrier(seats),
+                "carrier_seat_m": self._by_carrier(seats * flights.length_m),
+            }
+        return self._supply
 
 
-def contribution(outcome: Outcome, supply: dict[str, Array]) -> dict[str, Array]:
-    """A field that has a row for each realization gets one row."""
-    problem = outcome.job.problem
-    flights, demand = problem.day.flights, problem.demand
-    carriers, cities = len(problem.day.carriers), len(problem.day.cities.name)
-    on_flights, of_pairs = outcome.flight_passengers, outcome.pair_passengers
-    rows = {
-        **supply,
-        **{name: getattr(outcome, name) for name in _CURVES},
-        "realization": outcome.job.realization,
-        "reachable_weight": outcome.reachable_weight,
-        "last_t": outcome.last_t,
-        "total_served": outcome.served[-1],
-        "total_legs": on_flights.sum(),
-        "total_length_m": outcome.total_length_m,
-        "total_duration_min": outcome.total_duration_min,
-        "pairs_outside": np.count_nonzero(outside_interval(of_pairs, demand.weight)),
-        "carrier_passengers": _summed(on_flights, flights.carrier, carriers),
-        "carrier_passenger_m": _summed(on_flights * flights.length_m, flights.carrier, carriers),
-        "city_departures": _summed(of_pairs, demand.origin, cities),
-        "city_arrivals": _summed(of_pairs, demand.destination, cities),
-    }
-    if demand.fare_cents is not None:
-        rows["carrier_revenue_cents"] = outcome.revenue_cents
-        rows["passengers_without_fare"] = of_pairs @ (demand.fare_cents == 0)
-    arrays: dict[str, Array] = {name: np.array([value], np.int64) for name, value in rows.items()}
-    arrays["digest"] = np.array([outcome.digest], np.uint64)
-    for name in (*_DISTRIBUTIONS, *(() if outcome.job.light else _LARGE)):
-        arrays[name] = np.asarray(getattr(outcome, name), np.int64)
-    return arrays | {f"{name}_squares": arrays[name] ** 2 for name in _DISTRIBUTIONS}
+class _Sums:
+    """Sums values by group. It is exact, unlike np.bincount, and faster than np.add.at where the groups come in runs."""
 
+    def __init__(self, group: Int32s, groups: int) -> None:
+        in_order = (np.diff(group) >= 0).all()
+        self._order = None if in_order else np.argsort(group.astype(np.uint16), kind="stable")
+        sizes = np.bincount(group, minlength=groups)
+        self._filled = sizes > 0
+        self._starts = (np.cumsum(sizes) - sizes)[self._filled]
 
-def _summed(values: Int64s, group: Int32s, groups: int) -> Int64s:
-    """Not np.bincount, which sums in floating point."""
-    sums = np.zeros(groups, np.int64)
-    np.add.at(sums, group, values)
-    return sums
+    def __call__(self, values: Int64s) -> Int64s:
+        sums = np.zeros(len(self._filled), np.int64)
+        sums[self._filled] = np.add.reduceat(values if self._order is None else values[self._order], self._starts)
+        return sums

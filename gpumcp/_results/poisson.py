@@ -10,13 +10,24 @@ LOW, HIGH = 0.025, 0.975  # the quantiles that bound the interval
 _TABULATED = 4096  # Few pairs carry more passengers than this.
 
 
-def outside_interval(passengers: Int64s, weight: Int64s) -> Bools:
-    """For each pair of one realization, whether its count lies outside [2.5% quantile, 97.5% quantile]."""
-    expected = weight * (int(passengers.sum()) / int(weight.sum()))
-    least, most = (bounds.take(passengers, mode="clip") for bounds in tabulated_means())
-    large = np.flatnonzero(passengers >= _TABULATED)
-    least[large], most[large] = _plausible_means(passengers[large])
-    return (expected <= least) | (expected > most)
+class PoissonTest:
+    """For the pairs of one demand."""
+
+    def __init__(self, weight: Int64s) -> None:
+        self._weight, self._total = weight.astype(np.float64), int(weight.sum())
+
+    def outside(self, passengers: Int64s) -> Bools:
+        """For each pair of one realization, whether its count lies outside [2.5% quantile, 97.5% quantile]."""
+        expected = self._weight * (int(passengers.sum()) / self._total)
+        least, most = (bounds.take(passengers, mode="clip") for bounds in tabulated_means())
+        for pair in np.flatnonzero(passengers >= _TABULATED).tolist():
+            least[pair], most[pair] = _means_of_large(int(passengers[pair]))
+        return (expected <= least) | (expected > most)
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def _means_of_large(count: int) -> tuple[Floats, Floats]:
+    return _plausible_means(np.array(count))
 
 
 def _plausible_means(counts: Int64s) -> tuple[Floats, Floats]:

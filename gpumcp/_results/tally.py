@@ -9,7 +9,7 @@ from gpumcp._arrays import Array, Int64s
 from gpumcp._engines.contract import Delivery
 from gpumcp._memory import require_memory
 from gpumcp._results.connection_use import SlotCounts, UsedConnections, used_connections
-from gpumcp._results.contribution import contribution, supply_of
+from gpumcp._results.contribution import Contributions
 from gpumcp._results.record import ROWS, SUMS, Maker, Record
 from gpumcp._version import __version__
 
@@ -27,20 +27,19 @@ class Tally:
     def __init__(self) -> None:
         self._made_by: list[Maker] = []
         self._rows: dict[str, list[Array]] = {name: [] for name in ROWS}
-        self._sums: dict[str, Int64s | int] = dict.fromkeys(SUMS, 0)
+        self._sums: dict[str, Any] = dict.fromkeys(SUMS, np.int64(0))
         self._stored: UsedConnections | None = UsedConnections(np.zeros(0, np.int64), np.zeros(0, np.int64))
         self._running: SlotCounts | None = None
-        self._supply: dict[str, Array] = {}
+        self._contributions: Contributions | None = None
 
     def __len__(self) -> int:
         return len(self._made_by)
 
     def add_delivery(self, delivery: Delivery) -> None:
         maker, problem = Maker(*delivery.processor, __version__), delivery.outcomes[0].job.problem
+        self._contributions = self._contributions or Contributions(problem)
         for outcome in delivery.outcomes:
-            if not self._supply or problem.scenario.remove_aircraft or problem.scenario.remove_flights:
-                self._supply = supply_of(outcome.job)
-            self._add((maker,), contribution(outcome, self._supply))
+            self._add((maker,), self._contributions.of(outcome))
         if delivery.outcomes[0].job.light:
             self._stored = None
         elif self._stored is not None:

@@ -8,7 +8,7 @@ import gpumcp
 from gpumcp import Scenario
 from gpumcp._engines.contract import Job
 from gpumcp._engines.reference import ReferenceEngine
-from gpumcp._results.poisson import outside_interval
+from gpumcp._results.poisson import PoissonTest
 from gpumcp._results.record import LARGE, LAYOUT
 from gpumcp._results.tally import Tally
 from gpumcp._scenario.problem import pose
@@ -24,11 +24,11 @@ def test_the_poisson_interval_is_scipys(scale):
     low, high = stats.poisson.interval(0.95, passengers.sum() * weight / weight.sum())
     expected = (passengers < low) | (passengers > high)
     assert 0 < expected.sum() < len(weight)
-    assert np.array_equal(outside_interval(passengers, weight), expected)
+    assert np.array_equal(PoissonTest(weight).outside(passengers), expected)
 
 
 def test_no_pair_is_outside_when_nobody_is_served():
-    assert not outside_interval(np.zeros(3, np.int64), np.array([1, 2, 3])).any()
+    assert not PoissonTest(np.array([1, 2, 3])).outside(np.zeros(3, np.int64)).any()
 
 
 def test_the_use_of_a_connection_passes_32_bits():
