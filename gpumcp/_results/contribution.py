@@ -72,7 +72,7 @@ class Contributions:
 
 
 class _Sums:
-    """Sums values by group. It is exact, unlike np.bincount, and faster than np.add.at where the groups come in runs."""
+    """Sums values by group. It is exact, unlike np.bincount, and faster than np.add.at where groups come in runs."""
 
     def __init__(self, group: Int32s, groups: int) -> None:
         in_order = (np.diff(group) >= 0).all()

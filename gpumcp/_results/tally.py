@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpumcp import _bins
-from gpumcp._arrays import Array, Int64s
+from gpumcp._arrays import Array
 from gpumcp._engines.contract import Delivery
 from gpumcp._memory import require_memory
 from gpumcp._results.connection_use import SlotCounts, UsedConnections, used_connections

@@ -21,7 +21,7 @@ QUIET = {"seed": 1, "backend": "cpu", "progress": False}
 def day_file(tmp_path, monkeypatch):
     """H and G are twin hubs from X to Y, and H has demand of its own. Only a partnership leads from X to Z."""
     monkeypatch.chdir(tmp_path)
-    rows = [("A", "X", hub, 0, 60, 500, 1000) for hub in "HG"] + [("A", hub, "Y", 100, 160, 500, 1000) for hub in "HG"]
+    rows = [("A", "X", hub, 0, 60, 3000, 1000) for hub in "HG"] + [("A", hub, "Y", 100, 160, 500, 1000) for hub in "HG"]
     rows += [("B", "H", "Z", 100, 160, 500, 1000), ("C", "P", "Q", 0, 60, 500, 1000)]
     demand = {("X", "Y"): 50, ("X", "H"): 20, ("P", "Q"): 10, ("X", "Z"): 20}
     gpumcp.save_day(make_day(rows, demand, [("B", "C")]), "day.h5")
@@ -43,14 +43,15 @@ def test_effects_are_the_paired_differences_of_a_plain_run_split_into_own_and_th
     assert hub.own + hub.through == pytest.approx(hub.effect)
     assert hub.own_low < -60 < hub.own_high
     assert hub.through_low < -60 < hub.through_high
-    assert (hub.seats_removed, hub.per_seat) == (1500, hub.effect / 1500)
-    assert (table["through"]["X"], table["effect"]["G"]) == (0, 0)
+    assert (hub.seats_removed, hub.per_seat) == (4000, hub.effect / 4000)
+    assert table["through_low"]["X"] < 0 < table["through_high"]["X"]
+    assert table["effect"]["G"] == 0
 
 
 def test_the_command_says_its_horizon_and_prints_json(cli):
-    status, out, notes = cli("rank", "day.h5", "--by", "partnership", "--cooperation", "partial", "--json")
+    status, out, notes = cli("rank", "day.h5", "--by", "partnership", "--cooperation", "partial", "--seed", 1, "--json")
     found = json.loads(out)
-    assert (status, "67% of the seats" in notes, found["agents"]) == (0, True, 2010)
+    assert (status, "67% of the seats" in notes, found["agents"]) == (0, True, 5360)
     assert [entry["candidate"] for entry in found["ranking"]] == ["A+B", "A+C"]
     best = found["ranking"][0]
     assert 0 < best["effect"]["low"] < best["effect"]["mean"] < best["effect"]["high"]
@@ -119,7 +120,7 @@ def test_other_measures():
         for measure in ("served", "revenue", "passenger_km")
     )
     assert (served.index[0], earned.index[0]) == ("A", "C")
-    assert flown["effect"]["C"] == served["effect"]["C"]  # Its one flight is 1 km long.
+    assert flown["low"]["A"] < -200 * (2 * 0.5 + 0.2) < flown["high"]["A"]  # Each flight is 1 km long.
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from gpumcp._engines.layout.reading import progress
 from gpumcp._engines.layout.state import FINISHED, RUNNING, STATE, StateLayout, Tuning
 from gpumcp._scenario.problem import Basis
 
-_COLLECTED_AT_ONCE = 128
+_COLLECTED_BYTES = 200_000_000  # after one launch; the other finished realizations wait for the next
 _FILLING_S = 0.25  # Building tables is slow, and what has been admitted should not wait for all of them.
 _HEADER = STATE.dtype.itemsize
 
@@ -146,8 +146,8 @@ class Batch:
             if logged:
                 address = slot.address + slot.group.layout.block.regions["log"].start
                 slot.log.append(self._device.read(address, 8 * logged).view(np.int64))
-            if status > RUNNING and collected < _COLLECTED_AT_ONCE:
-                collected += 1
+            if status > RUNNING and collected < _COLLECTED_BYTES:
+                collected += slot.group.layout.block.regions["use"].start
                 self._finish(slot, headers[index : index + 1])
                 self._vacate(index)
         self._close_groups()
