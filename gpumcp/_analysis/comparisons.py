@@ -76,7 +76,7 @@ def ranked(contrasts: Sequence[Contrast]) -> list[Comparison]:
         if having := [each for each in found if name in each.changes]:
             changes = [each.changes[name] for each in having]
             numbers = np.array([(each.absolute.mean, each.absolute.sem, each.pairs) for each in changes]).T
-            for at in np.flatnonzero(clear(*numbers)):
+            for at in np.flatnonzero(clear(*numbers) & (np.abs(numbers[0]) > MEASURES[name].resolution)):
                 having[at].clear.add(name)
     names = (leading_measure(contrasts), "served")
     return sorted(found, key=lambda each: [-abs(float(each.changes[name].absolute.mean)) for name in names])

@@ -51,10 +51,11 @@ def curve_difference(contrast: Contrast) -> pd.DataFrame:
     return pd.DataFrame({"t": t, "difference": change.mean, "low": change.low, "high": change.high})
 
 
-def is_placed(row: pd.Series) -> bool:
-    """Whether the variance peak in a row of `transition` is more than noise."""
+def is_placed(row: pd.Series, horizon: int | None) -> bool:
+    """Whether the variance peak in a row of `transition` is more than noise, and more than the curve's end."""
+    inside = horizon is None or _WIDEST_PEAK * row["variance_peak"] <= horizon
     spread = row["variance_peak_high"] / row["variance_peak_low"]
-    return bool(row["realizations"] >= FEWEST_FOR_A_PEAK and spread <= _WIDEST_PEAK)
+    return bool(row["realizations"] >= FEWEST_FOR_A_PEAK and spread <= _WIDEST_PEAK and inside)
 
 
 def variance_peak(rows: Floats, grid: Int64s = T_GRID) -> dict[str, float]:

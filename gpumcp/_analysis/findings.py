@@ -9,7 +9,7 @@ import numpy as np
 from gpumcp._analysis.comparisons import Comparison, Parts, Reach, changes_by, ranked, reach_changes
 from gpumcp._analysis.contrasts import Contrast, contrasts
 from gpumcp._analysis.ensembles import Choice, Ensemble, Lacking
-from gpumcp._analysis.means import Difference, clear, mean_of
+from gpumcp._analysis.means import Difference, mean_of
 from gpumcp._analysis.measures import MEASURES, OF_PARTS
 from gpumcp._analysis.naming import SEATS, baseline_label, contrast_label, describe, seat_sweeps, varying
 from gpumcp._analysis.wording import amount, counted, listed, percent, sentence, with_margin
@@ -84,15 +84,16 @@ class Findings:
         if len(reached) < 2:
             return
         ends = reached[0], reached[-1]
-        change = Contrast(ends[1], ends[0]).changes()["transition_width"]
+        (comparison,) = ranked([Contrast(ends[1], ends[0])])
+        change = comparison.changes["transition_width"]
         few, many = (describe(each, [SEATS]) for each in ends)
-        if clear(change.absolute.mean, change.absolute.sem, change.pairs).all():
+        if "transition_width" in comparison.clear:
             verb, way = ("sharpens", "falls") if change.absolute.mean < 0 else ("broadens", "grows")
             verdict = (
                 f"the transition {verb} with more seats: its width {way} by {percent(float(change.relative.mean))}. It"
             )
         elif change.pairs > 1:
-            verdict = "these realizations do not show the transition to sharpen with more seats. Its width"
+            verdict = "the transition does not clearly sharpen or broaden with more seats. Its width"
         else:
             verdict = "the transition's width"
         width = MEASURES["transition_width"]

@@ -62,6 +62,7 @@ class Measure(NamedTuple):
     decimals: int = 0
     percent: bool = False
     at_start: bool = False  # It is known at t = 0, so the JSON gives it as a plain number.
+    resolution: float = 0.0  # A smaller change may come from how it is measured, and so is never clear.
 
     @property
     def change_heading(self) -> str:
@@ -148,6 +149,7 @@ MEASURES = {
         lambda of: transition_width(of.record.served, of.reachable(), grid_until(of.horizon)),
         Shown.REPORTED,
         3,
+        resolution=0.01,  # Sliding a real day's curve along the grid of t moves its width by up to half of this.
     ),
     "revenue": Measure(
         "revenue",

@@ -22,7 +22,7 @@ def with_margin(mean: Estimate, measure: Measure, *, signed: bool = False) -> st
     if signed and not value and not margin > 0:
         return "0"
     if signed:
-        return _plus_minus(value, margin, _decimals(margin, measure.decimals), "+")
+        return _plus_minus(value, margin, _decimals(value, margin, measure.decimals), "+")
     decimals = 1 if measure.decimals == 0 and 0 < margin < 1 else measure.decimals
     return _plus_minus(value, margin, decimals, unit="%" * measure.percent)
 
@@ -30,7 +30,7 @@ def with_margin(mean: Estimate, measure: Measure, *, signed: bool = False) -> st
 def amount(change: Estimate) -> str:
     """The size of a change in a count, without its sign."""
     margin = float(change.high - change.mean)
-    return _plus_minus(abs(float(change.mean)), margin, _decimals(margin, 0))
+    return _plus_minus(abs(float(change.mean)), margin, _decimals(float(change.mean), margin, 0))
 
 
 def percent(share: float, *, signed: bool = False) -> str:
@@ -64,11 +64,15 @@ def fare_note(ensemble: Ensemble) -> str:
     return f"Revenue is in the currency of the fares; {lacking}."
 
 
-def _decimals(margin: float, most: int) -> int:
-    """A change is shown to two digits of its margin. Below zero, that rounds to tens, hundreds and so on."""
+def _decimals(value: float, margin: float, usual: int) -> int:
+    """A change is shown to two digits of its margin, or to one where that is finer than its measure usually is.
+
+    Below zero, this rounds to tens, hundreds and so on. A change without a margin keeps at least one digit.
+    """
     if not margin > 0:
-        return most
-    return min(1 - math.floor(math.log10(margin)), max(most, int(margin < 1)))
+        return max(usual, -math.floor(math.log10(abs(value)))) if value else usual
+    first = -math.floor(math.log10(margin))
+    return min(first + 1, max(usual, min(first, usual + 2)))
 
 
 def _plus_minus(value: float, margin: float, decimals: int, sign: str = "", unit: str = "") -> str:

@@ -11,7 +11,7 @@ from gpumcp._analysis.contrasts import Contrast
 from gpumcp._analysis.measures import MEASURES, Measure
 from gpumcp._analysis.naming import contrast_label, varying
 from gpumcp._arrays import Array
-from gpumcp._figures.canvas import legend_below, panels, plain, short_number
+from gpumcp._figures.canvas import faint_grid, legend_below, panels, plain, short_number
 from gpumcp._figures.strokes import LESS, MORE, UNCLEAR, colours_of, entry
 
 MOST_BARS = 30
@@ -55,8 +55,7 @@ def bars(labels: Sequence[str], columns: Mapping[str, Bars], heading: str) -> Fi
         panel.set(xlabel=plain(title, width), ylim=(len(labels) - 0.4, -0.6), yticks=[], label="<bars>")
         panel.xaxis.set(major_locator=MaxNLocator(4), major_formatter=short_number)
         panel.spines["left"].set_visible(False)
-        panel.grid(axis="x", color="0.92", linewidth=0.6)
-        panel.set_axisbelow(True)
+        faint_grid(panel, "x")
         used |= set(colours)
     axes[0].set_yticks(rows, labels)
     axes[0].tick_params(axis="y", length=0)

@@ -5,7 +5,7 @@ import math
 import string
 import textwrap
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib.style
 from matplotlib.axes import Axes
@@ -71,8 +71,8 @@ def panels(
 
 def bare_panel() -> tuple[Figure, Axes]:
     """One panel with fixed margins, for a page that has its own headings and legend. It is quick to draw."""
-    figure = Figure((3.7, 2.7))
-    return figure, figure.add_axes((0.2, 0.17, 0.76, 0.8))
+    figure = Figure((3.7, 2.8))
+    return figure, figure.add_axes((0.2, 0.17, 0.75, 0.76))
 
 
 def name_panels(axes: Sequence[Axes], titles: Sequence[str], inches: float) -> None:
@@ -112,7 +112,11 @@ def log_axis(axes: Axes, which: str, low: float, high: float) -> None:
     axes.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
     axis = axes.xaxis if which == "x" else axes.yaxis
     axis.set(major_formatter=FuncFormatter(_power_of_ten), minor_locator=NullLocator())
-    axes.grid(color="0.92", linewidth=0.6)
+    faint_grid(axes)
+
+
+def faint_grid(axes: Axes, which: Literal["x", "both"] = "both") -> None:
+    axes.grid(axis=which, color="0.92", linewidth=0.6)
     axes.set_axisbelow(True)
 
 

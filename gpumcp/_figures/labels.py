@@ -21,7 +21,8 @@ _LONGEST = 26  # letters
 class Labels(Artist):
     """They are placed as the figure is drawn, since only then are the sizes known. Earlier names choose first.
 
-    A name goes where it covers the least of the other named circles, and is left out if it has no room.
+    A name goes where it covers the least of the other named circles, never over the middle of one, and is left out if
+    it has no room.
     """
 
     zorder = 2.5  # It is drawn before the text that it moves.
@@ -59,7 +60,10 @@ class Labels(Artist):
             free = [
                 box
                 for box in boxes
-                if frame.contains(*box.min) and frame.contains(*box.max) and not box.count_overlaps(taken)
+                if frame.contains(*box.min)
+                and frame.contains(*box.max)
+                and not box.count_overlaps(taken)
+                and not box.count_contains(centres)
             ]
             text.set_visible(bool(free))
             if free:

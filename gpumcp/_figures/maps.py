@@ -42,7 +42,7 @@ class Map:
         shape = np.clip(span[1] * self._stretch / span[0], 0.5, 0.8 if inches > 6 else 1.3)  # height over width
         span = np.maximum(span, [span[1] * self._stretch / shape, span[0] * shape / self._stretch])
         self._low, self._high = (low + high - span) / 2, (low + high + span) / 2
-        self.size = (inches, inches * float(shape))
+        self.size = (inches, inches * float(shape) + 0.3)
 
     def draw(self, axes: Axes) -> None:
         (west, south), (east, north) = self._low.tolist(), self._high.tolist()

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from gpumcp._analysis.contrasts import Contrast
 from gpumcp._analysis.curves import FEWEST_FOR_A_PEAK, curve_difference, curves, is_placed, transition
@@ -15,7 +16,7 @@ from gpumcp._analysis.distributions import distributions
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.means import mean_of
 from gpumcp._analysis.naming import contrast_label, describe, seat_sweeps, varying
-from gpumcp._figures.canvas import legend_below, log_axis, name_panels, panels, say_empty, short_number
+from gpumcp._figures.canvas import faint_grid, legend_below, log_axis, name_panels, panels, say_empty, short_number
 from gpumcp._figures.histograms import draw_distribution
 from gpumcp._figures.strokes import COLOURS, DASHES, Stroke, Strokes, entry, line_with_band
 from gpumcp._scenario.settings import DISRUPTIONS
@@ -92,7 +93,7 @@ class Lines:
         log_axis(axes, "x", seats[0] / 1.4, seats[-1] * 1.4)
         if len(seats) <= 6:
             axes.set_xticks(seats, [short_number(float(f"{each:.2g}")) for each in seats])
-        axes.set(xlabel="seats", ylabel="transition width (powers of ten)")
+        axes.set(xlabel="seats", ylabel="transition width (powers of ten)", ylim=(0, 1.15 * axes.dataLim.y1))
 
     def transition_points(self, axes: Axes) -> Entries:
         self.curves(axes, _SERVED)
@@ -122,7 +123,11 @@ class Lines:
     def peaks(self) -> dict[Ensemble, tuple[float, float]]:
         """Of the variance, where they are more than noise."""
         rows = {each: transition(each).iloc[0] for each in self.ensembles if each.size >= FEWEST_FOR_A_PEAK}
-        return {each: (row["variance_peak"], row["peak_variance"]) for each, row in rows.items() if is_placed(row)}
+        return {
+            each: (row["variance_peak"], row["peak_variance"])
+            for each, row in rows.items()
+            if is_placed(row, each.horizon)
+        }
 
     def differences(self, axes: Axes, strokes: dict[Contrast, Stroke]) -> None:
         first, last = self.t_axis(axes)
@@ -139,7 +144,13 @@ class Lines:
 
     def t_axis(self, axes: Axes) -> tuple[float, float]:
         first, last = (pick(rows["t"].iloc[at] for rows in self.tables.values()) for pick, at in ((min, 0), (max, -1)))
-        log_axis(axes, "x", first, max(last, 2 * first))
+        points = [each.measures["transition"] for each in self.ensembles if each.horizon]
+        if len(points) == len(self.ensembles) and not any((each < last / 10).any() for each in points):
+            axes.set_xlim(0, last)  # All that happens lies in the last decade.
+            axes.xaxis.set(major_locator=MaxNLocator(4, integer=True), major_formatter=short_number)
+            faint_grid(axes)
+        else:
+            log_axis(axes, "x", first, max(last, 2 * first))
         axes.set(xlabel="demand, t (agents)")
         return first, last
 

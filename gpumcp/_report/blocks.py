@@ -2,7 +2,7 @@
 
 import base64
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -99,6 +99,13 @@ class Glossary:
 
     def of(self, measures: Iterable[Measure]) -> list[tuple[str, str]]:
         return self.new((each.heading, each.meaning) for each in measures)
+
+    def of_changes(self, measures: Collection[Measure]) -> list[tuple[str, str]]:
+        points = (
+            "points",
+            "the difference of two percentages. Below any other change is its percentage of the baseline",
+        )
+        return self.of(measures) + self.new([points] * any(each.percent for each in measures))
 
 
 def table(heads: Sequence[str], rows: Sequence[Row], words: int = 1) -> Table:

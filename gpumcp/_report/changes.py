@@ -8,7 +8,7 @@ import numpy as np
 from gpumcp._analysis.comparisons import Parts, Reach, leading_measure
 from gpumcp._analysis.findings import Findings, Stakes
 from gpumcp._analysis.measures import MEASURES, Shown
-from gpumcp._analysis.wording import fare_note, sentence
+from gpumcp._analysis.wording import fare_note
 from gpumcp._day.day import Cities
 from gpumcp._figures.maps import difference_map
 from gpumcp._report.blocks import (
@@ -54,7 +54,7 @@ def comparison(findings: Findings, glossary: Glossary) -> Iterator[Section]:
     text = f"Each scenario minus its baseline, the largest change first. {HOW_TO_READ}"
     changes = table(["scenario", *(each.change_heading for each in shown.values())], rows)
     yield Section(
-        "comparison", "Changes from the baseline", [Block("", text, glossary.of(shown.values()), table=changes)]
+        "comparison", "Changes from the baseline", [Block("", text, glossary.of_changes(shown.values()), table=changes)]
     )
 
 
@@ -70,7 +70,7 @@ def _of_stakes(stakes: Stakes, glossary: Glossary) -> Iterator[Block]:
     yield Block(
         "Carriers",
         "The change for each carrier, from the largest gain in passengers to the largest loss.",
-        glossary.of(carriers.headline("carrier").values()),
+        glossary.of_changes(carriers.headline("carrier").values()),
         table=_parts_table("carrier", carriers, carriers.ends(MOST_ROWS).tolist()),
         note=fare_note(stakes.contrast.ensemble),
     )
@@ -80,7 +80,7 @@ def _of_stakes(stakes: Stakes, glossary: Glossary) -> Iterator[Block]:
         "Cities",
         "A city is a group of nearby airports. A circle's area grows with the change in the city's passengers. The "
         "table has the clear changes first, by their size.",
-        glossary.of(cities.headline("city").values()),
+        glossary.of_changes(cities.headline("city").values()),
         wide_picture(
             "A map of the change in each city's passengers", functools.partial(difference_map, stakes[:1], "")
         ),
@@ -110,7 +110,7 @@ def _reach(reach: Reach, cities: Cities) -> Block:
         [
             f"{cities.title[reach.origin[at]]} → {cities.title[reach.destination[at]]}",
             Cell(kinds[at], tone="more" if reach.reachable[at] > reach.baseline_reachable[at] else "less"),
-            number(1e6 * reach.demand_share[at], ",.1f"),
+            number(1e6 * reach.demand_share[at], ",.2f"),
         ]
         for at in range(min(len(kinds), _MOST_PAIRS))
     ]
@@ -119,6 +119,6 @@ def _reach(reach: Reach, cities: Cities) -> Block:
     pairs = table(["pair", "change", "agents in a million who want it"], rows, 2)
     return Block(
         "Pairs that are opened or cut off",
-        text + sentence(f"the pairs that change are listed by their demand: {counts}"),
+        text + f"The pairs that change ({counts}) are listed from the most wanted to the least.",
         table=pairs._replace(omitted=len(kinds) - len(rows)),
     )

@@ -4,6 +4,8 @@ import contextlib
 import functools
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from gpumcp._analysis.ensembles import Ensemble, Lacking
 from gpumcp._analysis.findings import Findings
 from gpumcp._analysis.measures import MEASURES
@@ -51,7 +53,8 @@ def curves(findings: Findings, lines: Lines, glossary: Glossary) -> Iterator[Sec
     if findings.telling and len(lines.ensembles) > 1:
         panels = {"differences": "The change in the fraction served against t"} | panels
         text = f"The first picture shows how P(t) differs from the baseline, which is the legend's first line. {text}"
-    terms = glossary.new([_P]) + glossary.of(_TRANSITION[:1])
+    reached = any(np.isfinite(each.measures["transition"]).any() for each in lines.ensembles)
+    terms = glossary.new([_P]) + glossary.of(_TRANSITION[:1] * reached)
     if lines.peaks():
         panels["variance"] = "The variance of the seats left against t"
         terms.append(("variance peak", "where the realizations differ most in the seats that are left"))
