@@ -13,6 +13,8 @@ OF_RESULTS = {
     "summary": "each measure's mean, spread and 95% interval",
     "realizations": "the measures of each realization",
     "differences": "each measure's change from a baseline scenario, paired by realization",
+    "ranking": "the candidates of `gpumcp rank`, with their effects",
+    "greedy": "the choices of `gpumcp rank --greedy`, in order",
     "carriers": "each carrier's passengers, passenger-km, load factor and revenue",
     "carrier_differences": "their changes from a baseline scenario, paired by realization",
     "city_passengers": "the passengers who start or end in each city",

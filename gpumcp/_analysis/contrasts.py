@@ -1,7 +1,7 @@
 """Which scenario is compared with which, and their difference, paired by realization."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -32,7 +32,12 @@ class Contrast(NamedTuple):
 
 
 def contrasts(ensembles: Sequence[Ensemble], baseline: Choice = None) -> list[Contrast]:
-    """Without a baseline, each scenario meets those that differ from it in one factor and come first in it."""
+    """Without a baseline, each scenario meets those that differ from it in one factor and come first in it.
+
+    A ranking has none: it chose where to spend its realizations, which plain paired intervals do not allow for.
+    """
+    if ensembles[0].file.header.ranking:
+        return [] if baseline is None else _refuse_a_ranking(ensembles[0])
     if baseline is not None:
         return _against(ensembles, conditions(baseline))
     found, ordered, differing = [], sorted(ensembles, key=_precedence), set(varying(ensembles))
@@ -47,9 +52,18 @@ def contrasts(ensembles: Sequence[Ensemble], baseline: Choice = None) -> list[Co
 def required_contrasts(ensembles: Sequence[Ensemble], baseline: Choice, *, one_day: bool) -> list[Contrast]:
     if met := [each for each in contrasts(ensembles, baseline) if each.on_one_day or not one_day]:
         return met
+    if ensembles[0].file.header.ranking:
+        _refuse_a_ranking(ensembles[0])
     raise Lacking(
         f"A comparison needs two scenarios{' on one day' if one_day else ''}. "
         "Choose more with --where, name a --baseline, or run a sweep such as --cooperation none,full."
+    )
+
+
+def _refuse_a_ranking(ensemble: Ensemble) -> NoReturn:
+    raise Lacking(
+        f"{ensemble.file.path} is a ranking, whose intervals must allow for the choice of its finalists. Use the table "
+        "or figure `ranking`. To compare one candidate in detail, give it to `gpumcp run`."
     )
 
 

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from gpumcp._analysis.measures import MEASURES, OF_PARTS
 from gpumcp._analysis.naming import SEATS, baseline_label, contrast_label, describe, seat_sweeps, varying
 from gpumcp._analysis.wording import amount, counted, listed, percent, sentence, with_margin
 from gpumcp._scenario.settings import WHAT_IFS
+
+if TYPE_CHECKING:
+    from gpumcp._analysis.places import Places
 
 _MOST_TOLD = 3
 _MOST_NAMED = 3
@@ -30,13 +33,17 @@ class Stakes(NamedTuple):
 
 
 class Findings:
-    """`comparisons` are all of them, ranked, and `stakes` belong to the first few that are worth telling."""
+    """`comparisons` are all of them, ranked, and `stakes` belong to the first few that are worth telling.
+
+    A ranking has `places` in their stead, and its baseline is then the only one of the `ensembles`.
+    """
 
     def __init__(self, ensembles: Sequence[Ensemble], baseline: Choice = None, *, most_stakes: int = 1) -> None:
-        self.ensembles = ensembles
+        self.places = _places(ensembles)
+        self.ensembles = ensembles if self.places is None else [self.places.baseline]
         self.comparisons = ranked(contrasts(ensembles, baseline))
-        self.seat_sweeps = seat_sweeps(ensembles)
-        self.keys = varying([*ensembles, *(each.contrast.baseline for each in self.comparisons)])
+        self.seat_sweeps = seat_sweeps(self.ensembles)
+        self.keys = varying([*self.ensembles, *(each.contrast.baseline for each in self.comparisons)])
         self.telling = [each for each in self.comparisons if not _counts_the_seats(each.contrast)]
         on_one_day = [each.contrast for each in self.telling if each.contrast.on_one_day]
         self.stakes = [found for each in on_one_day[:most_stakes] if (found := _stakes(each))]
@@ -45,6 +52,9 @@ class Findings:
         return contrast_label(*contrast, self.keys)
 
     def sentences(self) -> list[str]:
+        if self.places is not None:
+            baseline = f"in the baseline, {outcome(self.reference())}"
+            return list(map(sentence, [*self.places.sentences(), baseline]))
         found = [text for sweep in self.seat_sweeps[:_MOST_TOLD] for text in self._of_seats(sweep)]
         if found:
             found.append(f"the width is {MEASURES['transition_width'].meaning}; a perfect step has width 0")
@@ -117,6 +127,16 @@ def outcome(ensemble: Ensemble) -> str:
         f"{mean['reachable_demand']:.1%} of the demand can be served while all seats are free, and "
         f"{mean['served']:,.0f} agents are served before the useful seats run out"
     )
+
+
+def _places(ensembles: Sequence[Ensemble]) -> "Places | None":
+    if not ensembles[0].file.header.ranking:
+        return None
+    from gpumcp._analysis.places import Places  # It needs pandas, which an ordinary run does not wait for.
+
+    with contextlib.suppress(Lacking):
+        return Places(ensembles)
+    return None
 
 
 def _counts_the_seats(contrast: Contrast) -> bool:

@@ -6,8 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from gpumcp._analysis.ensembles import Ensemble
-from gpumcp._errors import GpumcpError
+from gpumcp._analysis.ensembles import Ensemble, Lacking
 from gpumcp._ranking.allocation import Interval
 from gpumcp._ranking.steps import Standing, Step, step_count
 
@@ -39,11 +38,11 @@ def ranking_summary(ensembles: Sequence[Ensemble]) -> dict[str, Any]:
 def _standings(ensembles: Sequence[Ensemble], step: int) -> list[Standing]:
     file = ensembles[0].file
     if not file.header.ranking:
-        raise GpumcpError(f"{file.path} is not a ranking. Make one with `gpumcp rank`.")
+        raise Lacking(f"{file.path} is not a ranking. Make one with `gpumcp rank`.")
     by_case = {each.number: each for each in ensembles[0].everything()}
     standings = Step(file, step, lambda case: by_case[case].record()).standings()
     if not (standings or step):
-        raise GpumcpError(f"{file.path} has no candidate to compare with its baseline yet. Go on with --resume.")
+        raise Lacking(f"{file.path} has no candidate to compare with its baseline yet. Go on with --resume.")
     return standings
 
 

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from gpumcp._analysis.comparisons import Parts
 from gpumcp._analysis.ensembles import Ensemble
@@ -10,8 +11,11 @@ from gpumcp._analysis.means import mean_of
 from gpumcp._analysis.measures import MEASURES, Measure, Shown
 from gpumcp._analysis.naming import context, varying
 from gpumcp._analysis.summary import makers, moved_most
-from gpumcp._analysis.wording import ABSENT, columns, counted, fare_note, listed, printable, with_margin
+from gpumcp._analysis.wording import ABSENT, columns, counted, fare_note, listed, printable, sentence, with_margin
 from gpumcp._scenario.values import spelt
+
+if TYPE_CHECKING:
+    from gpumcp._analysis.places import Places
 
 _WIDTH = 100
 _MOST_CARRIERS = 30
@@ -20,13 +24,17 @@ _MOST_CARRIERS = 30
 def summary_text(ensembles: Sequence[Ensemble]) -> str:
     findings = Findings(ensembles)
     several = any(each.size > 1 for each in ensembles)
+    note = "Means over realizations, ± their 95% intervals." if several else "One realization gives no interval."
+    if (places := findings.places) is not None:
+        note = " ".join(sentence(f"{each.heading} is {each.meaning}") for each in places.columns.values())
+        note += " The 95% intervals allow for the choice of finalists. `gpumcp export --ranking` writes every place."
     blocks = [
         f"{printable(context(ensembles))}; seed {ensembles[0].file.header.seed}",
         "\n".join(map(_wrapped, findings.sentences())),
-        _scenarios(findings),
+        _scenarios(findings) if places is None else _ranking(places, places.ranking.top),
         *(block for stakes in findings.stakes for block in _stakes(findings, stakes)),
-        ("Means over realizations, ± their 95% intervals." if several else "One realization gives no interval.")
-        + f"\n{_wrapped(_devices(ensembles))}",
+        _ranking(places.choices, len(places.choices)) if places and places.choices else "",
+        f"{_wrapped(note)}\n{_wrapped(_devices(ensembles))}",
     ]
     return "\n\n".join(filter(None, blocks))
 
@@ -42,6 +50,17 @@ def _scenarios(findings: Findings) -> str:
         means = [_mean(each, name, measure) for name, measure in shown.items()]
         rows.append([str(each.number), *(spelt(each.setting(key)) for key in keys), *means])
     return columns(rows, 1 + len(keys))
+
+
+def _ranking(places: "Places", count: int) -> str:
+    """The first places, or the greedy choices, each of which counts on top of those before it."""
+    what = "then also" if "total" in places.rows else places.ranking.by
+    rows = [["#", what, *(each.heading for each in places.columns.values()), "realizations"]]
+    estimates = {name: places.each(name) for name in places.columns}
+    for at, (name, size) in enumerate(zip(places.names[:count], places.rows["realizations"], strict=False)):
+        effects = (with_margin(estimates[column][at], each, signed=True) for column, each in places.columns.items())
+        rows.append([str(at + 1), name, *effects, f"{size:,}"])
+    return columns(rows, 2)
 
 
 def _mean(ensemble: Ensemble, name: str, measure: Measure) -> str:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from gpumcp._analysis import curves, distributions, scalars, supply, use
+from gpumcp._analysis import curves, distributions, ranking, scalars, supply, use
 from gpumcp._analysis.catalog import OF_A_DAY, TABLES
 from gpumcp._analysis.contrasts import Contrast, required_contrasts
 from gpumcp._analysis.ensembles import Choice, Ensemble, Lacking, ensembles_of
@@ -57,6 +57,7 @@ RECIPES = {
     "connection_changes": Recipe(use.connection_changes, compares=True, large=True),
     "itineraries": Recipe(use.itineraries),
 }
+OF_A_RANKING = {"ranking": ranking.ranking_table, "greedy": ranking.greedy_table}
 
 
 def table(
@@ -127,7 +128,7 @@ def tables_of(
             parts.pop(name, None)
 
     subjects: dict[str, Sequence[Subject]] = {}
-    for name in names:
+    for name in filter(RECIPES.__contains__, names):
         with unless_lacking(name):
             compares, one_day = RECIPES[name].compares, name != "differences"
             subjects[name] = required_contrasts(ensembles, baseline, one_day=one_day) if compares else ensembles
@@ -140,6 +141,11 @@ def tables_of(
                 options = {"realization": realization} if name == "itineraries" else {}
                 parts[name][subject] = RECIPES[name].make(subject, **options)
                 use.require_room(rows := rows + len(parts[name][subject]))
+    for name in filter(OF_A_RANKING.__contains__, names):
+        with unless_lacking(name):
+            if name == "greedy" and not (source.header.ranking and source.header.ranking.greedy):
+                raise Lacking(f"{source.path} holds no greedy choices. Make them with `gpumcp rank --greedy K`.")
+            tables[name] = OF_A_RANKING[name](ensembles)
     everything = ensembles[0].everything()
     keys, changed = notable(everything), varying(everything)
     for name in list(parts):

@@ -1,6 +1,7 @@
 """Every figure by name (docs/figures.md), and which scenarios each one shows."""
 
 import logging
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from gpumcp._analysis.contrasts import Contrast, required_contrasts
 from gpumcp._analysis.ensembles import Choice, Ensemble, ensembles_of, file_of
 from gpumcp._analysis.naming import context, describe, seat_sweeps
 from gpumcp._errors import GpumcpError, suggestion
-from gpumcp._figures import bars, clouds, gaps, maps, markets, percolation
+from gpumcp._figures import bars, clouds, gaps, maps, markets, percolation, rankings
 from gpumcp._figures.canvas import house_style
 from gpumcp._figures.histograms import LABELS
 from gpumcp._figures.percolation import of_panels
@@ -44,6 +45,7 @@ def _days(ensembles: Sequence[Ensemble], _: Choice) -> Sequence[Ensemble]:
 
 
 _SCENARIOS = Subjects("scenarios", lambda ensembles, _: ensembles)
+_WHOLE_FILE = Subjects("scenarios", lambda ensembles, _: ensembles[0].everything())
 _COMPARISONS = Subjects("comparisons", lambda ensembles, base: required_contrasts(ensembles, base, one_day=True))
 
 
@@ -54,6 +56,8 @@ class Kind(NamedTuple):
 
 
 KINDS = {
+    "ranking": Kind(rankings.ranking_figure, sys.maxsize, _WHOLE_FILE),
+    "ranking_map": Kind(rankings.ranking_map, sys.maxsize, _WHOLE_FILE),
     "differences": Kind(bars.differences_figure, bars.MOST_BARS, _largest(one_day=False)),
     "curve_differences": Kind(percolation.curve_differences, len(COLOURS), _largest(one_day=False)),
     "carriers": Kind(bars.carriers_figure, 1, _largest(one_day=True)),

@@ -120,7 +120,7 @@ def change_map(
     most, colours = np.nanmax(np.abs(change), initial=0), colours_of(change, clear)
     names = [name if sure or not clear.any() else "" for name, sure in zip(names, clear, strict=True)]
     land.circles(axes, np.abs(change), most, colours, names)
-    meanings = {MORE: f"more {unit}", LESS: f"fewer {unit}", UNCLEAR: "no clear change"}
+    meanings = {MORE: "a gain", LESS: "a loss", UNCLEAR: "no clear change"}
     used = [_dot(text, colour, 8) for colour, text in meanings.items() if colour in colours[~np.isnan(change)]]
     legend_below(figure, used + land.sizes(most, unit))
     return figure, axes

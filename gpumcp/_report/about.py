@@ -66,7 +66,9 @@ def scenarios(ensembles: Sequence[Ensemble], glossary: Glossary) -> Iterator[Sec
         rows.append(cells)
     means = table(["scenario", *(each.heading for each in shown.values())], rows)
     block = Block(terms=glossary.of(shown.values()), table=means._replace(omitted=len(ensembles) - len(listed)))
-    yield Section("scenarios", "Each scenario's numbers" if len(ensembles) > 1 else "Numbers", [block])
+    alone = "The baseline's numbers" if ensembles[0].file.header.ranking else "Numbers"
+    title = "Each scenario's numbers" if len(ensembles) > 1 else alone
+    yield Section("scenarios", title, [block])
 
 
 def settings(ensembles: Sequence[Ensemble]) -> Iterator[Section]:

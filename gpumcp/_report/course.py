@@ -50,6 +50,8 @@ def collapse(findings: Findings, lines: Lines, glossary: Glossary) -> Iterator[S
 def curves(findings: Findings, lines: Lines, glossary: Glossary) -> Iterator[Section]:
     text = "Bands are 95% intervals of the mean, and may be thinner than the lines. " + _chosen(findings, lines)
     panels = {"transition": "The fraction served against t", "seats_left": "The seats left against t"}
+    if findings.places is not None:
+        text = f"This is the baseline. {text}"
     if findings.telling and len(lines.ensembles) > 1:
         panels = {"differences": "The change in the fraction served against t"} | panels
         text = f"The first picture shows how P(t) differs from the baseline, which is the legend's first line. {text}"

@@ -21,7 +21,7 @@ from gpumcp._figures.canvas import house_style
 from gpumcp._figures.kinds import draw, worth_saving
 from gpumcp._figures.saving import FORMATS, render
 from gpumcp._output import StrPath, check_outputs, make_folder, replacing
-from gpumcp._report import about, changes, course
+from gpumcp._report import about, changes, course, ranking
 from gpumcp._report.blocks import Glossary, Section
 from gpumcp._results.results import Results
 
@@ -74,6 +74,8 @@ def report(
     file = file_of(results)
     ensembles = ensembles_of(file, where)
     contrasts(ensembles, baseline)  # A bad baseline is refused before any work.
+    if file.header.ranking and len(ensembles) < len(file.held):
+        raise GpumcpError(f"{file.path} is a ranking, which is reported whole. Leave out the choice of scenarios.")
     kinds = _formats(formats)
     names = [] if figures is None else worth_saving(ensembles)
     paths = {name: {kind: Path(figures or "", f"{name}.{kind}") for kind in kinds} for name in names}
@@ -108,8 +110,8 @@ def _page(ensembles: Sequence[Ensemble], baseline: Choice) -> str:
         context=context(ensembles).removeprefix(f"{ensembles[0].file.header.name}, "),
         cautions=about.cautions(ensembles),
         findings=[text.replace(" ± ", "\u00a0±\u00a0").replace("(-", "(−") for text in findings.sentences()],
-        terms=about.first_terms(ensembles, compared=bool(findings.comparisons)),
-        sections=list(_sections(findings)),
+        terms=about.first_terms(ensembles, compared=bool(findings.comparisons or findings.places)),
+        sections=list(_sections(ensembles, findings)),
         style=_source("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -119,18 +121,21 @@ def _page(ensembles: Sequence[Ensemble], baseline: Choice) -> str:
     )
 
 
-def _sections(findings: Findings) -> Iterator[Section]:
+def _sections(ensembles: Sequence[Ensemble], findings: Findings) -> Iterator[Section]:
     """In the order of the page, on which the glossary relies."""
     glossary, lines = Glossary(), course.featured(findings)
+    if findings.places is not None:
+        yield from ranking.ranking(findings.places, glossary)
     yield from course.collapse(findings, lines, glossary)
     yield from changes.comparison(findings, glossary)
     yield from changes.winners(findings, glossary)
     yield from course.curves(findings, lines, glossary)
-    yield from course.itineraries(findings, lines)
+    if findings.places is None:
+        yield from course.itineraries(findings, lines)
     yield from course.supply(findings, glossary)
     yield from about.scenarios(findings.ensembles, glossary)
     yield from about.settings(findings.ensembles)
-    yield from about.provenance(findings.ensembles)
+    yield from about.provenance(ensembles)
 
 
 def _formats(given: str | Iterable[str]) -> list[str]:

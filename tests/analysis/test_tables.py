@@ -15,7 +15,7 @@ from gpumcp._analysis.catalog import OF_RESULTS
 from gpumcp._analysis.curves import variance_peak
 from gpumcp._analysis.measures import MEASURES, OF_PARTS
 from gpumcp._analysis.supply import poisson_quantile
-from gpumcp._analysis.tables import RECIPES, table
+from gpumcp._analysis.tables import OF_A_RANKING, RECIPES, table
 from gpumcp._analysis.transitions import transition_point
 from gpumcp._bins import T_GRID
 from gpumcp._scenario.network import connect
@@ -183,7 +183,7 @@ def test_gaps_agree_with_the_networks():
 @pytest.mark.filterwarnings("error")
 def test_one_realization_and_an_empty_scenario_give_every_table_without_intervals(tmp_path):
     lone = run(busy_day(), tmp_path / "r.h5", realizations=1, remove_aircraft=[0, 1], itineraries=True)
-    for name in OF_RESULTS:
+    for name in RECIPES:
         rows = table(lone, name)
         assert len(rows)
         assert rows.filter(regex="(?<!poisson_)(low|high|sd|sem)$").isna().all(axis=None), name
@@ -211,6 +211,6 @@ def test_poisson_quantiles_are_scipys(level):
 
 def test_every_measure_and_table_is_in_the_manual():
     manual = (Path(__file__).parents[2] / "docs" / "statistics.md").read_text(encoding="utf-8")
-    assert set(RECIPES) == set(OF_RESULTS)
+    assert set(RECIPES) == set(OF_RESULTS) - set(OF_A_RANKING)
     names = [*MEASURES, *OF_PARTS["carrier"], *OF_PARTS["city"], *OF_RESULTS]
     assert [name for name in names if f"`{name}`" not in manual] == []
