@@ -54,7 +54,9 @@ def measure(day: Path, folder: Path) -> None:
     source = ResultsFile(run.path)
     booked, record = source.itineraries(0, 0), source.record(0, large=False)
     show("a realization", realization)
-    write("its itineraries", folder / "long.h5", ITINERARIES, lambda to, index: to.put_itineraries(0, index, booked))
+    write(
+        "its itineraries", folder / "long.h5", ITINERARIES, lambda to, index: to.put_itineraries(0, index, booked, None)
+    )
     write("a scenario with light tallies", folder / "wide.h5", SCENARIOS, lambda to, case: to.put(case, record))
     show("opening that file", each(1, lambda _: ResultsFile(folder / "wide.h5"))[0])
     show("reading a scenario, median", statistics.median(each(50, ResultsFile(folder / "wide.h5").record)))

@@ -24,6 +24,8 @@ def available_memory() -> int | None:
 def require_memory(needed: int, what: str, remedy: str) -> None:
     available = available_memory()
     if available is not None and needed > available:
+        if available == 0:  # No smaller job would fit either.
+            remedy = "The process has reached its limit already. Allow it more memory."
         raise GpumcpError(
             f"Not enough memory for {what}: it needs about {_amount(needed)}, "
             f"and {_amount(available)} is available. {remedy}"

@@ -9,7 +9,6 @@ from gpumcp._engines.agreement import difference
 from gpumcp._engines.contract import Delivery, Job, Mismatch, Outcome, Processor, Use
 
 _POLL_S = 0.1
-_WAITING = 2  # deliveries that the caller has not taken yet
 _AUDITED_FIRST, _AUDITED_EVERY = (1, 4, 16, 64, 256), 1024  # of the jobs that a device takes
 
 
@@ -38,6 +37,7 @@ class JobQueue:
         self.to_audit: deque[Ticket] = deque()
         self.in_doubt: set[Ticket] = set()  # audits that wait only for the CPU
         self.deliveries: deque[Delivery] = deque()
+        self.room = 1  # for outcomes in those deliveries; each worker adds one
         self.error: BaseException | None = None
         self.stopped = False
         self._jobs, self._exhausted, self._taking = iter(jobs), False, threading.Lock()
@@ -81,7 +81,10 @@ class JobQueue:
 
     def under_way(self) -> float:
         with self.changed:
-            return sum(ticket.progress for ticket in self.open) + sum(len(each.outcomes) for each in self.deliveries)
+            return sum(ticket.progress for ticket in self.open) + self.waiting()
+
+    def waiting(self) -> int:
+        return sum(len(delivery.outcomes) for delivery in self.deliveries)
 
     def stop(self) -> None:
         with self.changed:
@@ -100,6 +103,9 @@ class Post:
         self._queue, self.processor, self._counts, self._audited = queue, processor, counts, audited
         self._on_cpu = processor.backend == "cpu"
         self._taken = 0
+        self._unproven = audited  # until one of its outcomes is sure to be compared with the CPU's
+        with queue.changed:
+            queue.room += 1
 
     def check(self) -> None:
         if self._queue.stopped:
@@ -132,15 +138,22 @@ class Post:
 
     def wants(self, ticket: Ticket) -> bool:
         """Whether this worker's result is still of use."""
-        return ticket.audit is not None or (self._counts and ticket.winner is None)
+        with self._queue.changed:
+            return ticket.audit is not None or (self._counts and ticket.winner is None)
 
     def report(self, ticket: Ticket, progress: float) -> None:
         if self._counts:
             ticket.progress = max(ticket.progress, progress)
 
     def claim(self, ticket: Ticket) -> bool:
-        """Whether this worker's result counts. If so, it must deliver that or `resign`."""
+        """Whether this worker's result counts. If so, it must deliver that or `resign`.
+
+        A device's first result is audited, in case the run ends before it finishes the jobs chosen for that.
+        """
         with self._queue.changed:
+            if self._unproven and self.wants(ticket):
+                self._unproven = False
+                self._audit(ticket)
             if self._counts and ticket.winner is None:
                 ticket.winner, ticket.progress = self, 1.0
             return ticket.winner is self
@@ -167,7 +180,7 @@ class Post:
         """Waits while the caller is behind, so that outcomes do not pile up."""
         queue = self._queue
         with queue.changed:
-            queue.changed.wait_for(lambda: queue.stopped or len(queue.deliveries) < _WAITING)
+            queue.changed.wait_for(lambda: queue.stopped or queue.waiting() < queue.room)
             self.check()
             for ticket in tickets:
                 del queue.open[ticket]
@@ -178,9 +191,8 @@ class Post:
         """Give back all that this worker holds or has claimed, for others to do."""
         queue = self._queue
         with queue.changed:
-            for ticket in [
-                ticket for ticket in (*queue.open, *queue.in_doubt - queue.open.keys()) if self in ticket.holders
-            ]:
+            unsettled = [*queue.open, *(queue.in_doubt - queue.open.keys())]
+            for ticket in [ticket for ticket in unsettled if self in ticket.holders]:
                 ticket.holders.remove(self)
                 if self._on_cpu and ticket.audit is not None:
                     queue.to_audit.append(ticket)
@@ -195,10 +207,14 @@ class Post:
         ticket.holders.append(self)
         self._taken += 1
         if self._audited and (self._taken in _AUDITED_FIRST or self._taken % _AUDITED_EVERY == 0):
+            self._audit(ticket)
+        return ticket
+
+    def _audit(self, ticket: Ticket) -> None:
+        if ticket.audit is None:
             ticket.audit = {}
             self._queue.to_audit.append(ticket)
             self._queue.changed.notify_all()
-        return ticket
 
 
 def _on_a_core(ticket: Ticket) -> bool:

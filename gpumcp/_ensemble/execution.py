@@ -93,7 +93,9 @@ class Execution:
         self._changed.add(case)
         for outcome in delivery.outcomes:
             if outcome.itineraries is not None:
-                self._writer.put_itineraries(case, outcome.job.realization, outcome.itineraries)
+                self._writer.put_itineraries(
+                    case, outcome.job.realization, outcome.itineraries, outcome.booking_classes
+                )
         self.left[case] -= len(delivery.outcomes)
         self.done += len(delivery.outcomes)
         self.contributed[delivery.processor.device] += len(delivery.outcomes)

@@ -15,6 +15,7 @@ _AS_THEY_ARE = (
     *("reachable_weight", "last_t", "total_length_m", "total_duration_min"),
 )
 _DISTRIBUTIONS = ("legs", "carriers", "length", "duration", "carrier_pairs")
+_BY_CLASS = ("class_served", "class_reachable_weight", "class_legs", "class_length_m", "class_duration_min")
 _LARGE = ("pair_passengers", "pair_reachable", "flight_passengers")
 
 
@@ -47,6 +48,10 @@ class Contributions:
             "city_departures": self._by_origin(of_pairs),
             "city_arrivals": self._by_destination(of_pairs),
         }
+        if self._problem.day.flights.onward is not None:
+            rows["total_rides"] = outcome.class_legs.sum()
+        if self._problem.scenario.passengers:
+            rows |= {name: getattr(outcome, name) for name in _BY_CLASS}
         if self._without_fare is not None:
             rows["carrier_revenue_cents"] = outcome.revenue_cents
             rows["passengers_without_fare"] = of_pairs[self._without_fare].sum()

@@ -57,7 +57,7 @@ def write_record(group: h5py.Group, record: Record, case: Case, day: Day) -> Non
     writer.attributes(
         {"realizations": len(record), "digest": record.scenario_digest, "made_by": _makers_as_json(record)}
     )
-    _write_scales(writer, record, day)
+    _write_scales(writer, record, case, day)
     for name, about in LAYOUT.items():
         if name != "realization" and (values := getattr(record, name)) is not None:
             writer.dataset(name, values, about["dimensions"], about["units"], about["long_name"])
@@ -101,11 +101,13 @@ def read_demand(group: h5py.Group) -> Demand:
     return Demand(**{name: read(group, name) for name in names})
 
 
-def write_itineraries(group: h5py.Group, itineraries: Itineraries) -> None:
+def write_itineraries(group: h5py.Group, itineraries: Itineraries, classes: Array | None) -> None:
     writer = GroupWriter(group)
     writer.scale("t", np.asarray(itineraries.t, np.int64), "agents", "t of each booking")
     writer.dataset("legs", np.asarray(itineraries.legs, np.int32), ("t",), "flights", "flights of each booking")
     writer.scale("flights", np.asarray(itineraries.flights, np.int32), "1", "the bookings' flights, one after another")
+    if classes is not None:
+        writer.dataset("class", classes, ("t",), "1", "position of each booking's class in the table of classes")
     writer.finish()
 
 
@@ -125,7 +127,8 @@ def _makers_as_json(record: Record) -> str:
     )
 
 
-def _write_scales(writer: GroupWriter, record: Record, day: Day) -> None:
+def _write_scales(writer: GroupWriter, record: Record, case: Case, day: Day) -> None:
+    classes = np.array([each.name for each in case.scenario.passengers], dtype=h5py.string_dtype())
     codes = np.array(day.carriers, dtype=h5py.string_dtype())
     kilometres = np.arange(_bins.LENGTH_BINS) * _bins.LENGTH_BIN_M // 1000
     minutes = np.arange(_bins.DURATION_BINS) * _bins.DURATION_BIN_MIN
@@ -138,6 +141,7 @@ def _write_scales(writer: GroupWriter, record: Record, day: Day) -> None:
         "first_carrier": (codes, "1", "carrier of the first flight"),
         "second_carrier": (codes, "1", "carrier of the second flight"),
         "carrier": (codes, "1", "code of the carrier"),
+        "class": (classes, "1", "name of the class of passengers"),
     }
     sizes: dict[str, int] = {}
     for name, about in LAYOUT.items():

@@ -94,7 +94,7 @@ def _add_up(files: Sequence[ResultsFile], header: Header, writer: Writer, stop: 
             tally.add_record(record)
             for realization in record.realization.tolist() if header.itineraries else ():
                 stop.check()
-                writer.put_itineraries(case, realization, file.itineraries(case, realization))
+                writer.copy_itineraries(case, realization, file)
         if holders:
             writer.put(case, tally.record())
     writer.save()

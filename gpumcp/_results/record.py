@@ -93,6 +93,20 @@ class Record:
         default=None, metadata=_added("passengers", "served agents who end in the city", "city")
     )
 
+    # Only on a day with trips, where one ride may take several seats.
+    total_rides: Int64s | Absent = field(default=None, metadata=_added("rides", "legs of all served itineraries"))
+
+    # Only with a table of classes.
+    class_served: Int64s | Absent = field(default=None, metadata=_added("passengers", "served up to t", "class", "t"))
+    class_reachable_weight: Int64s | Absent = field(
+        default=None, metadata=_added("1", "weight of the pairs on which the class can be served at t = 0", "class")
+    )
+    class_legs: Int64s | Absent = field(default=None, metadata=_added("rides", "legs of its itineraries", "class"))
+    class_length_m: Int64s | Absent = field(default=None, metadata=_added("m", "length of its itineraries", "class"))
+    class_duration_min: Int64s | Absent = field(
+        default=None, metadata=_added("min", "duration of its itineraries", "class")
+    )
+
     legs: Int64s = field(metadata=_total("count", "itineraries by number of flights"))
     legs_squares: Int64s = field(metadata=_squares("count"))
     carriers: Int64s = field(metadata=_total("count", "itineraries by number of distinct carriers"))

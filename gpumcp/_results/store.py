@@ -8,7 +8,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from gpumcp._arrays import Int64s
+from gpumcp._arrays import Array, Int64s
 from gpumcp._day.day import Day, Demand
 from gpumcp._day.store import read_day
 from gpumcp._engines.contract import Itineraries
@@ -97,6 +97,12 @@ class ResultsFile:
             raise GpumcpError(f"{self.path} has no realization {realization} of that scenario. They count from 0.")
         with self._open() as file:
             return layout.read_itineraries(_group(file, f"itineraries/{case}/{realization}"))
+
+    def booking_classes(self, case: int, realization: int) -> Array | None:
+        """For each booking of the itineraries, unless the scenario has only one class."""
+        with self._open() as file:
+            group = _group(file, f"itineraries/{case}/{realization}")
+            return read(group, "class") if "class" in group else None
 
     def require_resumable(self, header: Header) -> None:
         found = differences(self.header, header)

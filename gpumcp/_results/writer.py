@@ -11,6 +11,7 @@ from typing import Any, Protocol
 import h5py
 import numpy as np
 
+from gpumcp._arrays import Array
 from gpumcp._day.day import Day, Demand
 from gpumcp._day.store import write_day
 from gpumcp._engines.contract import Itineraries
@@ -67,9 +68,13 @@ class Writer:
         self._counts[number] = len(record)
         self._makers.update(record.made_by)
 
-    def put_itineraries(self, number: int, realization: int, itineraries: Itineraries) -> None:
+    def put_itineraries(self, number: int, realization: int, itineraries: Itineraries, classes: Array | None) -> None:
         with self._writing() as file:
-            layout.write_itineraries(file.create_group(f"itineraries/{number}/{realization}"), itineraries)
+            layout.write_itineraries(file.create_group(f"itineraries/{number}/{realization}"), itineraries, classes)
+
+    def copy_itineraries(self, number: int, realization: int, source: ResultsFile) -> None:
+        parts = source.itineraries(number, realization), source.booking_classes(number, realization)
+        self.put_itineraries(number, realization, *parts)
 
     def remove_made_on(self, device: str) -> int:
         """Drop every scenario that holds a realization from that device. Returns how many realizations went."""
@@ -162,7 +167,7 @@ class Writer:
         for number, held in earlier.held.items():
             self.put(number, earlier.record(number))
             for realization in held.tolist() if earlier.header.itineraries else ():
-                self.put_itineraries(number, realization, earlier.itineraries(number, realization))
+                self.copy_itineraries(number, realization, earlier)
 
     def _describe(self, file: h5py.File) -> None:
         header = self._header

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import xarray as xr
 from scipy import stats
 
 import gpumcp
@@ -13,7 +14,7 @@ from gpumcp._results.record import LARGE, LAYOUT
 from gpumcp._results.tally import Tally
 from gpumcp._scenario.problem import pose
 from tests.engines.outcomes import jobs_of
-from tests.schedules import make_day, random_day
+from tests.schedules import make_day, random_day, random_trains
 
 
 @pytest.mark.parametrize("scale", [0.02, 3, 200, 50_000])
@@ -77,3 +78,18 @@ def test_revenue_adds_up_to_the_fares_paid():
     assert record.carrier_revenue_cents.sum() == record.pair_passengers @ fares > 0
     assert record.passengers_without_fare.sum() == record.pair_passengers[::3].sum() > 0
     assert record.pair_reachable @ demand.weight == record.reachable_weight.sum()
+
+
+def test_classes_and_rides_are_stored_and_survive_a_merge():
+    classes = [{"class": "direct", "share": 1, "max_changes": 0}, {"class": "any", "share": 2}]
+    day, options = random_trains(1), {"realizations": 2, "seed": 1, "itineraries": True, "backend": "reference"}
+    parts = [gpumcp.run(day, passengers=classes, shard=(number, 2), **options).path for number in (0, 1)]
+    file = gpumcp.merge(parts)._file
+    record = file.record(0)
+    assert np.array_equal(record.class_served.sum(axis=1), record.served)
+    assert np.array_equal(record.class_length_m.sum(axis=1), record.total_length_m)
+    assert np.array_equal(record.class_legs[:, 0], record.class_served[:, 0, -1])
+    assert record.total_rides.sum() == record.legs @ np.arange(len(record.legs)) < record.total_legs.sum()
+    assert np.bincount(file.booking_classes(0, 1)).tolist() == record.class_served[1, :, -1].tolist()
+    stored = xr.load_dataset(file.path, group="scenarios/0", engine="h5netcdf")
+    assert stored["class"].values.tolist() == ["direct", "any"]

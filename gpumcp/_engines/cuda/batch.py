@@ -154,8 +154,8 @@ class Batch:
 
     def _finish(self, slot: _Slot, header: Array) -> None:
         layout, bundle, ticket = slot.group.layout, slot.group.bundle, slot.ticket
-        whole = ticket.audit is not None or ticket.job.itineraries
         counts = self._post.claim(ticket)
+        whole = ticket.audit is not None or ticket.job.itineraries
         if counts or ticket.audit is not None:
             use = layout.block.regions["use"]
             memory = self._device.read(slot.address, use.stop if whole else use.start)
