@@ -97,7 +97,7 @@ def submit(
         afresh = _must_start_afresh(folder, frozen, header, force=force, busy=bool(states))
         if not dry_run and (afresh or frozen != header):
             folder.freeze(plan, header, afresh=afresh)
-        backend = "cuda" if gpus and backend == "auto" else backend
+        backend = "cpu+cuda" if gpus and backend == "auto" else backend
         return _queue(header, folder, queue, states, resources, backend, target, afresh=afresh, dry_run=dry_run)
 
 
