@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from functools import cache
 from importlib import resources
 from typing import NamedTuple
@@ -11,6 +12,7 @@ RENAMED = {"PBI": "DJT"}
 OTHER_CODE = RENAMED | {new: old for old, new in RENAMED.items()}
 
 _SAME_PLACE_DEGREES = 0.2
+_LINE = {"ICAO": rb'\n("([^"]+)",.*)', "IATA": rb'\n("[^"]*","([^"]+)",.*)'}
 
 
 class Airport(NamedTuple):
@@ -36,20 +38,26 @@ CLOSED = {
 
 @cache
 def known_airports(codes: str = "IATA") -> dict[str, Airport]:
-    """By IATA or by ICAO code. Most of the file is airstrips without an IATA code, and skipping them saves 0.1 s."""
-    lines = resources.files("airportsdata").joinpath("airports.csv").read_text(encoding="utf-8").splitlines()
-    key = codes.lower()
-    wanted = [line for line in lines if key == "icao" or not line.partition(",")[2].startswith('""')]
-    return {row[key]: _airport(row) for row in csv.DictReader(wanted) if row[key]}
-
-
-def _airport(row: dict[str, str]) -> Airport:
-    codes = tuple(filter(None, (row["iata"], OTHER_CODE.get(row["iata"]), row["icao"])))
-    return Airport(float(row["lat"]), float(row["lon"]), row["tz"], row["country"], row["name"], row["city"], codes)
+    """By IATA or by ICAO code."""
+    return {code: _airport(line) for code, line in _lines(codes).items()}
 
 
 def known_airport(code: str) -> Airport | None:
     """By IATA or ICAO code. An airport that was renamed is found under either code."""
-    if len(code) == 4:
-        return known_airports("ICAO").get(code)
-    return known_airports().get(code) or known_airports().get(OTHER_CODE.get(code, code)) or CLOSED.get(code)
+    lines = _lines("ICAO" if len(code) == 4 else "IATA")
+    line = lines.get(code) or lines.get(OTHER_CODE.get(code, code))
+    return _airport(line) if line else CLOSED.get(code)
+
+
+@cache
+def _lines(codes: str) -> dict[str, bytes]:
+    """The package's file by code, unparsed: a day needs a few hundred of its 28,000 rows."""
+    text = resources.files("airportsdata").joinpath("airports.csv").read_bytes()
+    return {code.decode(): line for line, code in re.findall(_LINE[codes], text)}
+
+
+@cache
+def _airport(line: bytes) -> Airport:
+    icao, iata, name, town, _, country, _, latitude, longitude, zone, _ = next(csv.reader([line.decode()]))
+    codes = tuple(filter(None, (iata, OTHER_CODE.get(iata), icao)))
+    return Airport(float(latitude), float(longitude), zone, country, name, town, codes)

@@ -13,7 +13,7 @@ from gpumcp._readers.account import some
 from gpumcp._readers.airports import AirportTable
 from gpumcp._readers.dates import clock_minutes, date_order, read_moments
 from gpumcp._readers.layout import Layout
-from gpumcp._readers.rows import MISSING, Rows, look_up
+from gpumcp._readers.rows import MISSING, Rows, join_rows, look_up
 from gpumcp._readers.selection import SCHEDULE, Selection, flight_columns
 from gpumcp._readers.table import Table
 from gpumcp._readers.zones import next_showing, showings, to_local, to_utc
@@ -45,6 +45,7 @@ LAYOUTS = (
     ),
 )
 
+_ROWS_AT_ONCE = 1 << 16
 _BTS_DATE = re.compile(r"[1-9]\d?/[1-9]\d?/\d{4} (12:00:00 AM|0:00)")  # month first, as BTS writes them
 
 
@@ -63,10 +64,8 @@ def read(table: Table, selection: Selection, airports: AirportTable) -> Iterator
     order = selection.date_order or _date_order(table)
     unknown: Counter[str] = Counter()
     contradictions: list[tuple[int, str]] = []
-    for rows in table.batches():
-        dates = _dates(rows, order)
-        keep = selection.choose(dates, rows.account)
-        yield _flights(rows.where(keep), dates[keep], airports, unknown, contradictions)
+    for rows, dates in _chosen(table, selection, order):
+        yield _flights(rows, dates, airports, unknown, contradictions)
     if contradictions:
         table.account.warn(
             f"{contradictions[0][1]} Flights whose times disagree go by their elapsed time: "
@@ -78,6 +77,21 @@ def read(table: Table, selection: Selection, airports: AirportTable) -> Iterator
             f"Flights at unknown airports are dropped: {listed}. "
             "Add them with --airports (code, latitude, longitude, timezone)."
         )
+
+
+def _chosen(table: Table, selection: Selection, order: str | None) -> Iterator[tuple[Rows, Floats]]:
+    """The rows of the chosen dates, in few and large batches, since each batch reads its distinct cells anew."""
+    held: list[Rows] = []
+    held_dates: list[Floats] = []
+    for rows in table.batches():
+        if sum(map(len, held)) >= _ROWS_AT_ONCE:
+            yield join_rows(held), np.concatenate(held_dates)
+            held, held_dates = [], []
+        dates = _dates(rows, order)
+        keep = selection.choose(dates, rows.account)
+        held.append(rows.where(keep))
+        held_dates.append(dates[keep])
+    yield join_rows(held), np.concatenate(held_dates)
 
 
 def _date_order(table: Table) -> str | None:
