@@ -1,4 +1,7 @@
-"""Draw the pictures in docs/figures from the three results files of docs/reproducing-the-paper.md."""
+"""Draw the pictures in docs/figures, from the results files of docs/reproducing-the-paper.md and docs/figures.md.
+
+The pictures whose results file is not given are left as they are.
+"""
 
 import argparse
 import io
@@ -23,18 +26,30 @@ PICTURES = {
     "utilization": ("disruptions", "utilization", f"{UNDISTURBED} cooperation=partial,full"),
     "map": ("disruptions", "map", f"{UNDISTURBED} cooperation=full"),
     "gaps": ("disruptions", "gaps", None),
+    "ranking": ("hubs", "ranking", None),
+    "ranking-map": ("hubs", "ranking_map", None),
+    "partnerships": ("partners", "ranking", None),
+    "carriers": ("deal", "carriers", None),
+    "difference-map": ("deal", "difference_map", None),
+    "collapse": ("seats", "collapse", None),
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name in ("tickets", "disruptions", "costs"):
-        parser.add_argument(name)
+        parser.add_argument(name, nargs="?")
+    for name in ("hubs", "partners", "deal", "seats"):
+        parser.add_argument(f"--{name}", metavar="RESULTS")
     files = vars(parser.parse_args())
     for picture, (source, kind, where) in PICTURES.items():
+        if files[source] is None:
+            continue
         figure = gpumcp.figure(files[source], kind, where=where)
         # Both kinds of demand were given as tables.
-        figure.suptitle(figure.get_suptitle().replace("table", "ticket" if source == "tickets" else "gravity"))
+        figure.suptitle(
+            figure.get_suptitle().replace("table", "gravity" if source in ("disruptions", "costs") else "ticket")
+        )
         figure.savefig(stream := io.BytesIO(), dpi=130 if picture == "cooperation" else 100)
         small = Image.open(stream).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
         small.save(Path(__file__).parents[1] / "docs" / "figures" / f"{picture}.png", optimize=True)

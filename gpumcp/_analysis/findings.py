@@ -12,7 +12,7 @@ from gpumcp._analysis.ensembles import Choice, Ensemble, Lacking
 from gpumcp._analysis.means import Difference, mean_of
 from gpumcp._analysis.measures import MEASURES, OF_PARTS
 from gpumcp._analysis.naming import SEATS, baseline_label, contrast_label, describe, seat_sweeps, varying
-from gpumcp._analysis.wording import amount, counted, listed, percent, sentence, with_margin
+from gpumcp._analysis.wording import amount, counted, listed, more_or_fewer, percent, sentence, with_margin
 from gpumcp._scenario.settings import WHAT_IFS
 
 if TYPE_CHECKING:
@@ -167,7 +167,7 @@ def _effect(comparison: Comparison) -> str:
     clauses = {}
     if "served" in comparison.clear:
         change = comparison.changes["served"]
-        clauses["served"] = f"{_more_or_fewer(change)} agents are served{_relative(change)}"
+        clauses["served"] = f"{more_or_fewer(change.absolute)} agents are served{_relative(change)}"
     if "revenue" in comparison.clear:
         change = comparison.changes["revenue"]
         clauses["revenue"] = f"revenue {_rises_or_falls(change)} by {amount(change.absolute)}{_relative(change)}"
@@ -184,12 +184,13 @@ def _effect(comparison: Comparison) -> str:
 
 def _of_stakes(stakes: Stakes) -> Iterator[str]:
     carriers, cities = stakes.parts["carrier"], stakes.parts["city"]
-    if text := _extremes(carriers, "passengers", _MOST_NAMED):
-        yield f"among the carriers, {text}"
-    if "revenue" in carriers.changes and (text := _extremes(carriers, "revenue", 1)):
-        yield text
-    if text := _extremes(cities, "passengers", _MOST_NAMED):
-        yield f"among the cities, {text}"
+    if stakes.contrast.ensemble.horizon is not None:  # Without one, every carrier ends up full.
+        if text := _extremes(carriers, "passengers", _MOST_NAMED):
+            yield f"among the carriers, {text}"
+        if "revenue" in carriers.changes and (text := _extremes(carriers, "revenue", 1)):
+            yield text
+        if text := _extremes(cities, "passengers", _MOST_NAMED):
+            yield f"among the cities, {text}"
     if (reach := stakes.reach) is not None:
         clauses = []
         for chosen, verbs in ((reach.opened, _OPENED), (reach.cut_off, _CUT_OFF)):
@@ -209,10 +210,6 @@ def _extremes(parts: Parts, name: str, most: int) -> str:
             names = [f"{parts.titles[at]} ({mark}{amount(parts.changes[name].at(at).absolute)})" for at in moved]
             clauses.append(f"{listed(names)} {verb}{'s' * (len(names) == 1)} the most" + f" {name}" * (not clauses))
     return "; ".join(clauses)
-
-
-def _more_or_fewer(change: Difference) -> str:
-    return f"{amount(change.absolute)} {'more' if change.absolute.mean > 0 else 'fewer'}"
 
 
 def _rises_or_falls(change: Difference) -> str:

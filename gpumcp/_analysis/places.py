@@ -10,7 +10,7 @@ from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.means import mean_of
 from gpumcp._analysis.measures import Measure
 from gpumcp._analysis.ranking import greedy_table, ranking_table
-from gpumcp._analysis.wording import amount, counted, listed, percent
+from gpumcp._analysis.wording import amount, listed, more_or_fewer, percent
 from gpumcp._arrays import Bools
 from gpumcp._results.intervals import Estimate
 
@@ -68,7 +68,7 @@ class Places:
             "effect": ("effect", f"the change in {self.unit} from the baseline", 0),
             "own": ("own", "the part of the effect on journeys that start or end in the same city", 0),
             "through": ("through", "the part on all other journeys, such as those that used to change there", 0),
-            "per_seat": ("for each seat", "the effect divided by the number of seats removed", 2),
+            "per_seat": ("for each seat", "the effect divided by the number of seats removed", 1),
         }
         return {
             name: Measure(heading, meaning, lambda _: np.zeros(0), decimals=decimals)
@@ -97,12 +97,19 @@ class Places:
             return
         first, *others = told[: 1 + _RUNNERS_UP]
         among = f", of {len(self):,} {self.plural}" * (len(self) > 1)
-        does = f" {'helps' if sign > 0 else 'hurts'} most{among}" * (len(self) > 1)
+        unsure = (
+            bool(others)
+            and effects[first].low <= effects[others[0]].high
+            and effects[others[0]].low <= effects[first].high
+        )
+        verb = f"seems to {'help' if sign > 0 else 'hurt'}" if unsure else "helps" if sign > 0 else "hurts"
+        does = f" {verb} most{among}" * (len(self) > 1)
         yield f"{_KINDS[self.ranking.by][1]} {self.names[first]}{does}: {self._in_words(effects[first])}"
         if others:
-            names = [f"{self.names[at]} with {_signed(effects[at])}" for at in others]
-            overlap = effects[others[0]].low <= effects[first].high and effects[first].low <= effects[others[0]].high
-            doubt = ". The first two intervals overlap, so their order is not sure" * bool(overlap)
+            names = [
+                f"{self.names[at]} with {more_or_fewer(effects[at], self.ranking.measure == 'served')}" for at in others
+            ]
+            doubt = ". The first two intervals overlap, so their order is not sure" * bool(unsure)
             yield f"next come{'s' * (len(names) == 1)} {listed(names)}{doubt}"
         yield from self._of_parts(told[: self.ranking.top])
         if self.choices is not None and (count := int(self.choices.clear("effect").cumprod().sum())) > 1:
@@ -115,9 +122,9 @@ class Places:
             yield "the first places are not confirmed yet. Go on with `gpumcp rank --resume`"
 
     def _of_parts(self, top: Sequence[int]) -> Iterator[str]:
-        parts = {"own": "journeys that start or end in its city", "through": "journeys between other cities"}
+        parts = {"own": "journeys start or end in its city", "through": "journeys are made between other cities"}
         clauses = [
-            f"{words} change by {_signed(self.each(name)[top[0]])}"
+            f"{more_or_fewer(self.each(name)[top[0]])} {words}"
             for name, words in parts.items()
             if name in self.columns and self.clear(name)[top[0]]
         ]
@@ -127,8 +134,8 @@ class Places:
             per_seat = self.estimate("per_seat").mean
             worst = top[int(np.nan_to_num(per_seat[top]).argmin())]
             yield (
-                f"for each seat removed, {self.names[worst]} loses most among the first {counted(len(top), 'place')}: "
-                f"{-per_seat[worst]:,.2f} in {self.unit}"
+                f"among the first {len(top)} places, {self.names[worst]} hurts most for its size: each seat removed "
+                f"costs {-per_seat[worst]:,.2f} {'in ' * (self.unit == 'revenue')}{self.unit}"
             )
 
     def _in_words(self, effect: Estimate) -> str:
@@ -142,7 +149,3 @@ class Places:
         base = float(mean_of(whole).mean)
         share = f" ({percent(float(effect.mean) / base, signed=True)})" if base > 0 else ""
         return (rise if effect.mean > 0 else fall).format(amount(effect)) + share
-
-
-def _signed(effect: Estimate) -> str:
-    return f"{'+' if effect.mean > 0 else '-'}{amount(effect)}"

@@ -1,5 +1,6 @@
 """The headline numbers of a results file. `gpumcp run` ends with these, so pandas is not imported here."""
 
+import json
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -17,7 +18,7 @@ from gpumcp._results.intervals import Estimate
 from gpumcp._results.record import Maker
 from gpumcp._results.results import Results
 from gpumcp._scenario.settings import SETTINGS
-from gpumcp._scenario.values import spelt
+from gpumcp._scenario.values import plain_data
 
 FORMAT_VERSION = 1
 
@@ -80,7 +81,7 @@ def _made_by(ensembles: Sequence[Ensemble]) -> list[dict[str, Any]]:
 
 def _scenario(ensemble: Ensemble) -> dict[str, Any]:
     about = {"scenario": ensemble.number, "day": ensemble.day_name, "synthetic": ensemble.day.synthetic}
-    about |= {name: _plain(ensemble.setting(name)) for name in SETTINGS}
+    about |= json.loads(json.dumps({name: plain_data(ensemble.setting(name)) for name in SETTINGS}))  # without tuples
     about |= {"realizations": ensemble.size, "made_by": _made_by([ensemble])}
     about["digest"] = ensemble.record().scenario_digest
     for name, measure in MEASURES.items():
@@ -91,12 +92,6 @@ def _scenario(ensemble: Ensemble) -> dict[str, Any]:
             value = float(mean.mean)
             about[name] = int(value) if value.is_integer() and not measure.percent else value
     return about
-
-
-def _plain(setting: Any) -> Any:
-    if isinstance(setting, tuple):
-        return list(map(_plain, setting))
-    return setting if isinstance(setting, str | int | float | None) else spelt(setting)
 
 
 def _winners(stakes: Stakes) -> dict[str, Any]:

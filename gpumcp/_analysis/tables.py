@@ -133,14 +133,15 @@ def tables_of(
             compares, one_day = RECIPES[name].compares, name != "differences"
             subjects[name] = required_contrasts(ensembles, baseline, one_day=one_day) if compares else ensembles
             parts[name] = {}
-    rows = 0
+    rows = checked = 0
     tasks = [(name, each) for name, chosen in subjects.items() for each in chosen]
     for name, subject in sorted(tasks, key=_turn):
         if name in parts:
             with unless_lacking(name):
                 options = {"realization": realization} if name == "itineraries" else {}
                 parts[name][subject] = RECIPES[name].make(subject, **options)
-                use.require_room(rows := rows + len(parts[name][subject]))
+                if (rows := rows + len(parts[name][subject])) > 1.1 * checked:  # Asking the system takes a while.
+                    use.require_room(checked := rows)
     for name in filter(OF_A_RANKING.__contains__, names):
         with unless_lacking(name):
             if name == "greedy" and not (source.header.ranking and source.header.ranking.greedy):
@@ -179,7 +180,7 @@ def _front(subject: Subject, keys: Sequence[str], changed: Sequence[str]) -> dic
 
 
 def _stacked(labelled: Iterable[tuple[dict[str, Any], pd.DataFrame]]) -> pd.DataFrame:
-    parts = [pd.DataFrame(front, index=frame.index).join(frame) for front, frame in labelled]
+    parts = [pd.concat([pd.DataFrame(front, index=frame.index), frame], axis=1) for front, frame in labelled]
     stacked = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
     # Categories save memory on the way, but surprise in `groupby` and `pivot`.
     return stacked.astype(dict.fromkeys(stacked.select_dtypes("category"), object))

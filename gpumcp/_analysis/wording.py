@@ -33,6 +33,10 @@ def amount(change: Estimate) -> str:
     return _plus_minus(abs(float(change.mean)), margin, _decimals(float(change.mean), margin, 0))
 
 
+def more_or_fewer(change: Estimate, countable: bool = True) -> str:
+    return f"{amount(change)} {'more' if change.mean > 0 else 'fewer' if countable else 'less'}"
+
+
 def percent(share: float, *, signed: bool = False) -> str:
     """With two digits, however small it is."""
     if not math.isfinite(share):

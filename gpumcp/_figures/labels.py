@@ -13,7 +13,8 @@ from matplotlib.transforms import Bbox
 from gpumcp._arrays import Floats
 from gpumcp._figures.canvas import plain
 
-_SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))  # in order of preference
+_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])  # in order of preference
+_SPECK = 25  # points². Covering less than this of the circles does not count.
 _GAP = 1.5  # points
 _LONGEST = 26  # letters
 
@@ -21,8 +22,8 @@ _LONGEST = 26  # letters
 class Labels(Artist):
     """They are placed as the figure is drawn, since only then are the sizes known. Earlier names choose first.
 
-    A name goes where it covers the least of the other named circles, never over the middle of one, and is left out if
-    it has no room.
+    A name goes where it covers the least of the circles, and never over the middle of a named one. It is left out if
+    it has no room. An empty name is for a circle that is only to be avoided.
     """
 
     zorder = 2.5  # It is drawn before the text that it moves.
@@ -39,38 +40,35 @@ class Labels(Artist):
             "fontsize": 8,
             "in_layout": False,
         }
-        self._texts = [
-            axes.annotate(plain(name if len(name) <= _LONGEST else name[: _LONGEST - 1] + "…"), place, (0, 0), **style)
-            for name, place in zip(names, places.tolist(), strict=True)
-        ]
-        for text in self._texts:
-            text.set_path_effects(list(halo))
+        self._texts = {
+            at: axes.annotate(plain(_shortened(name)), tuple(places[at]), (0, 0), path_effects=halo, **style)
+            for at, name in enumerate(names)
+            if name
+        }
         axes.add_artist(self)
 
     def draw(self, renderer: RendererBase) -> None:
         point = np.asarray(renderer.points_to_pixels(1.0), float)
         centres, radii = self._axes.transData.transform(self._places), self._radii * point
-        circles = [_around(centre, np.full(2, radius)) for centre, radius in zip(centres, radii, strict=True)]
+        low, high = centres - radii[:, None], centres + radii[:, None]
+        frame, named = self._axes.bbox, centres[list(self._texts)]
         taken: list[Bbox] = []
-        for at, (text, centre, radius) in enumerate(zip(self._texts, centres, radii, strict=True)):
+
+        def covered(box: Bbox) -> float:
+            return float(np.maximum(np.minimum(high, box.max) - np.maximum(low, box.min), 0).prod(axis=1).sum())
+
+        for at, text in self._texts.items():
             text.set_visible(True)
             half = np.asarray(text.get_window_extent(renderer).size) / 2 + _GAP * point
-            boxes = [_around(centre + side * (half + radius / np.hypot(*side)), half) for side in np.array(_SIDES)]
-            frame = self._axes.bbox
-            free = [
-                box
-                for box in boxes
-                if frame.contains(*box.min)
-                and frame.contains(*box.max)
-                and not box.count_overlaps(taken)
-                and not box.count_contains(centres)
-            ]
+            middles = centres[at] + _SIDES * (half + radii[at] / np.hypot(*_SIDES.T)[:, None])
+            boxes = (Bbox(np.array([middle - half, middle + half])) for middle in middles)
+            inside = (box for box in boxes if frame.contains(*box.min) and frame.contains(*box.max))
+            free = [box for box in inside if not box.count_overlaps(taken) and not box.count_contains(named)]
             text.set_visible(bool(free))
             if free:
-                others = circles[:at] + circles[at + 1 :]
-                taken.append(box := min(free, key=lambda box: box.count_overlaps(others)))
-                text.xyann = tuple((np.asarray(box.min) + half - centre) / point)
+                taken.append(box := min(free, key=lambda box: covered(box) // (_SPECK * point**2)))
+                text.xyann = tuple((np.asarray(box.min) + half - centres[at]) / point)
 
 
-def _around(centre: Floats, half: Floats) -> Bbox:
-    return Bbox(np.array([centre - half, centre + half]))
+def _shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST else name[: _LONGEST - 1] + "…"

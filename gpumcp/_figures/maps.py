@@ -57,7 +57,7 @@ class Map:
         east, north = self.places[order].T
         axes.scatter(east, north, areas[order], colours[order], edgecolors="0.25", linewidths=0.3, alpha=0.85)
         named = [at for at in order.tolist() if names[at]][: round(_NAMES_PER_INCH * self.inches)]
-        Labels(axes, [names[at] for at in named], self.places[named], areas[named] ** 0.5 / 2)
+        Labels(axes, [names[at] * (at in named) for at in order], self.places[order], areas[order] ** 0.5 / 2)
 
     def sizes(self, most: float, unit: str) -> list[tuple[Line2D, str]]:
         counts = [count for count in 10 ** np.floor(np.log10(max(most, 1))) / np.array([10, 1]) if count >= 1]

@@ -93,7 +93,7 @@ class Lines:
         log_axis(axes, "x", seats[0] / 1.4, seats[-1] * 1.4)
         if len(seats) <= 6:
             axes.set_xticks(seats, [short_number(float(f"{each:.2g}")) for each in seats])
-        axes.set(xlabel="seats", ylabel="transition width (powers of ten)", ylim=(0, 1.15 * axes.dataLim.y1))
+        axes.set(xlabel="seats", ylabel="transition width\n(powers of ten)", ylim=(0, 1.15 * axes.dataLim.y1))
 
     def transition_points(self, axes: Axes) -> Entries:
         self.curves(axes, _SERVED)

@@ -7,10 +7,10 @@ import numpy as np
 from gpumcp._analysis.ensembles import KEYS, Ensemble
 from gpumcp._analysis.means import mean_of
 from gpumcp._analysis.measures import MEASURES
-from gpumcp._analysis.naming import describe, varying
+from gpumcp._analysis.naming import describe, shared, varying
 from gpumcp._analysis.summary import makers
 from gpumcp._analysis.wording import counted, with_margin
-from gpumcp._report.blocks import MOST_ROWS, Block, Cell, Glossary, Row, Section, number, table
+from gpumcp._report.blocks import MOST_ROWS, Block, Cell, Glossary, Row, Section, in_two_lines, number, table
 from gpumcp._scenario.settings import DECLARED
 from gpumcp._scenario.values import spelt
 from gpumcp._version import __version__
@@ -56,15 +56,14 @@ def scenarios(ensembles: Sequence[Ensemble], glossary: Glossary) -> Iterator[Sec
         for name, measure in MEASURES.items()
         if measure.shown and any(not np.isnan(each.measures.get(name, np.nan)).all() for each in listed)
     }
-    keys, rows = varying(ensembles) or ["cooperation", "cost"], []
-    for each in listed:
-        cells = [Cell(describe(each, keys), f"#{each.number}")]
-        for name, measure in shown.items():
-            mean = mean_of(each.measures.get(name, np.array([np.nan])))
-            value, sign, margin = with_margin(mean, measure).partition(" ±")
-            cells.append(Cell(value, (sign + margin).strip(), float(mean.mean)))
-        rows.append(cells)
-    means = table(["scenario", *(each.heading for each in shown.values())], rows)
+    keys, cells = varying(ensembles), [[_mean(each, name) for name in shown] for each in listed]
+    headings = [each.heading for each in shown.values()]
+    if len(ensembles) == 1:
+        means = table([], list(zip(headings, cells[0], strict=True)))
+    else:
+        names = (Cell(describe(each, keys), f"#{each.number}") for each in listed)
+        rows = [[name, *map(in_two_lines, row)] for name, row in zip(names, cells, strict=True)]
+        means = table(["scenario", *headings], rows)
     block = Block(terms=glossary.of(shown.values()), table=means._replace(omitted=len(ensembles) - len(listed)))
     alone = "The baseline's numbers" if ensembles[0].file.header.ranking else "Numbers"
     title = "Each scenario's numbers" if len(ensembles) > 1 else alone
@@ -73,7 +72,11 @@ def scenarios(ensembles: Sequence[Ensemble], glossary: Glossary) -> Iterator[Sec
 
 def settings(ensembles: Sequence[Ensemble]) -> Iterator[Section]:
     listed, keys = ensembles[:MOST_ROWS], varying(ensembles)
-    common = [[_with_unit(key), spelt(listed[0].setting(key))] for key in KEYS if key not in keys]
+    chosen, ranking = shared(ensembles), ensembles[0].file.header.ranking
+    values = {key: (_with_unit(key), spelt(listed[0].setting(key))) for key in KEYS if key not in keys}
+    common = [values.pop(key) for key in chosen]
+    common += [(f"rank: {key}", spelt(value)) for key, value in ranking._asdict().items()] if ranking else []
+    common.append(("at their defaults", ", ".join(map(" = ".join, values.values()))))
     own: list[Row] = [
         [
             number(each.number, "d"),
@@ -120,6 +123,11 @@ def provenance(ensembles: Sequence[Ensemble]) -> Iterator[Section]:
         ]
         blocks.append(Block(f"Day {each.day_name}", table=table([], rows, 2)))
     yield Section("provenance", "Provenance", blocks)
+
+
+def _mean(ensemble: Ensemble, name: str) -> Cell:
+    mean = mean_of(ensemble.measures.get(name, np.array([np.nan])))
+    return Cell(with_margin(mean, MEASURES[name]), value=float(mean.mean))
 
 
 def _with_unit(key: str) -> str:

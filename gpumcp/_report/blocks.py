@@ -117,6 +117,12 @@ def number(value: float, form: str = ",.0f") -> Cell:
     return Cell(format(value, form), value=float(value))
 
 
+def in_two_lines(cell: Cell) -> Cell:
+    """With its margin below the number."""
+    text, sign, margin = cell.text.partition(" ±")
+    return cell._replace(text=text, small=(sign + margin).strip())
+
+
 def label_cell(label: str) -> Cell:
     """What a scenario is compared with stands below its name."""
     name, against, rest = label.partition(", against ")

@@ -69,7 +69,9 @@ def _of_stakes(stakes: Stakes, glossary: Glossary) -> Iterator[Block]:
     carriers, cities = stakes.parts["carrier"], stakes.parts["city"]
     yield Block(
         "Carriers",
-        "The change for each carrier, from the largest gain in passengers to the largest loss.",
+        "The change for each carrier, from the largest gain in passengers to the largest loss."
+        + " This run has no horizon (--agents), so nearly all seats are taken in both scenarios."
+        * (stakes.contrast.ensemble.horizon is None),
         glossary.of_changes(carriers.headline("carrier").values()),
         table=_parts_table("carrier", carriers, carriers.ends(MOST_ROWS).tolist()),
         note=fare_note(stakes.contrast.ensemble),

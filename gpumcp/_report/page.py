@@ -4,6 +4,7 @@ import base64
 import contextlib
 import hashlib
 import logging
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib.resources import files
 from pathlib import Path
@@ -109,7 +110,9 @@ def _page(ensembles: Sequence[Ensemble], baseline: Choice) -> str:
         title=ensembles[0].file.header.name,
         context=context(ensembles).removeprefix(f"{ensembles[0].file.header.name}, "),
         cautions=about.cautions(ensembles),
-        findings=[text.replace(" ± ", "\u00a0±\u00a0").replace("(-", "(−") for text in findings.sentences()],
+        findings=[
+            re.sub(r"(?<=[( ])-(?=\d)", "−", text).replace(" ± ", "\u00a0±\u00a0") for text in findings.sentences()
+        ],
         terms=about.first_terms(ensembles, compared=bool(findings.comparisons or findings.places)),
         sections=list(_sections(ensembles, findings)),
         style=_source("page.css"),

@@ -7,7 +7,18 @@ from collections.abc import Iterator
 from gpumcp._analysis.ensembles import Lacking
 from gpumcp._analysis.places import Places
 from gpumcp._figures.rankings import map_of
-from gpumcp._report.blocks import Block, Cell, Glossary, Section, Table, change_cells, number, table, wide_picture
+from gpumcp._report.blocks import (
+    Block,
+    Cell,
+    Glossary,
+    Section,
+    Table,
+    change_cells,
+    in_two_lines,
+    number,
+    table,
+    wide_picture,
+)
 
 _HOW_TO_READ = (
     "Blue is more and orange is less, the thin line is the interval, and grey marks an interval that covers zero. "
@@ -38,6 +49,7 @@ def _of(places: Places) -> Table:
         measure.heading: change_cells(places.each(name), places.clear(name).tolist(), measure, bars=name == "effect")
         for name, measure in places.columns.items()
     }
+    columns |= {heading: list(map(in_two_lines, cells)) for heading, cells in list(columns.items())[1:]}
     if "total" in rows:
         columns["effect so far"] = [number(each, "+,.0f") for each in rows["total"]]
     if rows["seats_removed"].any():

@@ -27,7 +27,7 @@ def test_the_summary_leads_with_the_first_place_and_its_own_interval(cli, hubs):
     findings = gpumcp.summary(hubs)["findings"]
     loss = f"{-first['effect']:.0f} ± {first['high'] - first['effect']:.0f}"
     assert findings[0].startswith(f"Closing H hurts most, of 7 airports: {loss} fewer agents are served")
-    assert f"journeys between other cities change by {first['through']:.0f}" in findings[2]
+    assert f"and {-first['through']:.0f} ± {first['through_high'] - first['through']:.0f} fewer journeys" in findings[2]
     assert not [text for text in findings if "Z" in text]
     text = cli("summary", hubs.path)[1]
     assert text.splitlines()[2].startswith("Closing H hurts most")
