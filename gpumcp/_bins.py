@@ -20,6 +20,10 @@ class Bins(NamedTuple):
     length_m: int = 50_000
     duration_min: int = 10
 
+    @property
+    def length_km(self) -> int | float:
+        return self.length_m / 1000 if self.length_m % 1000 else self.length_m // 1000
+
 
 # Renard's R40 numbers (ISO 3): evenly spaced in the logarithm to about 1%, and round, so that 3e6 is on the grid.
 _DECADE = (

@@ -25,8 +25,8 @@ def info(day: Day | StrPath) -> dict[str, Any]:
     -------
     dict
         The day's counts and the account of its preparation; docs/day-file.md lists the keys. Connections are counted
-        at the default gaps. `partnerships` is None when the day knows of none, and partial cooperation then counts
-        as none and cannot be run.
+        at the day's default gaps. `partnerships` is None when the day knows of none, and partial cooperation then
+        counts as none and cannot be run.
 
     Raises
     ------
@@ -40,9 +40,14 @@ def info(day: Day | StrPath) -> dict[str, Any]:
     """
     if not isinstance(day, Day):
         day = load_day(day)
+    gaps = {name: day.defaults[name] for name in ("delta", "epsilon") if name in day.defaults}
+    levels = [level for level in COOPERATIONS if level != "partial" or day.partners is not None]
+    counts = {level: connect(day, Scenario(cooperation=level, **gaps), _REMEDY).count() for level in levels}
     return {
         "name": day.name,
         "synthetic": day.synthetic,
+        "mode": day.mode,
+        "defaults": dict(day.defaults),
         "flights": len(day.flights),
         "trips": len(day.flights) if day.flights.onward is None else int((day.flights.onward < 0).sum()),
         "transfers": 0 if day.transfers is None else len(day.transfers.minutes),
@@ -50,7 +55,7 @@ def info(day: Day | StrPath) -> dict[str, Any]:
         "cities": len(day.cities.name),
         "carriers": len(day.carriers),
         "seats": int(day.flights.seats.sum(dtype=np.int64)),
-        "connections": {level: connect(day, Scenario(cooperation=level), _REMEDY).count() for level in COOPERATIONS},
+        "connections": {level: counts.get(level, counts["none"]) for level in COOPERATIONS},
         "dropped": dict(day.dropped),
         "partnerships": None if day.partners is None else len(day.partners),
         "demand": list(day.demand_kinds),

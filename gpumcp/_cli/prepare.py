@@ -13,23 +13,28 @@ from gpumcp._output import check_output, is_among
 
 _TABLES = {
     "flights": "BTS On-Time files, or a table of carrier, origin, destination, departure, arrival, seats",
-    "seats": "the FAA registry, BTS Schedule B-43, or a table of tail, seats",
+    "gtfs": "GTFS feeds, as zips or folders, alone or beside flights; they need --date, and --fill-seats or --seats",
+    "seats": "the FAA registry, BTS Schedule B-43, or a table of seats by tail, route_id, route_type or agency_id",
     "airports": "a table of code, latitude, longitude, timezone, or OurAirports', BTS's or OpenFlights' table",
     "partners": "a table of carrier, partner (default: from the tickets, or else the marketing carriers)",
     "tickets": "DB1B Coupon, DB1B Market or DB1C files, for ticket demand",
     "population": "a GPW or GHSL grid, or a table of latitude, longitude, population, for gravity demand",
     "demand-table": "a table of origin, destination, weight, and perhaps fare; or a square matrix",
-    "transfers": "a table of origin, destination, minutes: changes between stations, and connecting times; or none",
+    "transfers": "a table of origin, destination, minutes: changes between stations, and connecting times; none "
+    "leaves out those of feeds",
 }
 _SETTINGS = (
     ("date", str, "DATE", "the local date of departure, 2023-04-18, or a range, 2023-04-18..2023-04-24 (default: all)"),
     ("region", str, "REGION", "contiguous-us (default for BTS files), all, WEST,SOUTH,EAST,NORTH, or a GeoJSON file"),
-    ("fill-seats", str, "N|median", "keep flights without a seat count, with N seats or their carrier's median"),
-    ("city-radius", float, "KM", "airports this close are one city (default: 50; 0 joins none)"),
+    ("fill-seats", str, "N|median", "give flights and trips without a seat count N seats, or their carrier's median"),
+    ("city-radius", float, "KM", "airports this close are one city (default: 50, and 0 for feeds alone)"),
+    ("walk-radius", float, "M", "a feed's stations this close are joined by a walk (default: 200; 0 joins none)"),
+    ("duplicate-trips", str, "drop|keep", "a feed's trips with the stops and times of another (default: drop)"),
     ("partner-threshold", float, "SHARE", "the share of two-flight tickets that makes partners (default: 0.1)"),
     ("population-kind", str, "density|count", "what a grid's cells hold (default: as its name says)"),
     ("population-recipe", str, "standard|published", "published weighs cities as the published program does"),
     ("population-region", str, "REGION", "count only the people here (default: the region)"),
+    ("catchment", float, "KM", "count only the people this near a station (default for feeds alone: 5 or 50)"),
     ("date-order", str, "mdy|dmy", "how to read a date such as 01/02/2024"),
 )
 _OPTIONS = [name.replace("-", "_") for name in (*_TABLES, *(setting[0] for setting in _SETTINGS), "classic")]

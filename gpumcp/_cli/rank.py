@@ -9,12 +9,14 @@ import json
 
 from gpumcp._cli.run import add_run_options, run_options
 from gpumcp._cli.study_options import source_of, study_keywords
-from gpumcp._study.ranking import MEASURES, SETTING_OF, Ranking
+from gpumcp._study.ranking import ALSO_CALLED, MEASURES, SETTING_OF, Ranking
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("ranking")
-    group.add_argument("--by", choices=SETTING_OF, help="what to close in turn, or the partnerships to try")
+    group.add_argument(
+        "--by", choices=SETTING_OF | ALSO_CALLED, help="what to close in turn, or the partnerships to try"
+    )
     group.add_argument("--among", metavar="A,B,C", help="the candidates (default all), such as ATL,ORD or AA+AS,AA+B6")
     group.add_argument("--top", type=int, metavar="K", help="how many places to settle and show (default 10)")
     group.add_argument("--greedy", type=int, metavar="K", help="also choose K of them, each on top of those before")

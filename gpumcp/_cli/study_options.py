@@ -24,11 +24,14 @@ def add_study_options(parser: argparse.ArgumentParser) -> None:
         help="light leaves out the passengers of each pair, flight and connection (default all)",
     )
     group = parser.add_argument_group(
-        "scenarios", "A comma list is a sweep: every combination is a scenario. Options override a study file."
+        "scenarios",
+        "A comma list is a sweep: every combination is a scenario. Options override a study file. "
+        "A day from GTFS has its own defaults for --cost, --delta, --epsilon and --min-distance.",
     )
     for name, setting in DECLARED.items():
         option, text = f"--{name.replace('_', '-')}", setting.help.replace("%", "%%")
-        group.add_argument(option, action="append", metavar=setting.metavar, help=text)
+        alias = [option.replace("airport", "station")] * ("airport" in option)
+        group.add_argument(option, *alias, action="append", metavar=setting.metavar, help=text)
 
 
 def add_backend_option(parser: argparse._ActionsContainer) -> None:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 import numpy as np
 
 from gpumcp._day.day import Transfers
+from gpumcp._errors import GpumcpError
+from gpumcp._readers.account import some
 from gpumcp._readers.airports import AirportTable
 from gpumcp._readers.known_airports import RENAMED
 
@@ -19,10 +21,22 @@ def one_code_each(codes: Iterable[str], table: AirportTable) -> tuple[str, ...]:
     return tuple(sorted(chosen.values()))
 
 
-def airport_finder(codes: Sequence[str], table: AirportTable) -> Callable[[str], int]:
-    """The position in `codes` of the airport that has a code, of whatever kind; -1 if it is not there."""
-    number = {table.identity(code): at for at, code in enumerate(codes)}
-    return lambda code: number.get(table.identity(code), -1)
+def airport_finder(
+    codes: Sequence[str], table: AirportTable, values: Sequence[int] | None = None
+) -> Callable[[str], int]:
+    """The position in `codes` of the airport that has a code, of whatever kind, or its value; -1 if it is not there.
+
+    A feed's station is also found by its name. Stations that share a name must then have one value.
+    """
+    number = dict(zip(map(table.identity, codes), values or range(len(codes)), strict=True))
+
+    def find(code: str) -> int:
+        stations = [station for station in table.stations_called(code) if station in number]
+        if len({number[station] for station in stations}) > 1:
+            raise GpumcpError(f"{code!r} may mean any of the stations {some(stations)}. Name the station by its code.")
+        return number.get(stations[0] if stations else table.identity(code), -1)
+
+    return find
 
 
 def sorted_transfers(minutes: Mapping[tuple[int, int], int]) -> Transfers | None:

@@ -1,9 +1,12 @@
 """What a day holds. Everything is in canonical order, so that no result depends on the order of input rows."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 from gpumcp._arrays import Bools, Floats, Int32s, Int64s
 from gpumcp._bins import Bins
+from gpumcp._vocabulary import AIR, Vocabulary
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +130,18 @@ class Day:
     trips: tuple[str, ...] = ()  # sorted
     transfers: Transfers | None = None  # never empty
     bins: Bins = field(default_factory=Bins)
+    mode: str = AIR  # of transport, which chooses the day's words
+    defaults: dict[str, Any] = field(default_factory=dict)  # for settings that the user leaves open
+    carrier_titles: tuple[str, ...] = ()  # the names to show; the codes unless they are given
+
+    def __post_init__(self) -> None:
+        if len(self.carrier_titles) != len(self.carriers):
+            object.__setattr__(self, "carrier_titles", self.carriers)
+
+    @cached_property
+    def words(self) -> Vocabulary:
+        names = (*self.airports.code, *self.airports.title, *self.cities.title, *self.carriers, *self.carrier_titles)
+        return Vocabulary(self.mode, (self.name, *names))
 
     @property
     def label(self) -> str:

@@ -15,6 +15,7 @@ from gpumcp._readers.airports import AirportTable
 from gpumcp._readers.demand_tables import read_demand_table
 from gpumcp._readers.rows import look_up
 from gpumcp._readers.table import Sources
+from gpumcp._vocabulary import AIR, AIR_AND_GROUND
 
 _TABLE = "rows of the demand table"
 _LARGE_SHARE = 0.25  # of the weight; about a tenth is usual, at airports outside the contiguous US
@@ -22,8 +23,7 @@ _LARGE_SHARE = 0.25  # of the weight; about a tenth is usual, at airports outsid
 
 def city_finder(day: Day, airports: AirportTable) -> Callable[[str], int]:
     """The city of the airport that has a code; -1 if the day has no such airport."""
-    airport_of, city = airport_finder(day.airports.code, airports), [*day.airports.city.tolist(), -1]
-    return cache(lambda code: city[airport_of(code)])
+    return cache(airport_finder(day.airports.code, airports, day.airports.city.tolist()))
 
 
 def demanded(origin: Array, destination: Array, weight: Array, count: Array, what: str, account: Account) -> Bools:
@@ -52,9 +52,19 @@ def require_demand(what: str, share_kept: float, account: Account) -> None:
         account.warn(f"{1 - share_kept:.0%} of the demand in the {what} is outside the schedule or inside one city.")
 
 
-def warn_of_unknown(codes: set[str], what: str, airports: AirportTable, account: Account) -> None:
-    if unknown := sorted(code for code in codes if code and airports.get(code) is None):
+def warn_of_unknown(day: Day, codes: set[str], what: str, airports: AirportTable, account: Account) -> None:
+    """On a day of stations alone, the code of some far airport is as unknown as any other."""
+    airports_count = day.mode in (AIR, AIR_AND_GROUND)
+    known = {code for code in codes if airports.stations_called(code) or (airports_count and airports.get(code))}
+    if unknown := sorted(codes - known - {""}):
         account.warn(f"The {what} at unknown airports are dropped: {some(unknown)}. Check these codes.")
+    city_of = city_finder(day, airports)
+    doubtful = sorted(codes & airports.shadowed.keys())
+    if lost := [f"{code} ({airports.shadowed[code]})" for code in doubtful if city_of(code) < 0]:
+        account.warn(
+            f"In the {what}, these codes are taken for airports outside the day, and dropped: {some(lost)}. "
+            "To mean the station, write the code in brackets."
+        )
 
 
 def table_demand(day: Day, sources: Sources, airports: AirportTable, account: Account) -> Demand:
@@ -63,7 +73,9 @@ def table_demand(day: Day, sources: Sources, airports: AirportTable, account: Ac
     origin, destination = (look_up(rows[end], city_of, np.int32) for end in ("origin", "destination"))
     weight = rows["weight"].to_numpy()
     keep = demanded(origin, destination, weight, np.ones(len(rows), dtype=np.int64), _TABLE, account)
-    warn_of_unknown({*rows["origin"].cat.categories, *rows["destination"].cat.categories}, _TABLE, airports, account)
+    warn_of_unknown(
+        day, {*rows["origin"].cat.categories, *rows["destination"].cat.categories}, _TABLE, airports, account
+    )
     share = np.average(keep, weights=weight / weight.max()) if keep.any() else 0
     require_demand(_TABLE, share, account)
     weight, cents = weight[keep], rows["cents"].to_numpy()[keep]

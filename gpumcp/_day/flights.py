@@ -42,7 +42,7 @@ def _onward(trip: Int32s, sequence: Int32s) -> Int32s:
 def require_short_chains(day: Day) -> None:
     """Refuse a schedule in which some gap rule could chain more flights than an engine can follow."""
     flights = day.flights
-    if len(flights) <= _limits.CHAIN or (flights.onward is None and np.ptp(flights.departure) < _limits.CHAIN):
+    if len(flights) <= _limits.CHAIN or (np.ptp(flights.departure) + 1) * _most_in_a_minute(flights) <= _limits.CHAIN:
         return
     # A transfer stays within one city.
     place: Array = np.arange(len(day.airports.code)) if day.transfers is None else day.airports.city
@@ -61,6 +61,14 @@ def require_short_chains(day: Day) -> None:
             if onward[flight] >= 0:
                 chain[onward[flight]] = chain[flight]
     _limits.require_within("flights in one chain of connections", max(chain), _limits.CHAIN, "Use fewer days.")
+
+
+def _most_in_a_minute(flights: Flights) -> int:
+    """A change takes a minute or more, so the departures of a chain within one minute all belong to one trip."""
+    if flights.trip is None:
+        return 1
+    keys = (flights.departure << 32 | flights.trip)[flights.trip >= 0]
+    return int(np.unique(keys, return_counts=True)[1].max(initial=1))
 
 
 def _require_limits(flights: Flights, airports: Airports) -> None:

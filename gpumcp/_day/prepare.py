@@ -1,35 +1,37 @@
 """From users' files to a day."""
 
 import datetime as dt
-import numbers
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gpumcp import _limits
-from gpumcp._day.cities import CITY_RADIUS_KM
 from gpumcp._day.classic import read_classic
 from gpumcp._day.day import Day, labelled
 from gpumcp._day.demand import table_demand
+from gpumcp._day.gathering import dropped_rows, gather
 from gpumcp._day.gravity import RECIPES
+from gpumcp._day.options import checked_fill, require_choice, require_name, require_number, says_none
 from gpumcp._day.partners import THRESHOLD, choose_partners
 from gpumcp._day.population import city_population
-from gpumcp._day.schedule import build_day, require_flights, with_seats, within_region
+from gpumcp._day.scale import to_scale
+from gpumcp._day.schedule import Joining, build_day
 from gpumcp._day.tickets import tally_tickets
-from gpumcp._errors import GpumcpError, suggestion
+from gpumcp._day.walks import WALK_RADIUS_M
+from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
 from gpumcp._readers.account import Account
 from gpumcp._readers.airports import read_airports
-from gpumcp._readers.dates import DATE_ORDERS, date_span, day_number, day_text
+from gpumcp._readers.dates import DATE_ORDERS, date_span, day_number
 from gpumcp._readers.grids import KINDS
+from gpumcp._readers.gtfs.feed import FeedPaths
+from gpumcp._readers.gtfs.timetable import Reading
 from gpumcp._readers.outside_tables import installed_versions
 from gpumcp._readers.pairs import read_partners
 from gpumcp._readers.population import open_population
-from gpumcp._readers.region import CONTIGUOUS_US, read_region
-from gpumcp._readers.schedules import read_schedule
-from gpumcp._readers.seats import read_seats, tail_key
-from gpumcp._readers.selection import SCHEDULE, Selection
+from gpumcp._readers.region import read_region
+from gpumcp._readers.selection import Selection
 from gpumcp._readers.table import Sources
 from gpumcp._readers.tickets import read_tickets
+from gpumcp._vocabulary import AIR, GROUND, Vocabulary
 
 
 def prepare(
@@ -44,7 +46,7 @@ def prepare(
     demand_table: Sources | None = None,
     region: StrPath | Sequence[float] | None = None,
     fill_seats: int | str | None = None,
-    city_radius: float = CITY_RADIUS_KM,
+    city_radius: float | None = None,
     partner_threshold: float = THRESHOLD,
     population_kind: str | None = None,
     population_recipe: str = "standard",
@@ -53,6 +55,10 @@ def prepare(
     classic: tuple[StrPath, StrPath, StrPath] | None = None,
     transfers: Sources | None = None,
     name: str | None = None,
+    gtfs: FeedPaths | None = None,
+    walk_radius: float | None = None,
+    duplicate_trips: str | None = None,
+    catchment: float | None = None,
 ) -> Day:
     """Make a day of a schedule and its demand, as `gpumcp prepare` does.
 
@@ -66,15 +72,15 @@ def prepare(
     date : str, date or pair of them, optional
         The local date of departure to keep, or a range as "FIRST..LAST" or a pair. By default all dates are kept.
     seats, airports, partners : table, optional
-        Seats by tail, airports to add to the built-in ones, and partnerships between carriers.
+        Seats by tail or route, airports to add to the built-in ones, and partnerships between carriers.
     tickets, population, demand_table : table, optional
         The sources of the three kinds of demand: tickets, gravity and table.
     region : str, path or (west, south, east, north), optional
         Where flights must start and end: "contiguous-us", "all", a box in degrees, or a GeoJSON file.
     fill_seats : int or "median", optional
         The seats of flights that have no seat count. Without it, such flights are dropped.
-    city_radius : float
-        Airports within this many km of each other are one city.
+    city_radius : float, optional
+        Airports within this many km of each other are one city: by default 50, and 0 for feeds without flights.
     partner_threshold : float
         The share of two-flight tickets above which two carriers count as partners.
     population_kind : {"density", "count"}, optional
@@ -88,9 +94,19 @@ def prepare(
     classic : three paths, optional
         The published program's demand, flights and connections, in place of all other inputs.
     transfers : table or "none", optional
-        Changes between stations, and each station's least connecting time.
+        Changes between stations, and each station's least connecting time. "none" also leaves out those of feeds.
     name : str, optional
         What results and figures call the day. By default it is named by its dates.
+    gtfs : path or list of paths, optional
+        GTFS feeds, as zips or folders, in place of `flights` or beside them. They need `date`, and `fill_seats` or
+        `seats`.
+    walk_radius : float, optional
+        Stations of feeds within this many metres of each other are joined by a walk; by default 200.
+    duplicate_trips : {"drop", "keep"}, optional
+        What becomes of a feed's trips that have the stops and times of another; by default they are dropped.
+    catchment : float, optional
+        People count only within this many km of an airport or station. For feeds without flights the default is 5 on
+        a local network and 50 on another; otherwise there is no limit.
 
     Returns
     -------
@@ -107,11 +123,15 @@ def prepare(
     >>> day = gpumcp.prepare("flights.csv", demand_table="demand.csv", name="Spring")  # doctest: +SKIP
     >>> gpumcp.save_day(day, "day.h5")  # doctest: +SKIP
     """
-    _require_name(name)
-    transfers = None if _says_none(transfers) else transfers
+    require_name(name)
+    feed_transfers = not says_none(transfers)
+    transfers = transfers if feed_transfers else None
+    if gtfs is None and (walk_radius, duplicate_trips) != (None, None):
+        raise GpumcpError("--walk-radius and --duplicate-trips are for feeds. Give --gtfs, or leave them out.")
     if classic is not None:
-        others = (
+        others: tuple[object, ...] = (
             flights,
+            gtfs,
             date,
             seats,
             airports,
@@ -120,26 +140,30 @@ def prepare(
             population,
             demand_table,
             region,
-            fill_seats,
-            transfers,
         )
+        others += (fill_seats, transfers, catchment)
         if not isinstance(classic, tuple | list) or len(classic) != 3 or any(other is not None for other in others):
             raise GpumcpError("--classic takes three files (demand, flights, connections) and no other input.")
         return named(read_classic(*classic), name)
-    if flights is None:
-        raise GpumcpError("There is no schedule. Give --flights, or --classic.")
-    _require_choice("--population-kind", population_kind, (None, *KINDS))
-    _require_choice("--population-recipe", population_recipe, RECIPES)
-    _require_choice("--date-order", date_order, (None, *DATE_ORDERS))
-    _require_number("--city-radius", city_radius, 1000)
-    _require_number("--partner-threshold", partner_threshold, 1)
+    if flights is None and gtfs is None:
+        raise GpumcpError("There is no schedule. Give --flights, --gtfs or --classic.")
+    require_choice("--duplicate-trips", duplicate_trips, (None, "drop", "keep"))
+    require_choice("--population-kind", population_kind, (None, *KINDS))
+    require_choice("--population-recipe", population_recipe, RECIPES)
+    require_choice("--date-order", date_order, (None, *DATE_ORDERS))
+    require_number("--city-radius", 0 if city_radius is None else city_radius, 1000)
+    require_number("--walk-radius", 0 if walk_radius is None else walk_radius, 100_000)
+    require_number("--catchment", 0 if catchment is None else catchment, 20_000)
+    require_number("--partner-threshold", partner_threshold, 1)
     if population is None and (population_kind or population_region or population_recipe != "standard"):
         raise GpumcpError("--population-kind, -recipe and -region need --population.")
-    fill = _fill(fill_seats)
+    if population is None and catchment is not None:
+        raise GpumcpError("--catchment needs --population.")
+    fill = checked_fill(fill_seats)
     span = date_span(date) if date is not None else None
 
     # Small files are read, and large ones recognized, before any long work, so that mistakes show at once.
-    account = Account()
+    account = Account(words=Vocabulary(AIR if flights is not None else GROUND))
     versions = installed_versions(account)
     area = read_region(region, account) if region is not None else None
     home = read_region(population_region, account) if population_region is not None else None
@@ -148,20 +172,14 @@ def prepare(
     markets = read_tickets(tickets, account) if tickets is not None else None
     people = open_population(population, population_kind, account) if population is not None else None
     selection = Selection((day_number(span[0]), day_number(span[1])) if span else None, date_order)
-    schedule = read_schedule(
-        flights, selection, places, account, needs_seats=seats is None and fill in (None, "median")
-    )
-
-    rows = schedule.flights
-    area = area or (CONTIGUOUS_US if schedule.from_bts else None)
-    rows = within_region(rows, area, places, account) if area else rows
-    require_flights(rows, schedule.name, account)
-    year = int(day_text(rows["date"].median())[:4])
-    flown = set(map(tail_key, rows["tail"][rows["seats"].isna()].unique()))
-    rows = with_seats(rows, read_seats(seats, year, account, flown) if seats is not None else {}, fill, account)
-    require_flights(rows, schedule.name, account)
-    day = build_day(rows, places, city_radius, transfers, account)
-    _check_dates(day, rows["date"].nunique(), selection, schedule.from_bts, account)
+    reading = Reading(selection, flights is not None, duplicate_trips == "keep", feed_transfers)
+    gathered = gather(flights, gtfs, reading, seats, fill, area, places, account)
+    rows, area, timetable = gathered.rows, gathered.region, gathered.timetable
+    walk_m = WALK_RADIUS_M if walk_radius is None else walk_radius
+    day = build_day(rows, places, Joining(city_radius, transfers, walk_m, timetable), account)
+    if timetable:
+        day = to_scale(day, timetable, beside_flights=flights is not None)
+        account.words = day.words if flights is None else account.words
 
     demand, sold, two_flights = {}, None, {}
     if demand_table is not None:
@@ -170,8 +188,11 @@ def prepare(
         tally = tally_tickets(day, markets, places, account)
         demand["tickets"], sold, two_flights = tally.demand, tally.sold, dict(tally.two_flights)
     if people is not None:
-        counts = city_population(day, people, home or area, population_recipe, account)
+        counts = city_population(day, people, home or area, catchment, population_recipe, account)
         day = replace(day, cities=replace(day.cities, population=counts), gravity_recipe=population_recipe)
+    elif not demand and timetable:
+        day = replace(day, defaults=day.defaults | {"demand": "uniform"})
+        account.note("No demand is given, so runs use uniform demand. Give --demand-table or --population for more.")
     elif not demand:
         account.warn("The day has no demand, so it cannot be run. Give --population, --tickets or --demand-table.")
     partnerships = choose_partners(day.carriers, given_partners, two_flights, rows, partner_threshold, account)
@@ -180,7 +201,7 @@ def prepare(
         partners=partnerships,
         demand=demand,
         sold=sold,
-        dropped=account.dropped(SCHEDULE),
+        dropped=dropped_rows(account),
         checksums=account.checksums,
         rows=account.rows(),
         notes=tuple(account.notes),
@@ -190,41 +211,5 @@ def prepare(
 
 def named(day: Day, name: str | None) -> Day:
     """The day under the user's name for it, if there is one. A synthetic day says so in its name."""
-    _require_name(name)
+    require_name(name)
     return day if name is None else replace(day, name=labelled(name.strip(), day.synthetic))
-
-
-def _says_none(sources: Sources | None) -> bool:
-    listed = sources if isinstance(sources, list | tuple) else [sources]
-    return len(listed) == 1 and isinstance(listed[0], str) and listed[0].lower() == "none"
-
-
-def _require_name(name: str | None) -> None:
-    if name is not None and not (isinstance(name, str) and name.isprintable() and 0 < len(name.strip()) <= 100):
-        raise GpumcpError(f"--name must be one line of 1 to 100 characters, not {name!r:.60}.")
-
-
-def _check_dates(day: Day, dates: int, selection: Selection, from_bts: bool, account: Account) -> None:
-    if selection.days and (lacking := selection.days[1] - selection.days[0] + 1 - dates):
-        account.warn(f"{lacking:,} of the dates from {selection} have no flights. --flights takes several files.")
-    if not selection.days and from_bts and dates > 1:
-        account.warn(f"All {dates:,} dates of the schedule are taken ({day.name}). Choose one with --date.")
-
-
-def _fill(fill: int | str | None) -> int | str | None:
-    if fill is None or fill == "median":
-        return fill
-    if not str(fill).isdecimal() or len(str(fill)) > 9 or int(fill) > _limits.SEATS_PER_FLIGHT:
-        most = _limits.SEATS_PER_FLIGHT
-        raise GpumcpError(f"--fill-seats must be 'median' or a whole number from 0 to {most:,}, not {fill!r}.")
-    return int(fill)
-
-
-def _require_choice(option: str, value: str | None, choices: Sequence[str | None]) -> None:
-    if value not in choices:
-        raise GpumcpError(f"Unknown {option} {value!r}. {suggestion(str(value), filter(None, choices))}")
-
-
-def _require_number(option: str, value: float, most: float) -> None:
-    if not isinstance(value, numbers.Real) or not 0 <= value <= most:
-        raise GpumcpError(f"{option} must be a number from 0 to {most:,}, not {value!r}.")

@@ -1,22 +1,24 @@
 """From the rows of a schedule to a day without demand: the region, seats, cities and lengths."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from gpumcp._arrays import Array, Bools
 from gpumcp._day.airports import airport_finder, one_code_each, sorted_transfers
-from gpumcp._day.cities import group_into_cities
+from gpumcp._day.cities import CITY_RADIUS_KM, group_into_cities
 from gpumcp._day.day import Day, Flights
 from gpumcp._day.flights import canonical, require_short_chains, whole_metres
 from gpumcp._day.geodesy import route_length_m
 from gpumcp._day.oddities import warn_of_merged_stations, warn_of_speeds
 from gpumcp._day.titles import with_titles
+from gpumcp._day.walks import feed_transfers
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account, some
 from gpumcp._readers.airports import AirportTable
 from gpumcp._readers.dates import span_text
+from gpumcp._readers.gtfs.timetable import Timetable
 from gpumcp._readers.known_airports import Airport
 from gpumcp._readers.pairs import read_transfers
 from gpumcp._readers.region import Region
@@ -26,6 +28,16 @@ from gpumcp._readers.selection import SCHEDULE
 from gpumcp._readers.table import Sources
 
 LARGE_SHARE = 0.1  # of flights, lost for want of data
+
+
+@dataclass(frozen=True)
+class Joining:
+    """What joins airports and stations into cities."""
+
+    city_radius: float | None  # in km; None is the usual one for airports, and 0 for stations
+    transfers: Sources | None
+    walk_radius: float  # in metres
+    timetable: Timetable | None
 
 
 def within_region(flights: pd.DataFrame, region: Region, table: AirportTable, account: Account) -> pd.DataFrame:
@@ -66,25 +78,33 @@ def with_seats(
 def require_flights(flights: pd.DataFrame, source: str, account: Account) -> None:
     if flights.empty:
         reasons = "; ".join(f"{reason}: {count:,}" for reason, count in account.dropped(SCHEDULE).items())
-        raise GpumcpError(
-            f"No flights of {source} remain ({reasons}). Check --date, --region, --airports and --seats against it."
-        )
+        remedy = "Check --date, --region, --airports and --seats against it."
+        raise GpumcpError(f"No {account.words('flights')} of {source} remain ({reasons}). {remedy}")
 
 
-def build_day(
-    flights: pd.DataFrame, table: AirportTable, city_radius: float, transfers: Sources | None, account: Account
-) -> Day:
+def build_day(flights: pd.DataFrame, table: AirportTable, joining: Joining, account: Account) -> Day:
     same = ["carrier", "tail", "trip", "sequence", "origin", "destination", "departure", "arrival", "seats"]
     warn_of_repeats(flights, same, "flights", "are kept", account)
     codes = one_code_each(_codes(flights, "origin", "destination"), table)
-    airport_of = airport_finder(codes, table)
-    walks = None if transfers is None else sorted_transfers(read_transfers(transfers, airport_of, account))
     latitude, longitude = np.array([place[:2] for place in _places(codes, table)], dtype=float).T.copy()
-    airports, cities = group_into_cities(codes, latitude, longitude, tuple(map(table.zone, codes)), city_radius, walks)
+    minutes = (
+        {} if joining.transfers is None else read_transfers(joining.transfers, airport_finder(codes, table), account)
+    )
+    if joining.timetable:
+        minutes = feed_transfers(joining.timetable, codes, latitude, longitude, joining.walk_radius, account) | minutes
+    walks, zones = sorted_transfers(minutes), tuple(map(table.zone, codes))
+    of_feeds = np.array([code in table.stations for code in codes])
+    attached = of_feeds & ~of_feeds.all()
+    city_radius = joining.city_radius if joining.city_radius is not None else CITY_RADIUS_KM * (not of_feeds.all())
+    airports, cities = group_into_cities(codes, latitude, longitude, zones, city_radius, walks, attached)
 
     flights = _cut_at_gaps(flights)
     carriers, tails, trips = (_codes(flights, column) for column in ("carrier", "tail", "trip"))
-    origin, destination = (look_up(flights[end], airport_of, np.int64) for end in ("origin", "destination"))
+    number = {table.identity(code): at for at, code in enumerate(codes)}
+    origin, destination = (
+        look_up(flights[end], lambda code: number.get(table.identity(code), -1), np.int64)
+        for end in ("origin", "destination")
+    )
     metres = 1000 * flights["km"].to_numpy()
     metres = np.where(np.isnan(metres), route_length_m(latitude, longitude, origin, destination), metres)
     unsorted = Flights(
@@ -105,7 +125,9 @@ def build_day(
     require_short_chains(day)
     warn_of_speeds(flights, unsorted.length_m, account)
     warn_of_merged_stations(day, city_radius, account)
-    return with_titles(day, {code: table.get(code) for code in codes})
+    with_airports = np.isin(airports.city, airports.city[~of_feeds])
+    silent = {code for code, beside in zip(codes, of_feeds & with_airports, strict=True) if beside}
+    return with_titles(day, {code: table.get(code) for code in codes}, silent)
 
 
 def _cut_at_gaps(flights: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,9 @@
 """The day file (docs/day-file.md). Each array of a day is a dataset of the same name."""
 
+import contextlib
 import hashlib
 import json
+import sys
 from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
@@ -10,9 +12,11 @@ import h5py
 import numpy as np
 
 from gpumcp._arrays import Array
+from gpumcp._bins import Bins
 from gpumcp._day.day import Airports, Cities, Day, Demand, EdgeList, Flights, SoldItineraries, Transfers
 from gpumcp._day.titles import with_titles
-from gpumcp._hdf5 import create_file, open_file
+from gpumcp._errors import GpumcpError
+from gpumcp._hdf5 import create_file, kind_of, open_file
 from gpumcp._output import StrPath, check_output
 
 FORMAT_VERSION = 2
@@ -28,8 +32,9 @@ _UNITS = {
     "fare_cents": "cents",
     "minutes": "min",
 }
-_AS_JSON = ("dropped", "checksums", "rows", "notes", "versions")
-_NOT_FOR_BOOKINGS = ("/title", "/fare_cents")
+_MAY_LACK = ("versions", "mode", "defaults")
+_AS_JSON = ("dropped", "checksums", "rows", "notes", *_MAY_LACK)
+_NOT_FOR_BOOKINGS = ("/title", "carrier_titles", "/fare_cents")
 
 
 def save_day(day: Day, path: StrPath, *, force: bool = False) -> None:
@@ -43,6 +48,13 @@ def load_day(path: StrPath) -> Day:
     """Read a file made by `gpumcp prepare` or `save_day`."""
     with open_file(path, "day", FORMAT_VERSION) as file:
         return read_day(file)
+
+
+def has_own_defaults(path: StrPath) -> bool:
+    """Whether a day file, or a day inside a results file, has any. A file that cannot be read has none."""
+    with contextlib.suppress(GpumcpError), open_file(path, kind_of(path), sys.maxsize) as file:
+        return any(json.loads(day.attrs.get("defaults", "{}")) for day in (file, *file.get("days", {}).values()))
+    return False
 
 
 def write_day(group: h5py.Group, day: Day) -> None:
@@ -62,7 +74,8 @@ def write_day(group: h5py.Group, day: Day) -> None:
 def read_day(group: h5py.Group) -> Day:
     """Call it inside `open_file`, which reports the errors of a damaged file."""
     format_1 = "versions" not in group.attrs  # A results file holds its days without their format's version.
-    about = {name: json.loads(group.attrs[name]) for name in _AS_JSON if not (format_1 and name == "versions")}
+    stored = [name for name in _AS_JSON if name in group.attrs or name not in _MAY_LACK]
+    about = {name: json.loads(group.attrs[name]) for name in stored}
     try:
         day = Day(
             name=str(group.attrs["name"]),
@@ -78,6 +91,8 @@ def read_day(group: h5py.Group) -> Day:
             edges=_bundle(EdgeList, group["edges"]) if "edges" in group else None,
             trips=_values(group["trips"]) if "trips" in group else (),
             transfers=_bundle(Transfers, group["transfers"]) if "transfers" in group else None,
+            bins=Bins(*_values(group["bins"]).tolist()) if "bins" in group else Bins(),
+            carrier_titles=_values(group["carrier_titles"]) if "carrier_titles" in group else (),
             gravity_recipe=str(group.attrs["gravity_recipe"]),
             notes=tuple(about.pop("notes")),
             **about,
@@ -128,6 +143,10 @@ def _datasets(day: Day) -> Iterator[_Dataset]:
     yield from (("carriers", day.carriers), ("tails", day.tails))
     if day.trips:
         yield "trips", day.trips
+    if day.bins != Bins():  # Tallies in other bins cannot be pooled, so the bins count for the fingerprint.
+        yield "bins", np.array(day.bins, dtype=np.int64)
+    if day.carrier_titles != day.carriers:
+        yield "carrier_titles", day.carrier_titles
     if day.partners is not None:
         yield "partners", day.partners
     bundles = {name: getattr(day, name) for name in ("airports", "cities", "flights", "sold", "edges", "transfers")}

@@ -48,12 +48,12 @@ def tally_tickets(day: Day, batches: Iterable[Markets], airports: AirportTable, 
         flown = _Flown(markets)
         everywhere += flown.carrier_pairs(flown.known)
         in_day += flown.carrier_pairs(flown.known & keep)
-        bins = flown.legs, flown.distinct_carriers(), flown.length_m(airports) // _bins.LENGTH_BIN_M
+        bins = flown.legs, flown.distinct_carriers(), flown.length_m(airports) // day.bins.length_m
         for histogram, values in zip(histograms, bins, strict=True):
             counted = flown.known & keep & ~np.isnan(values)
             index = np.minimum(values[counted], len(histogram) - 1).astype(np.int64)
             histogram += np.bincount(index, markets.passengers[counted], len(histogram))
-    warn_of_unknown(ends, _MARKETS, airports, account)
+    warn_of_unknown(day, ends, _MARKETS, airports, account)
     require_demand(_MARKETS, sum(part["passengers"].sum() for part in sums) / (passengers or 1), account)
     total = pd.concat(sums)
     origin, destination = (total.index.get_level_values(level).to_numpy() for level in (0, 1))

@@ -1,7 +1,7 @@
 """The names that airports and cities are shown by. Codes stay the keys, and no result depends on a title."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,11 +10,11 @@ from gpumcp._day.day import Day
 from gpumcp._readers.known_airports import Airport, known_airport
 
 
-def with_titles(day: Day, own: Mapping[str, Airport | None]) -> Day:
+def with_titles(day: Day, own: Mapping[str, Airport | None], attached: Collection[str] = ()) -> Day:
     """Names come from the user's airports in `own`, or else from the built-in table.
 
     A city is called after the town whose airports have the most flights. A synthetic day keeps its codes, so that it
-    cannot pass for real; so does a day without positions.
+    cannot pass for real; so does a day without positions. Stations that are `attached` to an airport have no say.
     """
     airports, flights = day.airports, day.flights
     if day.synthetic or day.edges is not None:
@@ -25,7 +25,7 @@ def with_titles(day: Day, own: Mapping[str, Airport | None]) -> Day:
     for at, code in enumerate(airports.code):
         name, town = _names(code, airports.latitude[at], airports.longitude[at], own.get(code))
         titles.append(name or code)
-        towns[airports.city[at]][town or name or code] += traffic[at]
+        towns[airports.city[at]][town or name or code] += 0 if code in attached else traffic[at]
     cities: dict[str, int] = {}
     for city in sorted(range(len(towns)), key=lambda city: -towns[city].total()):
         title = towns[city].most_common(1)[0][0]

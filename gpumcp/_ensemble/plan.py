@@ -21,7 +21,7 @@ from gpumcp._scenario.demand import demand_of, has_gravity
 from gpumcp._scenario.problem import resolve
 from gpumcp._scenario.settings import COOPERATIONS, GRAVITY_SETTINGS, Scenario
 from gpumcp._scenario.what_ifs import edited
-from gpumcp._study.effects import idle_settings
+from gpumcp._study.effects import idle_settings, own_defaults
 from gpumcp._study.ranking import Ranking
 from gpumcp._study.shard import Shard
 from gpumcp._study.study import PLAIN_KEYS, Study
@@ -95,13 +95,16 @@ class Plan:
         for number, day in enumerate(self._days):
             about = f"Day {day.name}: " if len(self._days) > 1 else ""
             try:
-                scenarios = list(dict.fromkeys(resolve(day, scenario, partnered) for scenario in study.scenarios))
+                resolved = [resolve(day, scenario, partnered) for scenario in study.scenarios]
+                scenarios = list(dict.fromkeys(resolved))
                 self.cases += [Case(number, each, self._demand_number(number, each)) for each in scenarios]
                 require_summable(edited(day, max(scenarios, key=lambda each: each.seat_scale)), study.realizations)
             except GpumcpError as error:
-                raise GpumcpError(f"{about}{error}") from None
+                raise GpumcpError(f"{about}{day.words(str(error))}") from None
+            if note := own_defaults(day, study.scenarios, resolved):
+                log.info("%s%s", about, note)
             for note in idle_settings(day, scenarios):
-                log.warning("%s%s", about, note)
+                log.warning("%s%s", about, day.words(note))
         if study.ranking:
             self.cases = self._ranked(study.ranking)
 

@@ -33,7 +33,7 @@ def candidates_of(day: Day, baseline: Scenario, ranking: Ranking) -> list[Candid
         found = list(_partnerships(day, baseline, ranking.among))
     elif ranking.among:
         everything = list(_closures(day, ranking.by, np.ones(len(day.flights), dtype=bool)))
-        found = list(dict.fromkeys(_named(name, ranking.by, everything) for name in ranking.among))
+        found = list(dict.fromkeys(_named(name, day.words(ranking.by), everything) for name in ranking.among))
     else:
         found = list(_closures(day, ranking.by, ~always_removed(day, baseline)))
     return [each for each in found if each.applied(ranking.by, baseline) != baseline]
@@ -44,7 +44,7 @@ def _closures(day: Day, by: str, kept: np.ndarray) -> Iterator[Candidate]:
     if by == "carrier":
         for carrier in np.unique(day.flights.carrier[kept]):
             code = day.carriers[carrier]
-            yield Candidate(code, code, code)
+            yield Candidate(code, day.carrier_titles[carrier], code)
     elif by == "airport":
         for airport in np.unique(ends):
             code = airports.code[airport]
@@ -66,6 +66,8 @@ def _named(name: str, by: str, candidates: Sequence[Candidate]) -> Candidate:
         for candidate in candidates:
             if spelt(name) in map(spelt, (candidate.name, *candidate.aliases)):
                 return candidate
+    if len(titled := [each for each in candidates if each.title.casefold() == name.casefold()]) == 1:
+        return titled[0]
     raise GpumcpError(f"The day has no {by} {name!r}. {suggestion(name, (each.name for each in candidates))}")
 
 
@@ -87,4 +89,4 @@ def _partnerships(day: Day, baseline: Scenario, among: Sequence[str]) -> Iterato
     for group in dict.fromkeys(groups):
         if not known.issuperset(itertools.combinations(group, 2)):
             codes = tuple(day.carriers[carrier] for carrier in group)
-            yield Candidate("+".join(codes), " + ".join(codes), codes)
+            yield Candidate("+".join(codes), " + ".join(day.carrier_titles[carrier] for carrier in group), codes)

@@ -4,6 +4,8 @@ import logging
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from gpumcp._vocabulary import Vocabulary
+
 _LOG = logging.getLogger("gpumcp")
 
 
@@ -11,6 +13,7 @@ _LOG = logging.getLogger("gpumcp")
 class Account:
     checksums: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    words: Vocabulary = field(default_factory=Vocabulary)
     _read: dict[str, int] = field(default_factory=dict)
     _dropped: dict[str, dict[str, int]] = field(default_factory=dict)
 
@@ -38,10 +41,9 @@ class Account:
         self._say(logging.WARNING, f"Warning: {text}")
 
     def _say(self, level: int, text: str) -> None:
-        text = "".join(
-            letter if letter.isprintable() else repr(letter)[1:-1] for letter in text
-        )  # It may quote a cell.
-        if text not in self.notes:
+        # The text may quote a cell.
+        text = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+        if (text := self.words(text)) not in self.notes:
             self.notes.append(text)
             _LOG.log(level, "%s", text)
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -63,8 +63,30 @@ class AirportTable:
     own: dict[str, Airport] = field(default_factory=dict)
     faults: dict[str, str] = field(default_factory=dict)
     unplaced: dict[str, str] = field(default_factory=dict)  # where each code is listed without a position
+    stations: dict[str, Airport] = field(default_factory=dict)  # of feeds, by their codes in the day
+    shadowed: dict[str, str] = field(default_factory=dict)  # stations, by a word that means an airport instead
+    _meanings: dict[str, set[tuple[int, str]]] = field(default_factory=dict)
+
+    def add_stations(
+        self, stations: Mapping[str, Airport], names: Iterable[tuple[int, str, str]], *, beside_flights: bool
+    ) -> None:
+        """Each of the `names` is a rank, a word and a station's code. Beside flights, BOS is still the airport."""
+        self.stations.update(stations)
+        for rank, word, code in names:
+            if beside_flights and self._airport(word.upper()):
+                self.shadowed[word.upper()] = code
+            else:
+                self._meanings.setdefault(word.upper(), set()).add((rank, code))
+
+    def stations_called(self, word: str) -> list[str]:
+        """The codes of those that a table may mean by an id or a name, in any case."""
+        meanings = sorted(self._meanings.get(word.upper(), ()))
+        return [code for rank, code in meanings if rank == meanings[0][0]]
 
     def get(self, code: str) -> Airport | None:
+        return self.stations.get(code) or self._airport(code)
+
+    def _airport(self, code: str) -> Airport | None:
         """The user's tables come first. An airport is found under any of its codes: IATA, ICAO, old or new."""
         if own := self.own.get(code) or self.own.get(OTHER_CODE.get(code, code)):
             return own
@@ -74,7 +96,7 @@ class AirportTable:
 
     def identity(self, code: str) -> Hashable:
         """Equal for the codes of one airport."""
-        if (airport := self.get(code)) is None:
+        if code in self.stations or (airport := self.get(code)) is None:
             return code
         known = known_airport(airport.codes[0])
         return (known if known and known.is_near(airport) else airport).codes[0], airport[:3]
@@ -143,7 +165,7 @@ def _add(table: AirportTable, rows: Rows, *, users_own: bool) -> None:
 def _airports(rows: Rows) -> Iterator[Airport]:
     spellings = {"code": _code, "icao": _icao, "ident": _icao, "id": _number, "timezone": str.lower}
     code, icao, ident, number, zones, names, towns = (
-        rows.codes(column, optional=True, spell=spellings.get(column, _title))
+        rows.codes(column, optional=True, spell=spellings.get(column, short_title))
         for column in (*spellings, "name", "town")
     )
     keys = set(code)  # The table that `gpumcp export` writes has a code in its column of cities.
@@ -192,6 +214,6 @@ def _number(text: str) -> str:
     return text.removesuffix(".0")
 
 
-def _title(text: str) -> str:
+def short_title(text: str) -> str:
     """A name as one short line."""
     return "" if text.upper() == "\\N" else "".join(filter(str.isprintable, " ".join(text.split())))[:_LONGEST_TITLE]

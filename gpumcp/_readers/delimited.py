@@ -23,7 +23,8 @@ class Dialect:
     delimiter: str
     skipped: int  # lines before the first row
     width: int  # cells in a row, without the empty ones that a trailing delimiter makes
-    quoted: bool = True
+    quoted: bool
+    least: int  # cells in a last row without a line break; fewer show that the file was cut short
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -113,6 +114,6 @@ def _misfit(cells: list[str], dialect: Dialect, positions: Sequence[int], *, end
             f"has {len(cells)} cells, but the table has {dialect.width} columns. "
             f"Put quotes around a cell that holds a {dialect.delimiter!r}."
         )
-    if len(cells) < dialect.width and not ended:
+    if len(cells) < dialect.least and not ended:
         return f"has {len(cells)} cells of {dialect.width}, and ends the file. If the file was cut short, get it again."
     return None

@@ -21,6 +21,7 @@ class Layout:
     required: Mapping[str, Sequence[str]]
     optional: Mapping[str, Sequence[str]] = field(default_factory=dict)
     quoted: bool = True
+    ragged: bool = False  # whether the last row too may leave out its optional cells
     headless: Callable[[list[str]], Sequence[str] | None] | None = None  # the titles, given a first row of this kind
 
     def find(self, header: Sequence[str]) -> dict[str, int]:

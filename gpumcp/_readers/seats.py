@@ -11,6 +11,7 @@ from gpumcp import _limits
 from gpumcp._arrays import Floats
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account
+from gpumcp._readers.gtfs.seats import LAYOUTS as BY_ROUTE
 from gpumcp._readers.layout import Layout
 from gpumcp._readers.rows import Rows
 from gpumcp._readers.table import Sources, Table, open_tables
@@ -35,7 +36,14 @@ def tail_key(text: str) -> str:
     return re.sub(r"^N(?=\d)", "", re.sub(r"[\s*-]", "", text.upper()))
 
 
-def read_seats(sources: Sources, year: int, account: Account, flown: Collection[str] | None = None) -> dict[str, float]:
+def open_seats(sources: Sources, account: Account, *, for_feeds: bool = False) -> list[Table]:
+    """The tables by tail, and with `for_feeds` also those by route."""
+    layouts = (*_LAYOUTS, *BY_ROUTE) if for_feeds else _LAYOUTS
+    tables = open_tables(sources, "--seats", layouts, account, lambda name: name.partition(".")[0] in _REGISTRY)
+    return tables + _rest_of_registry(tables, account)
+
+
+def read_seats(tables: list[Table], year: int, flown: Collection[str] | None = None) -> dict[str, float]:
     """Seats by `tail_key`, for a schedule of this year. Where sources disagree, the first counts.
 
     Given the keys of the tails that are `flown`, a faulty row of any other aircraft is passed over.
@@ -45,8 +53,6 @@ def read_seats(sources: Sources, year: int, account: Account, flown: Collection[
         rows = table.read()
         return rows if flown is None else rows.needing(_tails(rows).isin(flown))
 
-    tables = open_tables(sources, "--seats", _LAYOUTS, account, lambda name: name.partition(".")[0] in _REGISTRY)
-    tables += _rest_of_registry(tables, account)
     seats: dict[str, float] = {}
     for table in tables:
         if table.layout is _MASTER:

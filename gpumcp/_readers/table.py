@@ -131,7 +131,8 @@ def _from_text(file: File, layouts: Sequence[Layout], account: Account) -> Table
     first_row = split_line("".join(lines[skipped : skipped + 1]), delimiter)[: len(header)]  # A title may be empty.
     width = max(at for cells in (header, first_row) for at, cell in enumerate(cells, start=1) if cell.strip())
     quoted = layout.quoted or '"' in lines[skipped - 1]
-    cells_of = partial(read_cells, file, Dialect(delimiter, skipped, width, quoted), list(positions.values()))
+    least = 1 + max(positions[column] for column in layout.required) if layout.ragged else width
+    cells_of = partial(read_cells, file, Dialect(delimiter, skipped, width, quoted, least), list(positions.values()))
     return Table(file.name, layout, _titles(header, positions), cells_of, delimiter, account)
 
 

@@ -130,8 +130,8 @@ def _makers_as_json(record: Record) -> str:
 def _write_scales(writer: GroupWriter, record: Record, case: Case, day: Day) -> None:
     classes = np.array([each.name for each in case.scenario.passengers], dtype=h5py.string_dtype())
     codes = np.array(day.carriers, dtype=h5py.string_dtype())
-    kilometres = np.arange(_bins.LENGTH_BINS) * _bins.LENGTH_BIN_M // 1000
-    minutes = np.arange(_bins.DURATION_BINS) * _bins.DURATION_BIN_MIN
+    kilometres = np.arange(_bins.LENGTH_BINS) * day.bins.length_km
+    minutes = np.arange(_bins.DURATION_BINS) * day.bins.duration_min
     scales: Mapping[str, tuple[Array, str, str]] = {
         "realization": (record.realization, "1", "index of the realization"),
         "t": (_bins.T_GRID, "agents", "agents so far, served or not"),

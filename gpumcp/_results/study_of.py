@@ -7,6 +7,7 @@ from gpumcp._errors import GpumcpError
 from gpumcp._results.days import load_days
 from gpumcp._results.header import differences
 from gpumcp._results.store import ResultsFile
+from gpumcp._scenario.day_defaults import UNSET, with_changes
 from gpumcp._study.study import Study
 
 
@@ -17,8 +18,11 @@ def study_of(file: ResultsFile) -> Study:
         [case.scenario for case in header.cases if case.day == day and not case.chosen]
         for day in range(len(header.days))
     ]
-    if any(each != scenarios[0] for each in scenarios):  # Each day filled in its own kind of demand.
-        scenarios[0] = [replace(scenario, demand=None) for scenario in scenarios[0]]
+    # Where the days differ, each has filled in its own default or its own kind of demand.
+    scenarios[0] = [
+        with_changes(same[0], {name: UNSET[name] for name in UNSET if len({getattr(s, name) for s in same}) > 1})
+        for same in zip(*scenarios, strict=False)
+    ]
     study = Study(
         name=header.name,
         days=[file.location],

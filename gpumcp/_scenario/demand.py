@@ -6,9 +6,11 @@ from gpumcp import _limits
 from gpumcp._day.day import Day, Demand
 from gpumcp._day.weights import scaled_weights
 from gpumcp._errors import GpumcpError
+from gpumcp._memory import require_memory
 from gpumcp._scenario.settings import Scenario
 from gpumcp._scenario.values import demand_parts
 
+_BYTES_PER_PAIR = 32
 _OPTIONS = {"gravity": "--population", "tickets": "--tickets", "table": "--demand-table"}
 
 
@@ -20,7 +22,7 @@ def chosen_demand(day: Day, scenario: Scenario) -> str:
     if scenario.demand is None and not kinds:
         raise GpumcpError(f"The day has no demand. Prepare it with {' or '.join(_OPTIONS.values())}.")
     for kind in demand_parts(scenario.demand or kinds[0]):
-        if kind not in kinds:
+        if kind not in (*kinds, "uniform"):
             held = f" It holds: {', '.join(kinds)}." if kinds else ""
             raise GpumcpError(f"The day has no {kind} demand.{held} Prepare it with {_OPTIONS[kind]}.")
     return scenario.demand or kinds[0]
@@ -38,11 +40,24 @@ def demand_of(day: Day, scenario: Scenario) -> Demand:
 
 
 def _kind(day: Day, kind: str, scenario: Scenario) -> Demand:
+    if kind == "uniform":
+        return _uniform(len(day.cities.name))
     if kind != "gravity":
         return day.demand[kind]
     from gpumcp._day.gravity import gravity_demand
 
     return gravity_demand(day, scenario.alpha, scenario.beta, scenario.gamma, scenario.min_distance)
+
+
+def _uniform(cities: int) -> Demand:
+    """Every day has it: the same weight for each pair of cities."""
+    remedy = "Give a demand table."
+    if cities < 2:
+        raise GpumcpError("The day has only one city, so nobody travels. Lower --city-radius or --walk-radius.")
+    _limits.require_within("pairs of cities in uniform demand", cities * (cities - 1), _limits.PAIRS, remedy)
+    require_memory(_BYTES_PER_PAIR * cities**2, f"uniform demand among {cities:,} cities", remedy)
+    origin, destination = (ends.astype(np.int32) for ends in np.nonzero(~np.eye(cities, dtype=bool)))
+    return Demand(origin, destination, np.ones(len(origin), dtype=np.int64))
 
 
 def _blend(parts: list[tuple[float, Demand]]) -> Demand:

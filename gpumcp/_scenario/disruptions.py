@@ -9,6 +9,7 @@ import numpy as np
 from gpumcp._arrays import Bools, Int64s
 from gpumcp._day.day import Day
 from gpumcp._errors import GpumcpError, suggestion
+from gpumcp._readers.account import some
 from gpumcp._scenario import streams
 from gpumcp._scenario.clocks import in_daily_window
 from gpumcp._scenario.settings import Scenario
@@ -18,9 +19,11 @@ from gpumcp._zone_rules import zone_rules
 def always_removed(day: Day, scenario: Scenario) -> Bools:
     """The flights of removed carriers and routes, and those that leave or land at a closed airport."""
     flights = day.flights
-    removed = np.isin(flights.carrier, [find("carrier", code, day.carriers) for code in scenario.remove_carrier])
+    removed = np.isin(
+        flights.carrier, [find("carrier", code, day.carriers, day.carrier_titles) for code in scenario.remove_carrier]
+    )
     for closure in scenario.close_airport:
-        removed |= _closed(day, closure, [find("airport", closure.partition("@")[0].strip(), day.airports.code)])
+        removed |= _closed(day, closure, [_airport(day, closure.partition("@")[0].strip())])
     for closure in scenario.close_city:
         city = _city(day, closure.partition("@")[0].strip())
         removed |= _closed(day, closure, np.flatnonzero(day.airports.city == city).tolist())
@@ -47,11 +50,21 @@ def randomly_removed(day: Day, scenario: Scenario, seed: int, realization: int) 
     return removed
 
 
-def find(what: str, code: str, known: tuple[str, ...]) -> int:
+def find(what: str, code: str, known: tuple[str, ...], titles: tuple[str, ...] = ()) -> int:
+    """By its code, or else by a code in another case or a title, if only one has it."""
     for spelling in (code, code.upper()):
         if spelling in known:
             return known.index(spelling)
+    for names in (known, titles):
+        if len(found := [at for at, name in enumerate(names) if name.casefold() == code.casefold()]) == 1:
+            return found[0]
+        if found:
+            raise GpumcpError(f"{code!r} may mean any of {some(known[at] for at in found)}. Give one of these codes.")
     raise GpumcpError(f"The day has no {what} {code!r}. {suggestion(code, known)}")
+
+
+def _airport(day: Day, name: str) -> int:
+    return find("airport", name, day.airports.code, day.airports.title)
 
 
 def _city(day: Day, name: str) -> int:

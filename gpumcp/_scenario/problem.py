@@ -10,6 +10,7 @@ from gpumcp._arrays import Bools, Int32s, Int64s
 from gpumcp._day.day import Day, Demand
 from gpumcp._errors import GpumcpError
 from gpumcp._scenario.classes import Preferences, preferences_of, request_weights, require_exact_costs
+from gpumcp._scenario.day_defaults import with_defaults
 from gpumcp._scenario.demand import chosen_demand, demand_of
 from gpumcp._scenario.disruptions import always_removed, randomly_removed
 from gpumcp._scenario.network import Network, connect
@@ -86,10 +87,11 @@ class Problem:
 
 
 def resolve(day: Day, scenario: Scenario, study: Sequence[Scenario] = ()) -> Scenario:
-    """The scenario with its kind of demand filled in. Quickly refuses one that does not fit the day.
+    """The scenario with its defaults and its kind of demand filled in. Quickly refuses one that does not fit the day.
 
     On a day without partnerships, partial cooperation makes sense only as the baseline of a `study` that adds some.
     """
+    scenario = with_defaults(scenario, day.defaults)
     lacks_partners = scenario.cooperation == "partial" and day.partners is None and day.edges is None
     if lacks_partners and not any(each.add_partners for each in (scenario, *study)):
         raise GpumcpError(
@@ -105,6 +107,7 @@ def resolve(day: Day, scenario: Scenario, study: Sequence[Scenario] = ()) -> Sce
 
 def pose(day: Day, scenario: Scenario, basis: Basis | None = None) -> Problem:
     """`basis` is that of another problem on this day, whose scenario has the same `basis_settings`."""
+    scenario = with_defaults(scenario, day.defaults)
     scenario = replace(scenario, demand=chosen_demand(day, scenario))
     if basis is None:
         run_on = edited(day, scenario)

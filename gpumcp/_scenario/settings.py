@@ -12,7 +12,7 @@ from gpumcp import _limits
 from gpumcp._errors import GpumcpError
 from gpumcp._scenario import values
 from gpumcp._scenario.passengers import PASSENGERS, PassengerClass
-from gpumcp._scenario.values import Kind, spelt
+from gpumcp._scenario.values import Kind, Unset, UnsetNumber, UnsetText, UnsetWhole, spelt
 
 COOPERATIONS = ("none", "partial", "full")
 COSTS = ("length", "duration", "seats")  # those of the paper
@@ -56,6 +56,9 @@ def _horizon_in_words(agents: int | str | None) -> str:
 class Scenario:
     """One combination of settings. Every one is optional, and the manual's page on studies tells more of each.
 
+    A day from GTFS feeds has its own defaults for `cost`, `delta`, `epsilon` and `min_distance`. They are used for
+    whichever of these is not given here; a value that is given always holds.
+
     Parameters
     ----------
     cooperation : {"none", "partial", "full"}
@@ -64,8 +67,8 @@ class Scenario:
         What passengers minimize: "seats", or a sum of "length" (km), "duration" (minutes) and "changes" with factors,
         such as "duration + 45*changes".
     demand : str
-        "gravity", "tickets", "table", or a blend such as "0.7*tickets + 0.3*gravity". It may be left out when the day
-        holds one kind.
+        "gravity", "tickets", "table", "uniform", or a blend such as "0.7*tickets + 0.3*gravity". It may be left out
+        when the day holds one kind.
     delta, epsilon, max_layover : int
         In minutes: the gap that a connection must exceed within a carrier or with a partner, the same for other
         carriers, and the longest gap.
@@ -117,7 +120,7 @@ class Scenario:
         ),
     )
     cost: str = field(
-        default="length",
+        default=UnsetText("length"),
         metadata=_setting(
             values.COST,
             "COST",
@@ -131,13 +134,14 @@ class Scenario:
         metadata=_setting(
             values.DEMAND,
             "KIND",
-            "gravity, tickets, table, or a blend such as '0.7*tickets + 0.3*gravity'; needed if the day holds several",
+            "gravity, tickets, table, uniform, or a blend such as '0.7*tickets + 0.3*gravity'; needed if the day "
+            "holds several",
             lambda kind: "ticket demand" if kind == "tickets" else f"{kind} demand",
             "demand",
         ),
     )
     delta: int = field(
-        default=30,
+        default=UnsetWhole(30),
         metadata=_setting(
             values.MINUTES,
             "MIN",
@@ -148,7 +152,7 @@ class Scenario:
         ),
     )
     epsilon: int = field(
-        default=60,
+        default=UnsetWhole(60),
         metadata=_setting(
             values.MINUTES,
             "MIN",
@@ -173,7 +177,7 @@ class Scenario:
     beta: float = field(default=0.5, metadata=_exponent("the destination's population", "β", "0.5"))
     gamma: float = field(default=1.0, metadata=_exponent("the distance", "γ", "1"))
     min_distance: float = field(
-        default=300.0,
+        default=UnsetNumber(300),
         metadata=_setting(
             values.number(0, _limits.LENGTH_KM),
             "KM",
@@ -302,7 +306,8 @@ class Scenario:
 
     def __post_init__(self) -> None:
         for name, setting in DECLARED.items():
-            object.__setattr__(self, name, setting.kind.check(name, getattr(self, name)))
+            if not isinstance(value := getattr(self, name), Unset):
+                object.__setattr__(self, name, setting.kind.check(name, value))
         if self.epsilon < self.delta:
             raise GpumcpError(
                 f"epsilon ({self.epsilon} min) is less than delta ({self.delta} min). Changing to another carrier "
@@ -316,7 +321,9 @@ class Scenario:
 
 
 DECLARED: dict[str, Setting] = {each.name: each.metadata["setting"] for each in fields(Scenario)}
-DEFAULTS: dict[str, Any] = {each.name: each.default for each in fields(Scenario)}
+DEFAULTS: dict[str, Any] = {
+    each.name: DECLARED[each.name].kind.check(each.name, each.default) for each in fields(Scenario)
+}
 SETTINGS = tuple(DECLARED)
 
 

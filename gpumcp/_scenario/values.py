@@ -13,9 +13,22 @@ from gpumcp._scenario.costs import check_budget, check_cost
 from gpumcp._scenario.sums import NUMBER, plain, read_sum, write_sum
 
 NOTHING = "none"  # as text: no carrier removed, no longest layover, no horizon
-DEMANDS = ("gravity", "tickets", "table")
+DEMANDS = ("gravity", "tickets", "table", "uniform")
 
 _COLLECTIONS = (list, tuple, set, frozenset)
+
+
+class Unset:
+    """Marks a value that the user did not give. It is the usual default in every way, but yields to the day's own."""
+
+
+class UnsetText(str, Unset): ...
+
+
+class UnsetWhole(int, Unset): ...
+
+
+class UnsetNumber(float, Unset): ...
 
 
 class Kind(NamedTuple):

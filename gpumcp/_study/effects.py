@@ -1,4 +1,4 @@
-"""Settings that were given but do not do what they suggest on this day."""
+"""Settings that were given but do not do what they suggest on this day, and those that the day itself gives."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -6,12 +6,26 @@ from typing import Any
 import numpy as np
 
 from gpumcp._day.day import Day
+from gpumcp._scenario.day_defaults import unset_in
 from gpumcp._scenario.demand import has_gravity
 from gpumcp._scenario.disruptions import always_removed
-from gpumcp._scenario.passengers import CELLS, EMPTY
-from gpumcp._scenario.settings import DEFAULTS, GRAVITY_SETTINGS, Scenario, changed
+from gpumcp._scenario.passengers import CELLS, EMPTY, classes_of
+from gpumcp._scenario.settings import DEFAULTS, GRAVITY_SETTINGS, Scenario, phrase
 from gpumcp._scenario.values import spelt
 from gpumcp._scenario.what_ifs import added_partners
+
+
+def own_defaults(day: Day, given: Sequence[Scenario], resolved: Sequence[Scenario]) -> str:
+    """A note on the day's own defaults that the scenarios use; empty if they use none."""
+    used = {
+        (name, getattr(each, name)): None
+        for before, each in zip(given, resolved, strict=True)
+        for name in unset_in(before)
+        if name in day.defaults and (name not in GRAVITY_SETTINGS or has_gravity(each))
+    }
+    options = ", ".join(dict.fromkeys(f"--{name.replace('_', '-')}" for name, _ in used))
+    settings = "; ".join(phrase(*setting) for setting in used)
+    return f"The day's own defaults are used: {settings}. To change them, give {options}." if used else ""
 
 
 def idle_settings(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:
@@ -19,20 +33,24 @@ def idle_settings(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:
     if day.edges is None:
         yield from _idle_gaps(day, scenarios)
         yield from _idle_partners(day, [each for each in scenarios if each.add_partners])
-    elif names := _changed(scenarios, ("cooperation", "delta", "epsilon", "add_partners")):
+    elif names := _changed(day, scenarios, ("cooperation", "delta", "epsilon", "add_partners")):
         yield f"The day has a given list of connections, so there is no effect of {names}."
-    if names := _changed([each for each in scenarios if not has_gravity(each)], GRAVITY_SETTINGS):
+    if names := _changed(day, [each for each in scenarios if not has_gravity(each)], GRAVITY_SETTINGS):
         yield f"Only gravity demand is shaped by {names}; there is no effect on other demand."
-    yield from _idle_preferences(scenarios)
+    yield from _idle_preferences(day, scenarios)
     yield from _idle_removals(day, scenarios)
 
 
 def _idle_gaps(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:
     if all(each.cooperation != "full" for each in scenarios):
-        if any(each.epsilon not in (DEFAULTS["epsilon"], each.delta) for each in scenarios):
+        if any(each.epsilon not in ((DEFAULTS | day.defaults)["epsilon"], each.delta) for each in scenarios):
             yield "epsilon has no effect without full cooperation."
-    elif day.partners is None and len(day.carriers) > 1 and not all(each.add_partners for each in scenarios):
+    elif day.partners is None and len(day.carriers) > 1 and any(map(_has_strangers, scenarios)):
         yield "The day has no partnerships, so under full cooperation every change of carrier needs epsilon."
+
+
+def _has_strangers(scenario: Scenario) -> bool:
+    return not scenario.add_partners and scenario.epsilon != scenario.delta
 
 
 def _idle_partners(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:
@@ -45,10 +63,16 @@ def _idle_partners(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:
         yield f"Adding {spelt(groups)} has no effect: they are partners already."
 
 
-def _idle_preferences(scenarios: Sequence[Scenario]) -> Iterator[str]:
+def _idle_preferences(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:
+    has_trips = day.flights.onward is not None and (day.flights.onward >= 0).any()
+    if has_trips and any(row.cost == "length" for each in scenarios for row in classes_of(each)):
+        yield (
+            "Under the length cost, changing vehicles along a line is as good as staying aboard, so passengers change "
+            "at random and the run is slow. A penalty for changing is probably meant, as in 'length + 1*changes'."
+        )
     for table in dict.fromkeys(each.passengers for each in scenarios if each.passengers):
         filled = tuple(name for name in CELLS if all(getattr(row, name) != EMPTY for row in table if row.share))
-        if names := _changed([each for each in scenarios if each.passengers == table], filled):
+        if names := _changed(day, [each for each in scenarios if each.passengers == table], filled):
             yield f"Every class of {spelt(table)} has its own {names}, so the scenario's has no effect there."
         for row in table:
             if not row.share:
@@ -71,6 +95,6 @@ def _idle_removals(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:
                 yield note.format(code)
 
 
-def _changed(scenarios: Sequence[Scenario], names: tuple[str, ...]) -> str:
-    found = {name for each in scenarios for name in changed(each, names)}
-    return ", ".join(name for name in names if name in found)
+def _changed(day: Day, scenarios: Sequence[Scenario], names: tuple[str, ...]) -> str:
+    usual = DEFAULTS | day.defaults
+    return ", ".join(name for name in names if any(getattr(each, name) != usual[name] for each in scenarios))

@@ -9,6 +9,7 @@ SETTING_OF = {  # each kind of candidate
     "route": "remove_route",
     "partnership": "add_partners",
 }
+ALSO_CALLED = {"station": "airport", "agency": "carrier"}
 MEASURES = ("served", "passenger_km", "revenue")
 RANKING_DEFAULTS: dict[str, Any] = {"agents": "67%", "realizations": 3, "tallies": "light"}
 

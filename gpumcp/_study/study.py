@@ -13,12 +13,14 @@ import tomli_w
 
 from gpumcp import _limits
 from gpumcp._day.day import Day
+from gpumcp._day.store import has_own_defaults
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
+from gpumcp._scenario.day_defaults import each_once
 from gpumcp._scenario.passengers import PassengerClass, Passengers
 from gpumcp._scenario.settings import Scenario
 from gpumcp._scenario.values import NOTHING, choice, spelt
-from gpumcp._study.ranking import MEASURES, SETTING_OF, Ranking
+from gpumcp._study.ranking import ALSO_CALLED, MEASURES, SETTING_OF, Ranking
 from gpumcp._study.sweeps import as_entries, require_few_scenarios
 
 PLAIN_KEYS = ("name", "size", "realizations", "seed", "itineraries", "tallies")  # a study file holds them as they are
@@ -104,7 +106,10 @@ class Study:
             )
         table: dict[str, Any] = {"days": [str(day) for day in self.days]} if self.days else {}
         table |= {key: getattr(self, key) for key in PLAIN_KEYS if getattr(self, key) is not None}
-        table |= as_entries(self.scenarios)
+        scenarios = self.scenarios
+        if not any(has_own_defaults(day) for day in self.days if not isinstance(day, Day)):
+            scenarios = each_once(replace(each, cost=str(each.cost)) for each in scenarios)  # It is worth showing.
+        table |= as_entries(scenarios)
         if self.ranking:  # Its default horizon is not that of a scenario.
             table |= {"agents": table.get("agents", NOTHING), "rank": self.ranking._asdict()}
         return tomli_w.dumps(table)
@@ -132,7 +137,7 @@ def _told_apart(scenarios: Sequence[Scenario]) -> tuple[Scenario, ...]:
         taken = spelt(table) in {NOTHING, *(other.name for other in tables.values())}
         tables[table] = Passengers(table, f"{spelt(table)} #{len(tables) + 1}" if taken else spelt(table))
     named = (replace(each, passengers=tables[each.passengers]) if each.passengers else each for each in scenarios)
-    return tuple(dict.fromkeys(named))
+    return each_once(named)
 
 
 def _checked_ranking(ranking: Any) -> Ranking:
@@ -140,7 +145,7 @@ def _checked_ranking(ranking: Any) -> Ranking:
         raise GpumcpError(f'A ranking must say what it ranks, as in by = "airport", not {ranking!r}.')
     among = ranking.among.split(",") if isinstance(ranking.among, str) else ranking.among
     return Ranking(
-        choice(tuple(SETTING_OF)).check("kind of candidate", ranking.by),
+        choice(tuple(SETTING_OF)).check("kind of candidate", ALSO_CALLED.get(ranking.by, ranking.by)),
         tuple(dict.fromkeys(code.strip() for code in _several("among", among, (str,), "codes, as text"))),
         whole_number("top", ranking.top, 1, _limits.SCENARIOS),
         whole_number("greedy", ranking.greedy, 0, _limits.SCENARIOS),

@@ -10,6 +10,7 @@ from typing import Any
 
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
+from gpumcp._scenario.day_defaults import each_once
 from gpumcp._scenario.settings import SETTINGS, Scenario
 from gpumcp._scenario.values import NOTHING
 from gpumcp._study.ranking import RANKING_DEFAULTS, Ranking
@@ -60,18 +61,18 @@ def _study(table: dict[str, Any], path: Path) -> Study:
     if not isinstance(blocks, list) or not all(isinstance(block, dict) for block in blocks):
         raise GpumcpError("sweep must be a block of settings. Start each with a line that reads [[sweep]].")
     shared = {name: table[name] for name in SETTINGS if name in table}
-    scenarios: dict[Scenario, None] = {}
+    scenarios: tuple[Scenario, ...] = ()
     for number, block in enumerate(blocks, 1):
         try:
             sweeps = shared | _checked(block, SETTINGS)
             if "passengers" in sweeps:
                 sweeps["passengers"] = _beside(sweeps["passengers"], path.parent)
-            scenarios |= dict.fromkeys(sweep([Scenario()], sweeps))
+            scenarios = each_once((*scenarios, *sweep([Scenario()], sweeps)))
         except GpumcpError as error:
             raise GpumcpError(f"[[sweep]] number {number}: {error}" if len(blocks) > 1 else str(error)) from None
         require_few_scenarios(len(scenarios))
     plain: dict[str, Any] = {"name": path.stem} | {key: table[key] for key in PLAIN_KEYS if key in table}
-    return Study(days=_days(table, path.parent), scenarios=tuple(scenarios), ranking=_ranking(table), **plain)
+    return Study(days=_days(table, path.parent), scenarios=scenarios, ranking=_ranking(table), **plain)
 
 
 def _beside(given: Any, folder: Path) -> Any:

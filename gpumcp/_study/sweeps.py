@@ -4,13 +4,13 @@ import contextlib
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, TypeAlias
 
 from gpumcp import _limits
 from gpumcp._errors import GpumcpError, suggestion
+from gpumcp._scenario.day_defaults import UNSET, each_once, with_changes
 from gpumcp._scenario.settings import DECLARED, DEFAULTS, SETTINGS, Scenario
-from gpumcp._scenario.values import NOTHING, Kind, number, plain_data, spelt
+from gpumcp._scenario.values import NOTHING, Kind, Unset, number, plain_data, spelt
 
 # For a field of `Scenario`: one value, several, or text as on the command line. None leaves the setting as it is.
 Swept: TypeAlias = str | float | Iterable[Any] | None
@@ -25,10 +25,15 @@ def sweep(bases: Sequence[Scenario], sweeps: Mapping[str, Any]) -> tuple[Scenari
             raise GpumcpError(f"Unknown setting {name!r}. {suggestion(name, SETTINGS)}")
     axes = {name: swept_values(name, sweeps[name]) for name in SETTINGS if sweeps.get(name) is not None}
     kept = [name for name in SETTINGS if name not in axes]
-    bases = list({tuple(getattr(base, name) for name in kept): base for base in bases}.values())
+    bases = list({tuple(_given(base, name) for name in kept): base for base in bases}.values())
     require_few_scenarios(len(bases) * math.prod(map(len, axes.values())))
     combinations = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-    return tuple(dict.fromkeys(replace(base, **changes) for base in bases for changes in combinations))
+    return each_once(with_changes(base, changes) for base in bases for changes in combinations)
+
+
+def _given(scenario: Scenario, name: str) -> Any:
+    """A setting's value, or the class `Unset`, which equals no value."""
+    return Unset if isinstance(value := getattr(scenario, name), Unset) else value
 
 
 def require_few_scenarios(count: int) -> None:
@@ -37,11 +42,12 @@ def require_few_scenarios(count: int) -> None:
 
 def as_blocks(scenarios: Sequence[Scenario]) -> list[dict[str, list[Any]]]:
     """Blocks of sweeps that give these scenarios, in this order."""
-    blocks = [{name: [getattr(scenario, name)] for name in SETTINGS} for scenario in scenarios]
+    blocks = [{name: [_given(scenario, name)] for name in SETTINGS} for scenario in scenarios]
     for name in reversed(SETTINGS):
         joined = blocks[:1]
         for block in blocks[1:]:
-            if all(block[other] == joined[-1][other] for other in SETTINGS if other != name):
+            alike = all(block[other] == joined[-1][other] for other in SETTINGS if other != name)
+            if alike and Unset not in (*block[name], *joined[-1][name]):
                 joined[-1][name] += block[name]
             else:
                 joined.append(block)
@@ -81,7 +87,8 @@ def as_entries(scenarios: Sequence[Scenario]) -> dict[str, Any]:
     for name in SETTINGS:
         shared = all(block[name] == blocks[0][name] for block in blocks)
         for table, block in [(top, blocks[0])] if shared else zip(tables, blocks, strict=True):
-            if block[name] != [DEFAULTS[name]] or name in ("cooperation", "cost"):
+            unsaid = Unset if isinstance(UNSET.get(name), Unset) else DEFAULTS[name]
+            if block[name] != [unsaid] or name == "cooperation":
                 table[name] = _entry(block[name])
     return top | ({"sweep": tables} if len(tables) > 1 else {})
 

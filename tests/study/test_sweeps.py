@@ -90,7 +90,7 @@ def test_a_sweep_replaces_the_setting_in_every_base():
         ({"demand": "0*tickets"}, "0 for every pair"),
         ({"delta": "soon"}, "must be a number"),
         ({"delta": "nan"}, "must be a number"),
-        ({"delta": "30,90"}, "less than delta"),
+        ({"delta": "30,90", "epsilon": 60}, "less than delta"),
         ({"alpha": range(200), "beta": range(200), "gamma": range(200)}, "8,000,000 scenarios is past the limit"),
     ],
 )

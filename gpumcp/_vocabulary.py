@@ -1,0 +1,54 @@
+"""The words for a day that is not one of flights.
+
+All text is written for flights, and is put into the day's words where it is shown. The names of options, settings,
+columns and JSON keys are the same for every day.
+"""
+
+import re
+from collections.abc import Iterable
+
+AIR, GROUND, AIR_AND_GROUND = "air", "ground", "air and ground"
+
+_SEGMENTS = {"flight": "segment", "flights": "segments"}
+_GROUND = _SEGMENTS | {
+    "airport": "station",
+    "airports": "stations",
+    "city": "station area",
+    "cities": "station areas",
+    "carrier": "agency",
+    "carriers": "agencies",
+    "leg": "ride",
+    "legs": "rides",
+    "nonstop": "direct",
+    "flown": "travelled",
+}
+_WORDS = {
+    AIR: {},
+    "rail": _GROUND | {"aircraft": "trains", "vehicle": "train", "vehicles": "trains"},
+    "bus": _GROUND | {"aircraft": "buses", "vehicle": "bus", "vehicles": "buses"},
+    GROUND: _GROUND | {"aircraft": "vehicles"},
+    AIR_AND_GROUND: _SEGMENTS
+    | {"airport": "airport or station", "airports": "airports and stations", "aircraft": "vehicles"},
+}
+
+
+class Vocabulary:
+    """Call it with a text. Any of the `names` in that text, such as "Oakland Airport", stays as it is."""
+
+    def __init__(self, mode: str = AIR, names: Iterable[str] = ()) -> None:
+        self._words = _WORDS[mode]
+        word = "|".join(f"[{each[0]}{each[0].upper()}]{each[1:]}" for each in self._words)
+        # A word that is joined to more is an option, a setting or a file, or follows a feed's name in a code.
+        alone = re.compile(rf"(?<![\w./:-])(?P<article>[Aa]n? )?(?P<word>{word})(?![\w/]|[.-]\w)")
+        kept = sorted(filter(alone.search, set(names)), key=len, reverse=True) if word else []
+        self._pattern = re.compile("|".join([*map(re.escape, kept), alone.pattern]))
+
+    def __call__(self, text: str) -> str:
+        return self._pattern.sub(self._spoken, text) if self._words else text
+
+    def _spoken(self, match: re.Match[str]) -> str:
+        if not match["word"]:
+            return match[0]
+        word = self._words[match["word"].lower()]
+        article = f"{match['article'][0]}{'n' * (word[0] in 'aeiou')} " if match["article"] else ""
+        return article + (word.capitalize() if match["word"][0].isupper() else word)
