@@ -12,6 +12,7 @@ import gpumcp
 from gpumcp._day.export import day_table
 
 DATE = "2024-06-04"
+AS_PUBLISHED = {"duplicate_trips": "keep", "transfers": "none", "walk_radius": 0}  # the options that change nothing
 FILES = {
     "agency": "agency_id,agency_name,agency_timezone\nM,Metro,Europe/Paris\nB,Town Bus,Europe/Paris\n",
     "stops": """stop_id,stop_name,stop_lat,stop_lon,parent_station

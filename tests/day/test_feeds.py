@@ -11,9 +11,7 @@ from gpumcp import GpumcpError
 from gpumcp._bins import Bins
 from gpumcp._day.export import day_table
 from gpumcp._day.store import fingerprint
-from tests.feeds import DATE, changed, feed_day, flight_to_town, transfers, write_feed
-
-EXACT = {"duplicate_trips": "keep", "transfers": "none", "walk_radius": 0}
+from tests.feeds import AS_PUBLISHED, DATE, changed, feed_day, flight_to_town, transfers, write_feed
 
 
 def demand(*rows):
@@ -84,7 +82,7 @@ def test_the_command_stores_the_days_scale(tmp_path, cli):
 @pytest.mark.parametrize("case", range(11))
 def test_the_counts_of_real_feeds(data, case):
     right = json.loads((data / "gtfs/expected.json").read_text())["counts"][case]
-    day = gpumcp.prepare(gtfs=data / "gtfs" / right["feed"], date=right["date"], fill_seats=1, **EXACT)
+    day = gpumcp.prepare(gtfs=data / "gtfs" / right["feed"], date=right["date"], fill_seats=1, **AS_PUBLISHED)
     first, last = (
         f"{np.datetime64(int(at), 'm')}:00Z" for at in (day.flights.departure.min(), day.flights.arrival.max())
     )

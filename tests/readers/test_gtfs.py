@@ -67,6 +67,12 @@ def test_the_calendar_and_its_exceptions_choose_the_trips(tmp_path, files, date,
     assert feed_day(tmp_path, files, date=date).trips == trips
 
 
+def test_a_service_that_no_calendar_has_is_pointed_out(tmp_path):
+    day = feed_day(tmp_path, changed("trips", "blue,week", "blue,weak"))
+    assert day.dropped["trips of a service that the calendar lacks"] == 1
+    assert any("line 3: service_id 'weak' is in neither calendar file" in note for note in day.notes)
+
+
 def test_times_count_from_noon_minus_twelve_hours_in_the_agencys_zone(tmp_path):
     files = changed(
         "stop_times", "10:00:00,10:00:00,w,1,,\nr2,10:04:00,10:04:00", "1:00:00,1:00:00,w,1,,\nr2,50:00:00,"

@@ -27,6 +27,10 @@ class Calendar:
         regular = self.service[(self.first <= day) & (day <= self.last) & self.weekdays[:, (day + 3) % 7]]
         return {*regular, *self.exceptions.get((day, _ADDED), ())} - self.exceptions.get((day, _REMOVED), set())
 
+    @property
+    def services(self) -> set[str]:
+        return set(self.service).union(*self.exceptions.values())
+
     def coverage(self, services: set[str], near: int | None = None) -> str:
         """In words: the dates that these services cover, and one on which some of them run."""
         used = np.array([service in services for service in self.service], dtype=bool) & self.weekdays.any(axis=1)

@@ -30,7 +30,10 @@ def read_calls(feed: Feed, running: "pd.Index", all_trips: set[str], stops: Stop
 
     calls = without(calls.duplicated(["trip", "sequence", "stop", "arrival", "departure"]), "calls listed twice")
     _require_order(calls, running)
-    calls = without(calls["stop"] < 0, "calls at a stop that stops.txt lacks")
+    if (unknown := (calls["stop"] < 0).to_numpy()).any():
+        first = place_of(calls, int(unknown.argmax()))
+        account.warn(f"{unknown.sum():,} calls at a stop that stops.txt lacks are skipped, first at {first}.")
+    calls = without(unknown, "calls at a stop that stops.txt lacks")
 
     trip, untimed = calls["trip"].to_numpy(), calls["arrival"].isna().to_numpy()
     short = np.bincount(trip, minlength=len(running)) < 2

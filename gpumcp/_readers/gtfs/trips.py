@@ -38,7 +38,11 @@ def read_trips(feed: Feed, selection: Selection) -> tuple[pd.DataFrame, pd.DataF
     rows.where(runs).refuse(twice, "trip_id", "is given to trips of two routes. Delete one of the rows.")
     what = f"trips of {feed.name}"
     feed.account.read(what, len(rows))
-    feed.account.drop(what, "trips on other dates", (~runs).sum())
+    if (undated := ~service.isin(calendar.services)).any():
+        why = f"is in neither calendar file, so {undated.sum():,} such trips never run."
+        feed.account.warn(rows.complaint(int(undated.argmax()), "service_id", why))
+    feed.account.drop(what, "trips of a service that the calendar lacks", undated.sum())
+    feed.account.drop(what, "trips on other dates", (~runs & ~undated).sum())
     feed.account.drop(what, "trips listed twice", runs.sum() - len(names))
     trips = routes.iloc[route[runs][first]].set_axis(pd.Index(names, dtype=object))
     dated = {"trip": number[np.cumsum(runs)[row] - 1], "date": np.repeat(days, list(map(len, on)))}
