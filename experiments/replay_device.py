@@ -13,7 +13,7 @@ from gpumcp._arrays import Array
 from gpumcp._engines.contract import Job
 from gpumcp._engines.cpu.engine import cpu_tables
 from gpumcp._engines.cuda.engine import TUNING
-from gpumcp._engines.layout.state import FINISHED, NEW, RUNNING, STATE, StateLayout
+from gpumcp._engines.layout.state import FINISHED, NEW, RUNNING, State, StateLayout
 from gpumcp._engines.native.machine_code import load
 
 _LAUNCHES = (54, 67)  # for a realization; with launches of a tenth of a second, about six seconds
@@ -35,7 +35,7 @@ class ReplayDevice:
         while load("cpu.realization.advance")(self._state.ctypes.data, 1 << 60) != FINISHED:
             pass
         self._taken = seats - self._block.array(self._state, "seats")[: len(seats)]
-        self._headers, self._left = STATE.rows(warps), np.zeros(warps, np.int64)
+        self._headers, self._left = State.rows(warps), np.zeros(warps, np.int64)
         self._seats: dict[int, Array] = {}
         self._summed: dict[int, int] = {}
         self._addresses = iter(range(1 << 40, 1 << 62, 1 << 40))
@@ -62,7 +62,7 @@ class ReplayDevice:
         base, offset = divmod(address, 1 << 40)
         if base << 40 == self._first:
             self._headers.view(np.uint8)[offset : offset + data.nbytes] = data.view(np.uint8)
-            self._left[offset // STATE.dtype.itemsize] = self._chance.integers(*_LAUNCHES)
+            self._left[offset // State.dtype.itemsize] = self._chance.integers(*_LAUNCHES)
             self.last_start = time.monotonic()
         elif offset == self._block.regions["seats"].start:
             self._seats[base << 40] = data.copy()

@@ -7,28 +7,26 @@ and skylake-avx512. This machine need not be able to run the code. Exits 1 if a 
 import re
 import sys
 
-from gpumcp._engines.cpu.draws import draw_batch
-from gpumcp._engines.cpu.search import search
-from gpumcp._engines.cpu.sweep import sweep
 from gpumcp._engines.native.compiler import translate
+from gpumcp._engines.native.machine_code import _target_machine
 
 LOOPS = (
-    ("Philox", draw_batch, "vpmuludq"),
-    ("geometric skips", draw_batch, "vdivpd"),
-    ("scan of successors", search, "vpaddusw"),
-    ("least estimate", search, "vpminuw"),
-    ("sweep", sweep, "vpminuw"),
-    ("transposition", sweep, "vpunpcklwd"),
+    ("Philox", "draw_batch", "vpmuludq"),
+    ("geometric skips", "draw_batch", "vdivpd"),
+    ("scan of successors", "search", "vpaddusw"),
+    ("least estimate", "search", "vpminuw"),
+    ("refresh", "refresh", "vpminuw"),
+    ("transposition", "refresh", "vpunpcklwd"),
 )
 
 
 def main() -> int:
-    translate("cpu.realization.advance", "advance")
+    machine = _target_machine()
+    code = machine.emit_assembly(translate("cpu.realization.advance", "advance", machine))
     print("| loop | instruction | on 256 bits | on 512 bits |\n" + "|---" * 4 + "|")
     scalar = False
     for name, function, instruction in LOOPS:
-        code = next(iter(function.inspect_asm().values()))
-        body = code[code.index(function.__name__) :].split(".Lfunc_end")[0]  # without the functions that it calls
+        body = re.split(rf"^_ZN\w*\d{function}B.*:", code, flags=re.MULTILINE)[1].split(".Lfunc_end")[0]
         counts = [len(re.findall(rf"{instruction}\s.*%{register}", body)) for register in ("ymm", "zmm")]
         print(f"| {name} | `{instruction}` | {counts[0]} | {counts[1]} |")
         scalar |= not any(counts)

@@ -1,6 +1,6 @@
-// Taking seats for several agents at once, and the tallies.
+// Taking seats for several agents at once, and what that does to the prices.
 #pragma once
-#include "bounds.cuh"
+#include "tallies.cuh"
 
 // Up to `width` flights, padded with the flight `nowhere`. A width of 0 is no itinerary.
 struct Itinerary {
@@ -13,85 +13,34 @@ DEVICE u64 stir(u64 hashed, u64 value) {
     return hashed ^ hashed >> 32;
 }
 
-DEVICE void price(const Tables& tables, const State& state, int flight) {
+DEVICE void reprice(const Tables& tables, const State& state, int flight) {
     const int seats = state.at.seats[flight];
-    const auto set = [&](i64 index, i64 cost) {
-        state.at.cost[index] = cost;
-        for (int scale = 0; scale < tables.scales; ++scale, index += tables.rows)
-            state.at.step[index] = seats ? u16(lesser(cost >> shift_of(tables, scale), i64(STEP_CAP))) : UNREACHABLE;
-    };
-    if (tables.cost == DURATION) set(tables.first_leg + flight, tables.span - tables.schedule[flight].departure);
-    set(flight, tables.cost == SEATS    ? SEAT_SCALE / greater(seats, 1)
-                : tables.cost == LENGTH ? tables.schedule[flight].length
-                                        : 0);
+    for (const Stack* stack = tables.stacks; stack < tables.stacks + tables.stack_count; ++stack) {
+        const auto set_price = [&](int boarded, i64 price) {
+            state.at.price[stack->price_at + boarded + flight] = price;
+            for (int scale = 0; scale < stack->scales; ++scale) {
+                const i64 step = lesser(price >> (stack->shift - SCALE_BITS * scale), i64(STEP_CAP));
+                steps_of(tables, state, *stack, scale)[boarded + flight] = seats ? u16(step) : UNREACHABLE;
+            }
+        };
+        if (stack->per_seat) {
+            set_price(0, stack->per_seat / greater(seats, 1));
+        } else if (seats == 0 || state.status == NEW) {
+            const Flight& row = tables.schedule[flight];
+            const i64 price = stack->per_metre * row.length;
+            if (stack->stay) set_price(stack->stay, price);
+            if (stack->first) set_price(stack->first, price + stack->per_minute * (tables.span - row.departure));
+            set_price(0, price + stack->per_change);
+        }
+    }
     state.at.has_seat[flight] = seats > 0;
 }
 
-DEVICE void record_curves(const Tables& tables, State& state, i64 t) {
-    const i64 served = warp_sum(state.served), seats = warp_sum(state.seats_left),
-              flights = warp_sum(state.flights_left);
-    for (; state.grid_at < GRID_POINTS && tables.t_grid[state.grid_at] < t; ++state.grid_at) {
-        if (lane() < 3)
-            state.at.curves[3 * state.grid_at + lane()] = lane() == 0 ? served : lane() == 1 ? seats : flights;
-    }
-}
-
-DEVICE void tally(State& state, int legs, int carriers, i64 length, int duration, u32 passengers) {
-    atomicAdd(&state.at.legs[lesser(legs, LEG_BINS - 1)], passengers);
-    atomicAdd(&state.at.carriers[lesser(carriers, LEG_BINS - 1)], passengers);
-    atomicAdd(&state.at.length[lesser(length / LENGTH_BIN_M, i64(LENGTH_BINS - 1))], passengers);
-    atomicAdd(&state.at.duration[lesser(greater(duration, 0) / DURATION_BIN_MIN, DURATION_BINS - 1)], passengers);
-    state.total_duration += i64(duration) * passengers;
-}
-
-DEVICE void split_fare(const Tables& tables, const State& state, i64 fare, const int* path, int legs, i64 length) {
-    int shift = 0;
-    while (length >> shift >> LENGTH_BITS) ++shift;
-    i64 flown = 0, paid = 0;
-    for (int leg = 0; leg < legs; ++leg) {
-        const Flight& flight = tables.schedule[path[leg]];
-        flown += flight.length;
-        const i64 so_far = leg + 1 == legs ? fare : fare * (flown >> shift) / (length >> shift);
-        atomicAdd(&state.at.revenue[flight.carrier], u64(so_far - paid));
-        paid = so_far;
-    }
-}
-
-DEVICE void tally_booking(const Tables& tables, State& state, int index, const int* path, int legs) {
-    const Flight *schedule = tables.schedule, &first = schedule[path[0]], &last = schedule[path[legs - 1]];
-    i64 length = 0;
-    int carriers = 0;
-    for (int leg = 0; leg < legs; ++leg) {
-        const Flight& flight = schedule[path[leg]];
-        length += flight.length;
-        atomicSub(&state.at.unaccounted[path[leg]], 1);
-        bool fresh = true;
-        for (int earlier = 0; earlier < leg; ++earlier) fresh &= schedule[path[earlier]].carrier != flight.carrier;
-        carriers += fresh;
-        if (leg + 1 == legs || !state.use_words) continue;
-        const Node node = tables.nodes[path[leg]];
-        const i64 slot = BLOCK * (i64(node.word_start) - node.first_block) + path[leg + 1];
-        atomicAdd(&state.at.use[slot >> tables.narrow], 1u << 16 * (slot & tables.narrow));
-    }
-    if (legs == 2) atomicAdd(&state.at.carrier_pairs[first.carrier * tables.carriers + last.carrier], 1u);
-    tally(state, legs, carriers, length, last.arrival - first.departure, 1);
-    if (tables.has_fares) split_fare(tables, state, tables.fare[index], path, legs, length);
-}
-
-DEVICE void tally_nonstops(const Tables& tables, State& state) {
-    __syncwarp();
-    for (i64 flight = lane(); flight < tables.flights; flight += 32) {
-        const Flight& row = tables.schedule[flight];
-        tally(state, 1, 1, row.length, row.arrival - row.departure,
-              state.at.unaccounted[flight] - state.at.seats[flight]);
-    }
-}
-
-DEVICE void log_bookings(State& state, const int* path, int legs, i64 t) {
-    const int size = legs ? 1 + legs : 0, end = running_sum(size);
+DEVICE void log_bookings(State& state, int number, const int* path, int count, i64 t) {
+    const int size = count ? 1 + count : 0, end = running_sum(size);
     i64* entry = state.at.log + state.log_used + (end - size);
-    if (legs) entry[0] = -t;
-    for (int leg = 0; leg < legs; ++leg) entry[1 + leg] = path[leg];
+    if (count) entry[0] = -t;
+    for (int at = 0; at < count; ++at) entry[1 + at] = path[at] | i64(at ? 0 : number) << CLASS_SHIFT;
     state.log_used += __shfl_sync(ALL, end, 31);
 }
 
@@ -101,7 +50,8 @@ struct Booked {
 };
 
 // Books the itineraries of the `willing` lanes in order, as far as each was a right choice at its turn: up to the next
-// point of the grid, and up to and including the first that is on a flight which they would fill.
+// point of the grid, and up to and including the first that is on a flight which they would fill. If any class has the
+// seats cost, no two of the lanes may share a flight.
 DEVICE Booked book(const Tables& tables, State& state, u32 willing, int index, Itinerary itinerary, i64 t) {
     u32 late = __ballot_sync(ALL, t > tables.t_grid[state.grid_at]) & willing;
     if (late == willing) {
@@ -111,41 +61,42 @@ DEVICE Booked book(const Tables& tables, State& state, u32 willing, int index, I
     willing &= ~late;
 
     const int* path = itinerary.flights;
-    int legs = 0;
+    int count = 0;
     bool tight = false;
-    for (; among(willing) && legs < itinerary.width && path[legs] != tables.flights; ++legs)
-        tight |= atomicSub(&state.at.seats[path[legs]], 1) <= 1;
+    for (; among(willing) && count < itinerary.width && path[count] != tables.flights; ++count)
+        tight |= atomicSub(&state.at.seats[path[count]], 1) <= 1;
     const bool filled = __any_sync(ALL, tight);
     if (filled) {
         __syncwarp();
         tight = false;
-        for (int leg = 0; leg < legs; ++leg) tight |= state.at.seats[path[leg]] <= 0;
+        for (int at = 0; at < count; ++at) tight |= state.at.seats[path[at]] <= 0;
         const int last = lowest_bit(__ballot_sync(ALL, tight));
         willing &= lanes_below(last + 1);
         tight = lane() == last;
         __syncwarp();
-        for (; legs && lane() > last; --legs) atomicAdd(&state.at.seats[path[legs - 1]], 1);
+        for (; count && lane() > last; --count) atomicAdd(&state.at.seats[path[count - 1]], 1);
         __syncwarp();
+        state.fills += 1;
     }
 
-    if (legs) {
+    const int number = class_of(tables, index);
+    if (count) {
         u64 hashed = stir(0, t);
-        for (int leg = 0; leg < legs; ++leg) {
-            hashed = stir(hashed, path[leg]);
-            // Under seats no two of these lanes share a flight.
-            if (tables.cost == SEATS || (tight && state.at.seats[path[leg]] == 0)) {
-                state.flights_left -= state.at.seats[path[leg]] == 0;
-                price(tables, state, path[leg]);
+        for (int at = 0; at < count; ++at) {
+            hashed = stir(hashed, path[at]);
+            if (tables.by_seats || (tight && state.at.seats[path[at]] == 0)) {
+                state.flights_left -= state.at.seats[path[at]] == 0;
+                reprice(tables, state, path[at]);
             }
         }
         state.digest += stir(hashed, 0);
-        state.served += 1;
-        state.seats_left -= legs;
+        state.seats_left -= count;
         state.last_t = t;
-        atomicAdd(&state.at.pairs[index].passengers, 1u);
-        if (legs > 1 || tables.has_fares) tally_booking(tables, state, index, path, legs);
+        add_to(state.at.totals[number].served, 1);
+        atomicAdd(&state.at.requests[index].passengers, 1u);
+        if (count > 1 || tables.itemized) tally_booking(tables, state, index, path, count);
     }
-    if (state.log_size) log_bookings(state, path, legs, t);
+    if (state.log_size) log_bookings(state, number, path, count, t);
     __syncwarp();
     return {willing, filled};
 }

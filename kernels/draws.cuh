@@ -24,8 +24,8 @@ DEVICE Words philox(u64 seed, i64 realization, u32 purpose, i64 position) {
 
 DEVICE double unit(u64 word) { return double(word >> 11) * 0x1p-53; }
 
-DEVICE double tie_unit(const State& state, i64 draw, int leg) {
-    return unit(philox(state.seed, state.realization, TIE + leg * PURPOSES, draw).first);
+DEVICE double tie_unit(const State& state, i64 draw, int flights) {
+    return unit(philox(state.seed, state.realization, TIE + flights * PURPOSES, draw).first);
 }
 
 // Compiled with --fmad=false: a fused multiply-add would round differently from the CPU.
@@ -76,14 +76,14 @@ DEVICE void start_epoch(const Tables& tables, State& state) {
     i64 count = 0, weight = 0;
     __syncwarp();
     for (i64 tile = 0; tile < state.member_count; tile += 32 * SHARE) {
-        int pairs[SHARE];
+        int requests[SHARE];
         i64 mine = 0;
 #pragma unroll
         for (int k = 0; k < SHARE; ++k) {
             const i64 member = tile + SHARE * lane() + k;
-            pairs[k] = member < state.member_count ? state.at.members[member] : -1;
-            if (pairs[k] >= 0 && state.at.pairs[pairs[k]].ties == DROPPED) pairs[k] = -1;
-            if (pairs[k] >= 0) mine += tables.weight[pairs[k]] + (1ll << COUNT_SHIFT);
+            requests[k] = member < state.member_count ? state.at.members[member] : -1;
+            if (requests[k] >= 0 && state.at.requests[requests[k]].form == DROPPED) requests[k] = -1;
+            if (requests[k] >= 0) mine += tables.weight[requests[k]] + (1ll << COUNT_SHIFT);
         }
         const i64 through_me = running_sum(mine), whole = __shfl_sync(ALL, through_me, 31);
         i64 place = count + ((through_me - mine) >> COUNT_SHIFT);
@@ -91,9 +91,9 @@ DEVICE void start_epoch(const Tables& tables, State& state) {
         __syncwarp();  // The members move down over those that other lanes have just read.
 #pragma unroll
         for (int k = 0; k < SHARE; ++k) {
-            if (pairs[k] < 0) continue;
-            sum += tables.weight[pairs[k]];
-            state.at.members[place] = pairs[k];
+            if (requests[k] < 0) continue;
+            sum += tables.weight[requests[k]];
+            state.at.members[place] = requests[k];
             state.at.cumulative[place++] = sum;
         }
         count += whole >> COUNT_SHIFT;
@@ -114,7 +114,7 @@ DEVICE void start_epoch(const Tables& tables, State& state) {
 struct Agent {
     i64 t;
     double tie_unit;
-    int pair;
+    int request;
 };
 
 DEVICE Agent draw_batch(const State& state) {

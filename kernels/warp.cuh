@@ -7,10 +7,9 @@
 #define DEVICE __device__ __forceinline__
 
 constexpr u32 ALL = 0xFFFFFFFFu;
-constexpr i64 NO_COST = 0x7FFFFFFFFFFFFFFFll;
 
-// Each lane has its own copy of the scalars. The tallies among them (digest, served, seats_left, flights_left,
-// total_duration, last_t) are that lane's share; all others are equal in all lanes.
+// Each lane has its own copy of the scalars. The tallies among them (digest, seats_left, flights_left and last_t)
+// are that lane's share; all others are equal in all lanes.
 struct State : StateScalars {
     const StateArrays& at;
 };

@@ -42,10 +42,10 @@ class Market:
         self.length, self.onward = flights.length_m.tolist(), basis.onward.tolist()
         self.origin, self.alights_in = basis.origin_city, basis.alights_in.tolist()
         self.successors_first = basis.network.order.tolist()
-        # The flights that can follow each flight, in order, with the changes that this takes: 0 for staying aboard.
+        # The flights that can follow each flight, with the changes that this takes. Staying aboard comes first.
         self.successors = [[(onward, 0)] if onward >= 0 else [] for onward in self.onward]
         for flight, successor in zip(*(ends.tolist() for ends in basis.network.edges()), strict=True):
-            bisect.insort(self.successors[flight], (successor, 1))
+            self.successors[flight].append((successor, 1))
 
     def relax(self, destination: int, wants: Preferences) -> After:
         """A duration is counted in two parts: the last arrival here, and the first departure in `itineraries`."""

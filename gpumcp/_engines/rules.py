@@ -66,8 +66,9 @@ def fare_shares(fare: int, lengths: Sequence[int]) -> list[int]:
     The first k flights together get their part of the fare, rounded down, so the shares add up to the fare. Lengths
     whose sum has more than LENGTH_BITS bits (4 million km) lose their low bits first, to keep products within 63 bits.
     """
-    shift = max(sum(lengths).bit_length() - LENGTH_BITS, 0)
-    paid = [fare * (part >> shift) // (sum(lengths) >> shift) for part in itertools.accumulate(lengths, initial=0)]
+    whole = sum(lengths)
+    shift = max(whole.bit_length() - LENGTH_BITS, 0)
+    paid = [fare * (part >> shift) // (whole >> shift) for part in itertools.accumulate(lengths, initial=0)]
     return [after - before for before, after in itertools.pairwise(paid)]
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from gpumcp._day.day import Day, Demand
+from gpumcp._engines.footprint import require_room_for_layers
 from gpumcp._errors import GpumcpError
 from gpumcp._hdf5 import kind_of
 from gpumcp._output import StrPath, is_among
@@ -98,6 +99,7 @@ class Plan:
                 resolved = [resolve(day, scenario, partnered) for scenario in study.scenarios]
                 scenarios = list(dict.fromkeys(resolved))
                 self.cases += [Case(number, each, self._demand_number(number, each)) for each in scenarios]
+                require_room_for_layers(day, scenarios)
                 require_summable(edited(day, max(scenarios, key=lambda each: each.seat_scale)), study.realizations)
             except GpumcpError as error:
                 raise GpumcpError(f"{about}{day.words(str(error))}") from None

@@ -14,7 +14,7 @@ import numpy as np
 
 from gpumcp import _limits
 from gpumcp._arrays import Array, Bools, Int32s, Int64s
-from gpumcp._day.day import Day, EdgeList
+from gpumcp._day.day import Day, EdgeList, Flights
 from gpumcp._errors import GpumcpError
 from gpumcp._memory import require_memory
 from gpumcp._scenario.settings import Scenario
@@ -28,7 +28,7 @@ _NEVER = 2**30  # minutes; longer than any schedule
 class Network:
     """Bit b of `words[word_start[f] + k]` says whether flight `BLOCK * (first_block[f] + k) + b` connects from f.
 
-    A connection's *slot* is the position of its bit in `words`. A flight's words also span its trip's next segment.
+    A connection's *slot* is the position of its bit in `words`.
     """
 
     first_block: Int32s
@@ -85,9 +85,6 @@ def connect(day: Day, scenario: Scenario, remedy: str = "Set --max-layover, or u
     for each in changes:
         low[each.flight] = np.minimum(low[each.flight], each.low)
         high[each.flight] = np.maximum(high[each.flight], each.high)
-    onward = np.full(len(flights), -1) if flights.onward is None else flights.onward
-    stays = np.flatnonzero(onward >= 0)
-    low[stays], high[stays] = np.minimum(low[stays], onward[stays]), np.maximum(high[stays], onward[stays] + 1)
     sequence = np.zeros(len(flights)) if flights.sequence is None else flights.sequence
     network = _empty(low, high, np.lexsort((-sequence, -flights.arrival)), remedy)
 
@@ -99,9 +96,7 @@ def connect(day: Day, scenario: Scenario, remedy: str = "Set --max-layover, or u
     for each in changes:
         for at in range(0, len(each.flight), _FLIGHTS_AT_ONCE):
             part = Changes(*(column[at : at + _FLIGHTS_AT_ONCE] for column in each))
-            _mark(network, part, flights.carrier, allied, boarding)
-    word, bit = np.divmod(network.slot(stays, onward[stays]), BLOCK)
-    network.words[word] &= ~(np.uint32(1) << bit.astype(np.uint32))
+            _mark(network, part, flights, allied, boarding)
     return network
 
 
@@ -137,19 +132,21 @@ def _all_changes(day: Day, scenario: Scenario) -> Iterator[Changes]:
         yield Changes(*(column[changes.low < changes.high] for column in changes))
 
 
-def _mark(network: Network, changes: Changes, carrier: Int32s, allied: Array, boarding: Array) -> None:
+def _mark(network: Network, changes: Changes, flights: Flights, allied: Array, boarding: Array) -> None:
     first_block = changes.low // BLOCK
     blocks = (changes.high - 1) // BLOCK - first_block + 1
     block = np.arange(blocks.sum()) + np.repeat(first_block + blocks - np.cumsum(blocks), blocks)
     flight, low, open_to_all, high = (np.repeat(column, blocks) for column in changes)
-    early = allied[carrier[flight], block] & _from(low, block)
+    early = allied[flights.carrier[flight], block] & _from(low, block)
     bits = (early | _from(open_to_all, block)) & ~_from(high, block) & boarding[block]
+    if flights.onward is not None:
+        bits &= ~(_from(flights.onward[flight], block) ^ _from(flights.onward[flight] + 1, block))
     network.words[network.word_start[flight] - network.first_block[flight] + block] |= bits
 
 
-def _from(first: Int64s, block: Array) -> Array:
+def _from(first: Array, block: Array) -> Array:
     """The bits of a block's flights from `first` on."""
-    return (-1 << np.clip(first - BLOCK * block, 0, BLOCK)).astype(np.uint32)
+    return (-1 << np.clip(first - BLOCK * block, 0, BLOCK).astype(np.int64)).astype(np.uint32)
 
 
 def first_departure_after(day: Day, airport: Array, minutes: Int64s) -> Int64s:

@@ -6,11 +6,13 @@ import itertools
 
 import numpy as np
 
-from gpumcp._day.day import EdgeList
+from gpumcp._bins import Bins
+from gpumcp._day.day import EdgeList, Transfers
 from gpumcp._engines.reference import ReferenceEngine
 from gpumcp._scenario.settings import COOPERATIONS, COSTS
+from tests.engines.journeys import CORNERS, TABLES, row
 from tests.engines.outcomes import jobs_of, outcomes
-from tests.schedules import ladder, make_day, random_day
+from tests.schedules import ladder, make_day, make_trains, random_day, random_trains
 
 
 def each_cost(day, count=1, **settings):
@@ -83,6 +85,38 @@ def fares():
     return each_cost(with_fares(day, cents)) + jobs_of(with_fares(long, np.array([2**31 - 1])), epsilon=30)
 
 
+def each_table(day, **settings):
+    return [job for table in TABLES.values() for job in jobs_of(day, passengers=table, **settings)]
+
+
+def large_vehicles():
+    """Two scales of bounds in each layer, and a budget that ends within the finer one."""
+    day = random_day(17, flights=12, airports=4, most_seats=40)
+    table = [row("a", cost="seats", max_changes=1, max_cost=0.007), row("b", cost="seats", max_cost=0.2), row("c")]
+    return jobs_of(with_flights(day, seats=day.flights.seats + 270), passengers=table)
+
+
+def transfers_without_trips():
+    """A change across town in one direction, and an airport with a connecting time of its own."""
+    transfers = Transfers(*np.array([[0, 3], [1, 3], [45, 90]], np.int32))
+    day = dataclasses.replace(random_day(26, flights=90), transfers=transfers)
+    return each_cost(day) + each_cost(day, max_layover=120, max_changes=1)
+
+
+def metro():
+    """One line with many like trains, which pay fares: long lists of ties, and under length over 2^26 of them."""
+    trips = {
+        f"T{train}": [
+            ("AB"[stop > 11], f"S{stop:02}", f"S{stop + 1:02}", 5 * train + stop, 5 * train + stop + 1, 2, 900 + stop)
+            for stop in range(14)
+        ]
+        for train in range(18)
+    }
+    day = make_trains(trips, {("S00", "S14"): 3, ("S02", "S08"): 1, ("S09", "S10"): 1})
+    day = dataclasses.replace(with_fares(day, np.array([333, 200, 0])), bins=Bins(250, 1))
+    return [job for cost in ("length", "duration + 5*changes") for job in jobs_of(day, cost=cost, delta=2, epsilon=2)]
+
+
 CASES = {
     "every level and cost": lambda: [
         job for seed, level in enumerate(COOPERATIONS * 2) for job in each_cost(random_day(seed), 2, cooperation=level)
@@ -111,6 +145,31 @@ CASES = {
         job for agents in (1, 32, 33, "70%", 10**18) for job in each_cost(random_day(19, flights=80), agents=agents)
     ],
     "fares": fares,
+    "classes": lambda: each_table(random_day(22, flights=90)) + each_table(random_day(23, flights=90), max_layover=90),
+    "classes with heavy ties": lambda: [
+        job
+        for cost in ("length", "length + 1000*changes", "changes")
+        for job in jobs_of(random_day(24, flights=130, airports=12, lengths=1, hours=24), cost=cost, max_changes=2)
+    ],
+    "classes on large vehicles": large_vehicles,
+    "32 classes": lambda: jobs_of(
+        random_day(25, flights=40, airports=4),
+        passengers=[row(f"c{k}", 1 + k, cost=f"duration + {k % 5}*changes", max_changes=k % 3) for k in range(32)],
+    ),
+    "trains": lambda: [
+        job
+        for seed, level in enumerate(COOPERATIONS)
+        for job in each_cost(random_trains(seed, trips=30), cooperation=level, delta=15 * seed)
+    ],
+    "classes on trains": lambda: [
+        *each_table(random_trains(3, trips=30), delta=0),
+        *each_table(random_trains(4, trips=30), max_layover=90, remove_flights=0.1),
+    ],
+    "transfers without trips": transfers_without_trips,
+    "a metro": metro,
+    "corners of classes and trains": lambda: [
+        job for day, settings, _ in CORNERS.values() for job in jobs_of(day, **settings)
+    ],
     "light tallies": lambda: [job._replace(light=True) for job in each_cost(random_day(21))],
     "nothing reachable": lambda: [
         *each_cost(make_day([("A", "X", "Y", 0, 60, 5, 1)], {("Y", "X"): 1, ("X", "Z"): 2})),

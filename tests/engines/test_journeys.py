@@ -7,11 +7,13 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from pyproj import Geod
+from scipy import stats
 
+from gpumcp._engines.cpu.engine import CpuEngine
 from gpumcp._engines.reference import ReferenceEngine
 from tests.engines.journeys import CORNERS, TABLES, row
 from tests.engines.outcomes import jobs_of, outcomes, paths
-from tests.schedules import random_day, random_trains
+from tests.schedules import make_day, make_trains, random_day, random_trains
 
 COSTS = {
     "length": lambda km, minutes, changes, crowding: km,
@@ -127,6 +129,33 @@ def test_a_corner_worked_by_hand(corner):
     (outcome,) = outcomes(ReferenceEngine(), jobs_of(day, **settings))
     assert {tuple(day.flights.length_m[list(path)] // 1000) for path in paths(outcome)} == expected
     assert outcome.pair_reachable.any() == bool(expected)
+
+
+@pytest.mark.parametrize(("max_changes", "ways"), [(None, 10), (1, 9), (0, 3)])
+def test_ties_are_uniform_among_rides_and_changes(max_changes, ways):
+    """Three trains over three segments: every rising choice of a train for each segment is as long as the next."""
+    trips = {
+        f"T{train}": [("A", f"S{at}", f"S{at + 1}", 60 * train + at, 60 * train + at + 1, 9000, 5) for at in range(3)]
+        for train in range(3)
+    }
+    jobs = jobs_of(make_trains(trips, {("S0", "S3"): 1}), agents=9000, max_changes=max_changes)
+    counts = Counter(paths(outcomes(CpuEngine(1), jobs)[0]))
+    assert len(counts) == ways
+    assert stats.chisquare(list(counts.values())).pvalue > 0.001
+
+
+def test_agents_are_of_each_class_by_its_share_whatever_their_pair():
+    day = make_day([("A", "X", end, 0, 9, 9000, 1) for end in "YZ"], {("X", "Y"): 1, ("X", "Z"): 3})
+    (outcome,) = outcomes(CpuEngine(1), jobs_of(day, agents=8000, passengers=[row("a", 0.3), row("b", 0.7)]))
+    counts = np.bincount(2 * outcome.itineraries.flights + outcome.booking_classes)
+    assert stats.chisquare(counts, [600, 1400, 1800, 4200]).pvalue > 0.001
+
+
+def test_random_disruptions_remove_whole_trips():
+    day = random_trains(1, trips=60)
+    for setting in ("remove_flights", "remove_aircraft"):
+        present = jobs_of(day, **{setting: 0.5})[0].problem.present(1, 0)
+        assert {tuple(set(present[day.flights.trip == trip])) for trip in range(len(day.trips))} == {(True,), (False,)}
 
 
 def test_an_empty_cell_takes_the_scenarios_setting_and_none_lifts_it():

@@ -5,12 +5,14 @@ import json
 import numpy as np
 import pytest
 
+from experiments.class_benchmark import BUSINESS, LEISURE
 from experiments.thinning import thinned
 from gpumcp import _bins
 from gpumcp._engines.cpu.engine import CpuEngine
 from gpumcp._engines.cuda.emulator import Emulator
 from gpumcp._engines.cuda.engine import CudaEngine
 from tests.engines.cases import each_cost
+from tests.engines.journeys import row
 from tests.engines.outcomes import assert_same, jobs_of, outcomes
 
 
@@ -46,8 +48,19 @@ def test_means_lie_within_four_standard_errors(data, benchmark_day, number):
         assert np.mean(values) == pytest.approx(expected["mean"], abs=allowed), name
 
 
+@pytest.mark.parametrize("number", range(8))
+def test_what_is_reachable_under_limits(data, benchmark_day, number):
+    case = json.loads((data / "benchmark" / "expected_classes.json").read_text())[number]
+    pairs, demand = case.pop("reachable_pairs"), case.pop("reachable_demand")
+    (outcome,) = outcomes(CpuEngine(1), jobs_of(benchmark_day(), agents=1, **case))
+    assert outcome.pair_reachable.sum() == pairs
+    assert outcome.reachable_weight / outcome.job.problem.demand.weight.sum() == pytest.approx(demand, abs=5e-7)
+
+
 def test_the_kernels_equal_the_cpu_on_a_large_part_of_the_day(benchmark_day):
-    jobs = each_cost(thinned(benchmark_day(), cities=100, seat_divisor=40))
+    day = thinned(benchmark_day(), cities=100, seat_divisor=40)
+    mix = [row("business", **BUSINESS), row("leisure", **LEISURE)]
+    jobs = each_cost(day) + jobs_of(day, passengers=mix)
     found = outcomes(CudaEngine("cuda-emulator", [Emulator()], trusted=True), jobs)
     assert all(outcome.served[-1] > 30_000 for outcome in found)
     assert_same(found, outcomes(CpuEngine(), jobs))

@@ -12,7 +12,7 @@ from gpumcp._engines import rules
 from gpumcp._engines.cpu.engine import CpuEngine
 from gpumcp._engines.cuda.emulator import Emulator
 from gpumcp._engines.layout.reading import progress
-from gpumcp._engines.layout.state import RUNNING, STATE
+from gpumcp._engines.layout.state import RUNNING, State
 from gpumcp._engines.reference import ReferenceEngine
 from tests.engines.cases import each_cost, with_fares
 from tests.engines.conftest import gpus, kernels
@@ -63,7 +63,7 @@ def test_a_horizon_gives_the_first_bookings_of_the_unbounded_run(backend, agents
 
 
 def test_progress_follows_the_horizon():
-    states = STATE.rows(2, status=RUNNING, first_seats=100, seats_left=90, t=50, last_agent=[100, _bins.LAST_T])
+    states = State.rows(2, status=RUNNING, first_seats=100, seats_left=90, t=50, last_agent=[100, _bins.LAST_T])
     assert progress(states) == pytest.approx([0.5, 0.1])
 
 

@@ -104,6 +104,14 @@ def test_a_cost_that_could_overflow_is_refused():
         resolve(random_day(1), Scenario(cost="999999999.999*length + duration"))
 
 
+def test_too_many_layers_are_refused_before_any_work(tmp_path, monkeypatch):
+    monkeypatch.setattr("gpumcp._memory.available_memory", lambda: 10**7)
+    table = [row(f"c{k}", cost=f"duration + {k}*changes") for k in range(32)]
+    with pytest.raises(GpumcpError, match=r"memory for 672 layers.*Lower --max-changes"):
+        gpumcp.run(random_day(1, flights=300), passengers=table, max_changes=20, output=tmp_path / "out.h5")
+    assert not list(tmp_path.glob("*.h5"))
+
+
 def test_requests_are_weighted_by_pair_and_class():
     assert pose(ladder(2), Scenario(passengers=ROWS)).basis.weights.tolist() == [3, 7]
     thirds = pose(random_day(1), Scenario(passengers=[row("a", 1 / 3), row("b", 0.9)])).basis

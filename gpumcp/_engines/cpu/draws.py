@@ -1,12 +1,10 @@
 """Drawing agents. Within an epoch draws do not depend on the bookings, so they are made a batch at a time."""
 
-from typing import Any
-
 import numpy as np
 
 from gpumcp._engines import rules
-from gpumcp._engines.layout.state import BATCH
-from gpumcp._engines.layout.tables import DROPPED
+from gpumcp._engines.layout.state import BATCH, State
+from gpumcp._engines.layout.tables import DROPPED, Tables
 from gpumcp._engines.native.compiler import compiled, inlined, signed
 from gpumcp._engines.native.lanes import bits_of, double_of, high_product, prefer_widest_vectors
 from gpumcp._engines.native.pointers import prefetch
@@ -22,7 +20,7 @@ log_ratio = inlined(rules.log_ratio)
 
 
 @inlined
-def philox(seed: Any, realization: int, purpose: int, position: int) -> tuple[Any, Any]:
+def philox(seed: np.uint64, realization: int, purpose: int, position: int) -> tuple[np.uint64, np.uint64]:
     a, b = np.uint64(position) & _LOW, np.uint64(position) >> _HALF
     c, d = np.uint64(realization), np.uint64(purpose)
     key_a, key_b = seed, seed >> _HALF
@@ -34,7 +32,7 @@ def philox(seed: Any, realization: int, purpose: int, position: int) -> tuple[An
 
 
 @inlined
-def unit(word: Any) -> float:
+def unit(word: np.uint64) -> float:
     """Put together from its bits, since AVX2 cannot convert 64-bit integers."""
     leading = double_of(signed(word >> np.uint64(12)) | 1023 << 52) - 1.0
     return leading + (2.0**-53 if word & np.uint64(1 << 11) else 0.0)
@@ -59,18 +57,18 @@ def skip_scale(epoch_weight: int, total_weight: int) -> float:
 
 
 @compiled
-def start_epoch(tables: Any, state: Any) -> None:
-    """Keep the pairs that have not been dropped, and index their weights.
+def start_epoch(tables: Tables, state: State) -> None:
+    """Keep the requests that have not been dropped, and index their weights.
 
-    Where all the words of an entry of the guide select one pair, the entry is that pair's complement.
+    Where all the words of an entry of the guide select one request, the entry is that request's complement.
     """
     members, cumulative, guide = state.members, state.cumulative, state.guide
     count = weight = 0
     for member in range(state.member_count):
-        pair = members[member]
-        kept = signed(state.pairs[pair].ties != DROPPED)
-        weight += tables.weight[pair] * kept
-        members[count], cumulative[count] = pair, weight
+        request = members[member]
+        kept = signed(state.requests[request].form != DROPPED)
+        weight += tables.weight[request] * kept
+        members[count], cumulative[count] = request, weight
         count += kept
     state.work += state.member_count
     state.member_count, state.epoch_weight, state.dropped_weight = count, weight, 0
@@ -93,8 +91,8 @@ def start_epoch(tables: Any, state: Any) -> None:
 
 
 @compiled
-def draw_batch(state: Any) -> None:
-    """The pair, the wait and the tie's random number of the next BATCH draws.
+def draw_batch(state: State) -> None:
+    """The request, the wait and the tie's random number of the next BATCH draws.
 
     The look-ups go in stages, so that the cache misses of each stage overlap.
     """
@@ -128,4 +126,4 @@ def draw_batch(state: Any) -> None:
             member += 1
         drawn[unsure[at]] = members[member]
     for k in range(BATCH):
-        prefetch(state.pairs, drawn[k])
+        prefetch(state.requests, drawn[k])

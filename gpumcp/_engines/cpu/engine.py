@@ -9,11 +9,11 @@ from gpumcp._engines.contract import Job, Outcome, Processor
 from gpumcp._engines.cores import available_cores, processor_name
 from gpumcp._engines.footprint import log_bytes, tally_bytes
 from gpumcp._engines.job_queue import Post, Ticket
+from gpumcp._engines.layout.packing import PackedTables
 from gpumcp._engines.layout.reading import progress, read_outcome
 from gpumcp._engines.layout.state import NEW, RUNNING, StateLayout, Tuning
-from gpumcp._engines.layout.tables import Tables
 from gpumcp._engines.native.machine_code import load
-from gpumcp._engines.planner.plan import plan_sweep
+from gpumcp._engines.planner.plan import plan_refresh
 from gpumcp._engines.sharing import once_for_each_basis
 from gpumcp._engines.workers import Crew, Threaded
 from gpumcp._memory import available_memory, require_memory
@@ -52,7 +52,7 @@ class CpuEngine(Threaded):
             del ticket, tables, outcome
 
     def _realize(
-        self, post: Post, ticket: Ticket, tables: Tables, layout: StateLayout, memory: Array
+        self, post: Post, ticket: Ticket, tables: PackedTables, layout: StateLayout, memory: Array
     ) -> Outcome | None:
         """None if a device has finished it first."""
         advance = load("cpu.realization.advance", _NOTICE)
@@ -71,8 +71,8 @@ class CpuEngine(Threaded):
 
 
 @once_for_each_basis
-def cpu_tables(basis: Basis) -> Tables:
-    return Tables(basis, plan_sweep(basis))
+def cpu_tables(basis: Basis) -> PackedTables:
+    return PackedTables(basis, plan_refresh(basis))
 
 
 class _Room:

@@ -1,20 +1,21 @@
-"""Under length: remembering a pair's ties as the graph of their flights, when they are too many to list.
+"""Remembering a request's ties as the graph of their flights, when they are too many to list.
 
-Every flight of a route is as long as the next, so ties multiply with the schedule's density and span, while their
-flights only add up. In the pool, a graph of `size` flights is:
+Every flight of a route is as long as the next, so ties in length multiply with the schedule's density and span, while
+their flights only add up. This needs a cost that falls with every change made, and no trips: see `Stack.graphs`. A
+flight is there once for each layer in which it ties. In the pool, a graph of `size` flights is:
 
     size, words, first legs, ways    the header; the first legs come first among the flights
-    flights[size]                    by falling cost to go, then in canonical order; `nowhere` once full
+    flights[size]                    by falling cost to go, then by place; `nowhere` once full
     ways[size]                       the live itineraries that start with each
-    onward[size]                     the first flight with the cost that remains after it; -1 at the destination
-    links[size][words]               bit k: whether flight `onward + k` connects from it
+    following[size]                  the first flight with the cost that remains after it; -1 at the destination
+    links[size][words]               bit k: whether flight `following + k` connects from it
 """
 
-from typing import Any
-
-from gpumcp._engines.cpu.search import successors
-from gpumcp._engines.cpu.ties import all_have_seats, is_tie, reserve, tie_candidates
-from gpumcp._engines.layout.state import GRAPH_FLIGHTS
+from gpumcp._engines.cpu.goal import arrives, candidates, flight_at, limit_of, successors
+from gpumcp._engines.cpu.ties import all_have_seats, is_tie, reserve
+from gpumcp._engines.layout.state import GRAPH_PLACES, Gathered, Goal, State
+from gpumcp._engines.layout.structs import Pointer
+from gpumcp._engines.layout.tables import GRAPH, NO_COST, Request, Tables
 from gpumcp._engines.native.compiler import compiled, inlined, signed
 from gpumcp._engines.native.lanes import lowest_bit
 from gpumcp._engines.native.pointers import advanced
@@ -25,47 +26,48 @@ _MOST_WAYS = 2**31 - 1
 
 
 @inlined
-def parts(graph: Any) -> tuple[Any, Any, Any, Any]:
+def parts(graph: Pointer[int]) -> tuple[Pointer[int], Pointer[int], Pointer[int], Pointer[int]]:
     size = signed(graph[SIZE])
     flights = advanced(graph, HEADER)
     return flights, advanced(flights, size), advanced(flights, 2 * size), advanced(flights, 3 * size)
 
 
 @inlined
-def gather(tables: Any, state: Any, root: int, destination: int) -> int:
-    """Put the flights of the last search's ties in `state.gathered`. Gives their number, or 0 if they are too many."""
+def gather(tables: Tables, state: State, goal: Goal) -> int:
+    """Put the places of the last search's ties in `state.gathered`. Gives their number, or 0 if they are too many."""
     gathered, seen = state.gathered, state.seen
-    size, node, visited = 0, root, 0
-    while size < GRAPH_FLIGHTS:
-        label = state.labels[node]
-        for block in range(label.first_tie // BLOCK, label.last_tie // BLOCK + 1):
-            pending = tie_candidates(tables, state, node, destination, block) & ~signed(seen[block])
-            while pending and size < GRAPH_FLIGHTS:
-                flight = BLOCK * block + lowest_bit(pending)
-                if is_tie(tables, state, node, destination, flight):
+    size, place, visited = 0, tables.root, 0
+    while size < GRAPH_PLACES:
+        label, around = state.labels[place], successors(tables, goal, place)
+        limit, cost = limit_of(label.cost, goal.shift), NO_COST if place == tables.root else label.cost
+        for block in range(label.first_tie // BLOCK, label.last_tie // BLOCK + 1):  # of places
+            pending = candidates(goal, around, block - around.below // BLOCK, limit) & ~signed(seen[block])
+            while pending and size < GRAPH_PLACES:
+                flight = BLOCK * block + lowest_bit(pending) - around.below
+                if is_tie(tables, state, goal, around, label.cost, flight):
                     seen[block] |= pending & -pending
-                    gathered[size].flight, gathered[size].cost = flight, label.cost
+                    gathered[size].place, gathered[size].cost = around.below + flight, cost
                     size += 1
                 pending &= pending - 1
-        while visited < size and tables.lands_in[gathered[visited].flight] == destination:
+        while visited < size and arrives(tables, goal, flight_at(tables, gathered[visited].place)):
             visited += 1
         if visited == size:
             break
-        node, visited = signed(gathered[visited].flight), visited + 1
+        place, visited = gathered[visited].place, visited + 1
     for index in range(size):
-        seen[gathered[index].flight // BLOCK] = 0
-    return size if size < GRAPH_FLIGHTS else 0
+        seen[gathered[index].place // BLOCK] = 0
+    return size if size < GRAPH_PLACES else 0
 
 
 @inlined
-def sort_gathered(gathered: Any, size: int) -> int:
-    """By insertion, since they come nearly in order. Gives the most flights that have one cost."""
+def sort_gathered(gathered: Pointer[Gathered], size: int) -> int:
+    """By insertion, since they come nearly in order. Gives the most places that have one cost."""
     for index in range(1, size):
-        flight, cost, at = gathered[index].flight, gathered[index].cost, index
-        while at and (-gathered[at - 1].cost, gathered[at - 1].flight) > (-cost, flight):
-            gathered[at].flight, gathered[at].cost = gathered[at - 1].flight, gathered[at - 1].cost
+        place, cost, at = gathered[index].place, gathered[index].cost, index
+        while at and (-gathered[at - 1].cost, gathered[at - 1].place) > (-cost, place):
+            gathered[at].place, gathered[at].cost = gathered[at - 1].place, gathered[at - 1].cost
             at -= 1
-        gathered[at].flight, gathered[at].cost = flight, cost
+        gathered[at].place, gathered[at].cost = place, cost
     most = run = 0
     for index in range(size):
         run = run + 1 if index and gathered[index - 1].cost == gathered[index].cost else 1
@@ -74,79 +76,79 @@ def sort_gathered(gathered: Any, size: int) -> int:
 
 
 @compiled
-def remember_graph(tables: Any, state: Any, pair: Any) -> bool:
-    """Marks the pair with no width, and with the size of the graph as its ties."""
-    root, destination, gathered = tables.padded + signed(pair.origin), signed(pair.destination), state.gathered
-    size = gather(tables, state, root, destination) if state.labels[root].ways <= _MOST_WAYS else 0
+def remember_graph(tables: Tables, state: State, request: Request) -> bool:
+    goal, root, gathered = state.goal[0], state.labels[tables.root], state.gathered
+    size = gather(tables, state, goal) if root.ways <= _MOST_WAYS else 0
     words = (sort_gathered(gathered, size) + BLOCK - 1) // BLOCK
     if size == 0 or HEADER + size * (3 + words) > state.pool_size:
         return False
-    graph = reserve(state, pair, HEADER + size * (3 + words))
-    pair.ties, pair.width = size, 0
-    graph[SIZE], graph[WORDS], graph[FIRST_LEGS], graph[WAYS] = size, words, 0, int(state.labels[root].ways)
-    flights, ways, onward, links = parts(graph)
+    request.start = reserve(state, HEADER + size * (3 + words))
+    request.form, request.count, request.width = GRAPH, size, 0
+    graph = advanced(state.pool, request.start)
+    graph[SIZE], graph[WORDS], graph[FIRST_LEGS], graph[WAYS] = size, words, 0, int(root.ways)
+    flights, ways, following, links = parts(graph)
     for index in range(size):
-        flight = gathered[index].flight
-        graph[FIRST_LEGS] += gathered[index].cost == gathered[0].cost
-        flights[index], ways[index], onward[index] = flight, 1, -1
-        if tables.lands_in[flight] == destination:
+        place = gathered[index].place
+        graph[FIRST_LEGS] += gathered[index].cost == NO_COST
+        flights[index], ways[index], following[index] = flight_at(tables, place), 1, -1
+        if arrives(tables, goal, signed(flights[index])):
             continue
-        label, masks, first = state.labels[flight], successors(tables, flight)[0], index
+        label, around, first = state.labels[place], successors(tables, goal, place), index
         while gathered[first].cost != label.cost:
             first += 1
-        ways[index], onward[index] = int(label.ways), first
+        ways[index], following[index] = int(label.ways), first
         for word in range(words):
             bits = 0
             for bit in range(min(BLOCK, size - first - BLOCK * word)):
                 other = gathered[first + BLOCK * word + bit]
-                if other.cost == label.cost and label.first_tie <= other.flight <= label.last_tie:
-                    bits |= (signed(masks[other.flight // BLOCK]) >> other.flight % BLOCK & 1) << bit
+                if other.cost == label.cost and label.first_tie <= other.place <= label.last_tie:
+                    flight = other.place - around.below
+                    bits |= (signed(around.words[flight // BLOCK]) >> flight % BLOCK & 1) << bit
             links[index * words + word] = bits
     return True
 
 
 @compiled
-def recount(tables: Any, state: Any, pair: Any) -> int:
-    """Take the full flights out of the pair's graph, and return how many ties are left."""
-    graph = advanced(state.pool, pair.start)
-    flights, ways, onward, links = parts(graph)
+def recount(tables: Tables, state: State, request: Request) -> int:
+    """Take the full flights out of the request's graph, and return how many ties are left."""
+    graph = advanced(state.pool, request.start)
+    flights, ways, following, links = parts(graph)
     if all_have_seats(state, flights, signed(graph[SIZE])):
         return graph[WAYS]
     graph[WAYS] = 0
     for index in range(graph[SIZE] - 1, -1, -1):
         if not state.has_seat[flights[index]]:
             flights[index], ways[index] = tables.flights, 0
-        elif ways[index] and onward[index] >= 0:
+        elif ways[index] and following[index] >= 0:
             total = 0
             for word in range(graph[WORDS]):
                 bits = signed(links[index * graph[WORDS] + word]) & 0xFFFFFFFF
                 while bits:
-                    total += ways[onward[index] + BLOCK * word + lowest_bit(bits)]
+                    total += ways[following[index] + BLOCK * word + lowest_bit(bits)]
                     bits &= bits - 1
             ways[index] = total
         if index < graph[FIRST_LEGS]:
             graph[WAYS] += ways[index]
-    pair.ties = graph[SIZE] if graph[WAYS] else 0
     return graph[WAYS]
 
 
 @compiled
-def choose_from_graph(state: Any, pair: Any, tie_unit: float) -> int:
+def choose_from_graph(state: State, request: Request, tie_unit: float) -> int:
     """Write the chosen itinerary to `state.path`, and return its number of flights."""
-    graph = advanced(state.pool, pair.start)
-    flights, ways, onward, links = parts(graph)
-    rank, index, legs = int(tie_unit * graph[WAYS]), 0, 0
+    graph = advanced(state.pool, request.start)
+    flights, ways, following, links = parts(graph)
+    rank, index, count = int(tie_unit * graph[WAYS]), 0, 0
     while rank >= ways[index]:
         rank -= ways[index]
         index += 1
     while True:
-        state.path[legs] = flights[index]
-        legs += 1
-        if onward[index] < 0:
-            return legs
-        linked, first, place = advanced(links, index * graph[WORDS]), signed(onward[index]), -1
+        state.path[count] = flights[index]
+        count += 1
+        if following[index] < 0:
+            return count
+        linked, first, bit = advanced(links, index * graph[WORDS]), signed(following[index]), -1
         while rank >= 0:
-            place += 1
-            rank -= ways[first + place] * (linked[place // BLOCK] >> place % BLOCK & 1)
-        index = first + place
+            bit += 1
+            rank -= ways[first + bit] * (linked[bit // BLOCK] >> bit % BLOCK & 1)
+        index = first + bit
         rank += ways[index]

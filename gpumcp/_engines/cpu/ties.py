@@ -1,122 +1,127 @@
-"""Picking one of the tied itineraries by its rank: from a search's labels, or from what a pair remembers."""
-
-from typing import Any
+"""Picking one of the tied itineraries by its rank: from a search's labels, or from what a request remembers."""
 
 import numpy as np
 
 from gpumcp._engines.cpu.booking import step_of
-from gpumcp._engines.cpu.bounds import bounds_to, budget_of, shift_of, steps_from
 from gpumcp._engines.cpu.draws import philox, unit
-from gpumcp._engines.cpu.search import finish_cost, least_estimate, leg_offset, successors
-from gpumcp._engines.layout.tables import DROPPED, LENGTH, UNREACHABLE
+from gpumcp._engines.cpu.goal import (
+    Successors,
+    arrives,
+    candidates,
+    finish_cost,
+    flight_at,
+    least_estimate,
+    limit_of,
+    onward_of,
+    successors,
+)
+from gpumcp._engines.layout.state import Goal, State
+from gpumcp._engines.layout.structs import Pointer
+from gpumcp._engines.layout.tables import GRAPH, LISTED, LONG_LIST, UNKNOWN, UNREACHABLE, WIDEST_LIST, Request, Tables
 from gpumcp._engines.native.compiler import compiled, inlined, signed
-from gpumcp._engines.native.lanes import add, at_most, load, lowest_bit
+from gpumcp._engines.native.lanes import lowest_bit
 from gpumcp._engines.native.pointers import advanced
 from gpumcp._engines.rules import RANKED_TIES
-from gpumcp._scenario.costs import SEAT_SCALE
 from gpumcp._scenario.network import BLOCK
 from gpumcp._scenario.streams import PURPOSES, TIE
 
 
 @inlined
-def tie_candidates(tables: Any, state: Any, node: int, destination: int, block: int) -> int:
-    """The successors of a labelled node, within one block, whose bounds allow a cheapest way."""
-    step = steps_from(tables, state, leg_offset(tables, node))
-    estimates = add(load(step, BLOCK * block), load(bounds_to(tables, state, destination), BLOCK * block))
-    fitting = at_most(estimates, budget_of(state.labels[node].cost, shift_of(tables, state.scale)))
-    return fitting & successors(tables, node)[0][block]
-
-
-@inlined
-def is_tie(tables: Any, state: Any, node: int, destination: int, flight: int) -> bool:
-    needed = state.labels[node].cost - state.cost[leg_offset(tables, node) + flight]
-    if tables.lands_in[flight] == destination:
-        return finish_cost(tables, flight) == needed
-    return state.labels[flight].stamp == state.stamp and state.labels[flight].cost == needed
+def is_tie(tables: Tables, state: State, goal: Goal, around: Successors, cost: int, flight: int) -> bool:
+    """Whether a way with this cost begins with a candidate."""
+    needed, label = cost - goal.price[around.boarded + flight], state.labels[around.below + flight]
+    if arrives(tables, goal, flight):
+        return finish_cost(tables, goal, flight) == needed
+    return label.stamp == state.stamp and label.cost == needed
 
 
 @compiled
-def next_tie(tables: Any, state: Any, node: int, destination: int, previous: int) -> int:
-    """The next successor after `previous` on a cheapest way from a labelled node. There must be one."""
-    block, wanted = previous // BLOCK, -2 << previous % BLOCK
+def next_tie(tables: Tables, state: State, place: int, previous: int) -> int:
+    """The next place after `previous` on a cheapest way from a labelled one. There must be one."""
+    goal, cost, passed = state.goal[0], state.labels[place].cost, flight_at(tables, previous)
+    around, limit = successors(tables, goal, place), limit_of(cost, goal.shift)
+    block, wanted = (
+        (around.first, -1) if passed == onward_of(tables, place) else (passed // BLOCK, -2 << passed % BLOCK)
+    )
     while True:
-        pending = tie_candidates(tables, state, node, destination, block) & wanted
+        pending = candidates(goal, around, block, limit) & wanted
         while pending:
-            if is_tie(tables, state, node, destination, BLOCK * block + lowest_bit(pending)):
-                return BLOCK * block + lowest_bit(pending)
+            if is_tie(tables, state, goal, around, cost, BLOCK * block + lowest_bit(pending)):
+                return around.below + BLOCK * block + lowest_bit(pending)
             pending &= pending - 1
         block, wanted = block + 1, -1
 
 
 @compiled
-def choose(tables: Any, state: Any, origin: int, destination: int, draw: int, tie_unit: float) -> int:
+def choose(tables: Tables, state: State, draw: int, tie_unit: float) -> int:
     """Write the chosen itinerary of the last search to `state.path`, and return its number of flights."""
-    node, legs, rank, ranked = tables.padded + origin, 0, 0.0, False
-    while legs == 0 or tables.lands_in[node] != destination:
-        label = state.labels[node]
+    goal, place, count, rank, ranked = state.goal[0], tables.root, 0, 0.0, False
+    while count == 0 or not arrives(tables, goal, state.path[count - 1]):
+        label = state.labels[place]
         if not ranked:
-            if legs:
-                tie_unit = unit(philox(state.seed, state.realization, TIE + legs * PURPOSES, draw)[0])
+            if count:
+                tie_unit = unit(philox(state.seed, state.realization, TIE + count * PURPOSES, draw)[0])
             rank, ranked = np.floor(tie_unit * label.ways), label.ways <= RANKED_TIES
-        flight = signed(label.first_tie)
+        tied = signed(label.first_tie)
         while True:
-            ways = 1.0 if tables.lands_in[flight] == destination else state.labels[flight].ways
+            ways = 1.0 if arrives(tables, goal, flight_at(tables, tied)) else state.labels[tied].ways
             if rank < ways:
                 break
             rank -= ways
-            if flight == label.last_tie:
+            if tied == label.last_tie:
                 break
-            flight = next_tie(tables, state, node, destination, flight)
-        state.path[legs] = flight
-        node, legs = flight, legs + 1
-    return legs
+            tied = next_tie(tables, state, place, tied)
+        state.path[count] = flight_at(tables, tied)
+        place, count = tied, count + 1
+    return count
 
 
 @compiled
-def remember(tables: Any, state: Any, pair: Any) -> bool:
+def remember(tables: Tables, state: State, request: Request) -> bool:
     """List the tied itineraries of the last search in the pool, unless they are too many.
 
-    Costs do not change under length and duration, so those that keep a free seat stay the pair's only cheapest ones.
+    Only the seats cost changes, so under any other, those that keep a free seat stay the request's only cheapest ones.
     """
-    root, destination = tables.padded + signed(pair.origin), signed(pair.destination)
-    labels, path = state.labels, state.path
-    width = signed(labels[root].legs)
-    crowded = tables.cost == LENGTH and width > 1 and labels[root].ways > state.graph_ties  # A graph is smaller.
-    if crowded or labels[root].ways * width > state.longest_list:
+    goal, root, labels, path = state.goal[0], tables.root, state.labels, state.path
+    width, ways = signed(labels[root].depth), labels[root].ways
+    crowded = tables.stacks[goal.stack].graphs != 0 and width > 1 and ways > state.graph_ties  # A graph is smaller.
+    if crowded or width > WIDEST_LIST or ways * width > state.longest_list:
         return False
-    ties = int(labels[root].ways)
-    listed = reserve(state, pair, ties * width)
-    pair.ties, pair.width = ties, width
-    depth = 0
+    ties = int(ways)
+    long = signed(ties * width > LONG_LIST)
+    request.start = reserve(state, long + ties * width) + long
+    request.form, request.count, request.width = LISTED, ties, width
+    listed = advanced(state.pool, request.start)
+    listed[-long] = state.fills
+    last = 0
     path[0] = labels[root].first_tie
     for tie in range(ties):
         if tie:
-            while path[depth] == labels[path[depth - 1] if depth else root].last_tie:
-                depth -= 1
-            path[depth] = next_tie(tables, state, path[depth - 1] if depth else root, destination, signed(path[depth]))
-        while tables.lands_in[path[depth]] != destination:
-            path[depth + 1] = labels[path[depth]].first_tie
-            depth += 1
-        for leg in range(width):
-            listed[tie * width + leg] = path[leg] if leg <= depth else tables.flights
+            while path[last] == labels[path[last - 1] if last else root].last_tie:
+                last -= 1
+            path[last] = next_tie(tables, state, path[last - 1] if last else root, signed(path[last]))
+        while not arrives(tables, goal, flight_at(tables, path[last])):
+            path[last + 1] = labels[path[last]].first_tie
+            last += 1
+        for at in range(width):
+            listed[tie * width + at] = flight_at(tables, path[at]) if at <= last else tables.flights
     return True
 
 
 @inlined
-def reserve(state: Any, pair: Any, size: int) -> Any:
-    """Room in the pool for a pair. A full pool starts afresh, and every pair forgets its ties."""
+def reserve(state: State, size: int) -> int:
+    """The start of new room in the pool. A full pool starts afresh, and every request forgets its ties."""
     if state.pool_used + size > state.pool_size:
         for member in range(state.member_count):
-            other = state.pairs[state.members[member]]
-            other.ties = DROPPED if other.ties == DROPPED else 0
+            other = state.requests[state.members[member]]
+            other.form = UNKNOWN if other.form == LISTED or other.form == GRAPH else other.form
         state.pool_used = 0
-    pair.start = state.pool_used
     state.pool_used += size
-    return advanced(state.pool, pair.start)
+    return state.pool_used - size
 
 
 @inlined
-def all_have_seats(state: Any, flights: Any, count: int) -> bool:
+def all_have_seats(state: State, flights: Pointer[int], count: int) -> bool:
     """Two at a time. The early exit also keeps the compiler from building vectors byte by byte, which is slower."""
     has_seat = state.has_seat
     for entry in range(0, count - 1, 2):
@@ -126,34 +131,40 @@ def all_have_seats(state: Any, flights: Any, count: int) -> bool:
 
 
 @inlined
-def strike_out(state: Any, pair: Any) -> int:
-    """Remove the pair's remembered itineraries that have a full flight, and return how many are left."""
-    listed, has_seat, width = advanced(state.pool, pair.start), state.has_seat, signed(pair.width)
-    if all_have_seats(state, listed, signed(pair.ties) * width):
-        return signed(pair.ties)
+def strike_out(state: State, request: Request) -> int:
+    """Remove the request's remembered itineraries that have a full flight, and return how many are left."""
+    listed, has_seat = advanced(state.pool, request.start), state.has_seat
+    ties, width = signed(request.count), signed(request.width)
+    if ties * width > LONG_LIST:
+        if listed[-1] == state.fills:
+            return ties
+        listed[-1] = state.fills
+    if all_have_seats(state, listed, ties * width):
+        return ties
     kept = 0
-    for tie in range(signed(pair.ties)):
+    for tie in range(ties):
         intact = 1
-        for leg in range(width):
-            flight = listed[tie * width + leg]
-            listed[kept * width + leg] = flight
+        for at in range(width):
+            flight = listed[tie * width + at]
+            listed[kept * width + at] = flight
             intact &= has_seat[flight] != 0
         kept += intact
-    pair.ties = kept
+    request.count = kept
     return kept
 
 
 @inlined
-def choose_nonstop(tables: Any, state: Any, pair: Any, tie_unit: float) -> int:
+def choose_nonstop(tables: Tables, state: State, index: int, tie_unit: float) -> int:
     """Under seats: one of the emptiest nonstop flights, if no connection can be as cheap; else -1."""
-    nonstops, seats = advanced(tables.nonstops, pair.start), state.seats
+    request = state.requests[index]
+    nonstops, seats = advanced(tables.nonstops, request.start), state.seats
     most = ties = chosen = 0
-    for entry in range(signed(pair.ties)):
+    for entry in range(signed(request.count)):
         free = signed(seats[nonstops[entry]])
         ties = 1 if free > most else ties + (free == most)
         chosen = entry if free > most else chosen
         most = max(most, free)
-    if not 0 < pair.width <= most:
+    if not 0 < state.enough[index] <= most:
         return -1
     rank = int(tie_unit * ties)
     while rank:
@@ -163,14 +174,14 @@ def choose_nonstop(tables: Any, state: Any, pair: Any, tie_unit: float) -> int:
 
 
 @inlined
-def bound_connections(tables: Any, state: Any, pair: Any) -> None:
+def bound_connections(tables: Tables, state: State, index: int) -> None:
     """Under seats: renew the seats that `choose_nonstop` asks for, by a look at the origin without its nonstops."""
-    nonstops, step = advanced(tables.nonstops, pair.start), steps_from(tables, state, 0)
-    for entry in range(signed(pair.ties)):
-        step[nonstops[entry]] = UNREACHABLE
-    bound, shift = bounds_to(tables, state, signed(pair.destination)), shift_of(tables, state.scale)
-    least = least_estimate(tables, state, tables.padded + signed(pair.origin), bound)
-    enough = 1 if least == UNREACHABLE else 1 + int(SEAT_SCALE / max(least << shift, 1))
-    pair.width = enough if enough <= 0xFFFF else 0
-    for entry in range(signed(pair.ties)):
-        step[nonstops[entry]] = step_of(state, nonstops[entry], state.cost[nonstops[entry]], shift)
+    goal, request = state.goal[0], state.requests[index]
+    nonstops, per_seat = advanced(tables.nonstops, request.start), tables.stacks[goal.stack].per_seat
+    for entry in range(signed(request.count)):
+        goal.step[nonstops[entry]] = UNREACHABLE
+    least, too_dear = least_estimate(tables, goal, tables.root), min(goal.max_cost, per_seat) + 1
+    enough = 1 + int(per_seat / (too_dear if least == UNREACHABLE else min(max(least << goal.shift, 1), too_dear)))
+    state.enough[index] = enough if enough <= 0xFFFF else 0
+    for entry in range(signed(request.count)):
+        goal.step[nonstops[entry]] = step_of(state, nonstops[entry], goal.price[nonstops[entry]], goal.shift)

@@ -15,12 +15,12 @@ from gpumcp._engines.cuda.waves import device_tables
 from gpumcp._engines.footprint import log_bytes, tally_bytes
 from gpumcp._engines.job_queue import Post, Ticket
 from gpumcp._engines.layout.reading import progress
-from gpumcp._engines.layout.state import FINISHED, RUNNING, STATE, StateLayout, Tuning
+from gpumcp._engines.layout.state import FINISHED, RUNNING, State, StateLayout, Tuning
 from gpumcp._scenario.problem import Basis
 
 _COLLECTED_BYTES = 200_000_000  # after one launch; the other finished realizations wait for the next
 _FILLING_S = 0.25  # Building tables is slow, and what has been admitted should not wait for all of them.
-_HEADER = STATE.dtype.itemsize
+_HEADER = State.dtype.itemsize
 
 
 @dataclass(eq=False)
@@ -71,7 +71,7 @@ class Batch:
                     self._parcels.pop(0).hand_over(self._post)
                 if blocks:
                     self._device.wait(self._post.check)
-                    self._collect(self._device.read(self._headers, blocks * _HEADER).view(STATE.dtype))
+                    self._collect(self._device.read(self._headers, blocks * _HEADER).view(State.dtype))
         finally:
             self._memory.free_all()
 
@@ -94,7 +94,7 @@ class Batch:
             return False
         try:
             if not self._headers:
-                empty = STATE.rows(self._device.warps, status=FINISHED)
+                empty = State.rows(self._device.warps, status=FINISHED)
                 self._headers = self._memory.take(empty.nbytes, needed=True)
                 self._device.write(self._headers, empty)
             if basis not in self._tables:
@@ -139,7 +139,7 @@ class Batch:
         for index, slot in list(self._slots.items()):
             status, logged, share = (column[index] for column in columns)
             if not self._post.wants(slot.ticket):
-                self._device.write(self._headers + index * _HEADER, STATE.rows(1, status=FINISHED))
+                self._device.write(self._headers + index * _HEADER, State.rows(1, status=FINISHED))
                 self._vacate(index)
                 continue
             self._post.report(slot.ticket, share)

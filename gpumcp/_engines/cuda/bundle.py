@@ -46,7 +46,7 @@ class Parcel(NamedTuple):
             post.compare(self.finished[0].ticket, outcomes[0])
         else:
             use = read_use(self.layout, self.total.view(np.uint32))
-            changes = sum(int(outcome.flight_passengers.sum() - outcome.served[-1]) for outcome in outcomes)
+            changes = sum(int(outcome.class_legs.sum() - outcome.served[-1]) for outcome in outcomes)
             if use.passengers.sum() != changes and not outcomes[0].job.light:
                 raise Mismatch(post.processor, "its use of connections does not add up to its bookings")
         if self.counts:

@@ -3,15 +3,12 @@
 import re
 from functools import cache
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from gpumcp import _bins
 from gpumcp._engines import rules
 from gpumcp._engines.cuda.waves import WAVE
 from gpumcp._engines.layout import state, tables
-from gpumcp._engines.layout.structs import Pointer, Struct
+from gpumcp._engines.layout.structs import Field, Struct
 from gpumcp._scenario import streams
 from gpumcp._scenario.network import BLOCK
 
@@ -53,18 +50,19 @@ def _expanded(name: str, seen: set[str]) -> str:
 
 
 def _declarations() -> list[str]:
-    header = state.STATE.fields
-    scalars = Struct("StateScalars", **{name: kind for name, kind in header.items() if not isinstance(kind, Pointer)})
-    arrays = Struct("StateArrays", **{name: kind for name, kind in header.items() if isinstance(kind, Pointer)})
-    assert list(header) == [*scalars.fields, *arrays.fields]
-    rows = (tables.NODE, tables.FLIGHT, tables.PAIR, tables.STEP, state.LABEL, state.FRAME, state.CELL, state.GATHERED)
-    structs = (*rows, tables.TABLES, scalars, arrays)
+    header = state.State.fields
+    scalars = {name: field for name, field in header.items() if not field.is_pointer}
+    arrays = {name: field for name, field in header.items() if field.is_pointer}
+    assert list(header) == [*scalars, *arrays]
+    rows = [field.element for field in (*tables.Tables.fields.values(), *arrays.values()) if field.is_struct]
     return [
         *(f"typedef {spelling} {name};" for name, spelling in _TYPES.items()),
         *(_constant(name, value) for name, value in _constants().items()),
-        *(_struct(struct, read_only=struct is tables.TABLES) for struct in structs),
+        *(_struct(struct) for struct in dict.fromkeys([*rows, tables.Tables])),
+        f"struct StateScalars {{\n{_fields(scalars)}}};",
+        f"struct StateArrays {{\n{_fields(arrays)}}};",
         "struct StateHeader { StateScalars scalars; StateArrays arrays; };",
-        f'static_assert(sizeof(StateHeader) == {state.STATE.dtype.itemsize}, "");',
+        f'static_assert(sizeof(StateHeader) == {state.State.dtype.itemsize}, "");',
     ]
 
 
@@ -91,15 +89,17 @@ def _constant(name: str, value: int | float) -> str:
     return f"[[maybe_unused]] static constexpr {kind} {name} = {value}ull;"
 
 
-def _struct(struct: Struct, read_only: bool) -> str:
+def _struct(struct: type[Struct]) -> str:
     """Rows of 8, 16 or 32 bytes are declared aligned, so that they load in one or two instructions."""
-    aligned = f"alignas({min(struct.dtype.itemsize, 16)}) " if struct.dtype.itemsize in (8, 16, 32) else ""
-    fields = "".join(f"    {_type(kind, read_only)} {name};\n" for name, kind in struct.fields.items())
-    check = f'static_assert(sizeof({struct.name}) == {struct.dtype.itemsize}, "");'
-    return f"struct {aligned}{struct.name} {{\n{fields}}};\n{check}"
+    name, size = struct.__name__, struct.dtype.itemsize
+    aligned = f"alignas({min(size, 16)}) " if size in (8, 16, 32) else ""
+    fields = _fields(struct.fields, "const " if struct is tables.Tables else "")
+    return f'struct {aligned}{name} {{\n{fields}}};\nstatic_assert(sizeof({name}) == {size}, "");'
 
 
-def _type(kind: Any, read_only: bool = False) -> str:
-    if isinstance(kind, Pointer):
-        return f"{'const ' * read_only}{_type(kind.element)}*"
-    return kind.name if isinstance(kind, Struct) else f"{np.dtype(kind).kind}{8 * np.dtype(kind).itemsize}"
+def _fields(fields: dict[str, Field], pointed_to: str = "") -> str:
+    lines = []
+    for name, field in fields.items():
+        kind = field.element.__name__ if field.is_struct else f"{field.dtype.kind}{8 * field.dtype.itemsize}"
+        lines.append(f"    {pointed_to}{kind}* {name};\n" if field.is_pointer else f"    {kind} {name};\n")
+    return "".join(lines)

@@ -8,7 +8,7 @@ import numpy as np
 from gpumcp._arrays import Array
 from gpumcp._engines import rules
 from gpumcp._engines.contract import Itineraries, Job, Outcome, Use, reachable_fields
-from gpumcp._engines.layout.state import NEW, StateLayout
+from gpumcp._engines.layout.state import CLASS_SHIFT, NEW, StateLayout
 
 
 def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Array], *, use: bool = True) -> Outcome:
@@ -22,33 +22,35 @@ def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Arr
 
     flights = job.problem.day.flights
     passengers = job.problem.seats(job.seed, job.realization).astype(np.int64) - counts("seats")[: len(flights)]
-    served, seats_left, flights_left = counts("curves").reshape(-1, 3).T.copy()
-    reachable = layout.block.array(memory, "reachable") != 0
+    totals = layout.block.array(memory, "totals").copy()
+    curves = counts("curves").reshape(-1, 2 + len(totals)).T.copy()
+    by_class = layout.block.array(memory, "requests")["passengers"].reshape(-1, len(totals)).T
+    itineraries, classes = _bookings(np.concatenate([np.zeros(0, np.int64), *log])) if job.itineraries else (None, None)
     return Outcome(
         job=job,
         digest=int(state["digest"]),
         last_t=int(state["last_t"]),
-        total_length_m=int(passengers @ flights.length_m),
-        total_duration_min=int(state["total_duration"]),
-        served=served,
-        seats_left=seats_left,
-        flights_left=flights_left,
+        total_length_m=int(totals["length"].sum()),
+        total_duration_min=int(totals["duration"].sum()),
+        served=curves[2:].sum(axis=0),
+        seats_left=curves[0],
+        flights_left=curves[1],
         legs=counts("legs"),
         carriers=counts("carriers"),
         length=counts("length"),
         duration=counts("duration"),
         carrier_pairs=counts("carrier_pairs").reshape(len(job.problem.day.carriers), -1),
+        class_served=curves[2:],
+        class_legs=totals["legs"],
+        class_length_m=totals["length"],
+        class_duration_min=totals["duration"],
         revenue_cents=counts("revenue"),
-        class_served=served[None],
-        class_legs=np.array([passengers.sum()]),
-        class_length_m=np.array([passengers @ flights.length_m]),
-        class_duration_min=np.array([state["total_duration"]]),
-        pair_passengers=layout.block.array(memory, "pairs")["passengers"].astype(np.int64),
+        pair_passengers=sum(by_class[1:], by_class[0].astype(np.int64)),
         flight_passengers=passengers,
         use=read_use(layout, layout.block.array(memory, "use")) if use else None,
-        itineraries=_itineraries(np.concatenate([np.zeros(0, np.int64), *log])) if job.itineraries else None,
-        booking_classes=None,
-        **reachable_fields(job.problem, reachable),
+        itineraries=itineraries,
+        booking_classes=classes if len(totals) > 1 else None,
+        **reachable_fields(job.problem, layout.block.array(memory, "reachable") != 0),
     )
 
 
@@ -72,7 +74,9 @@ def _nonzero(counts: Array) -> Array:
     )
 
 
-def _itineraries(log: Array) -> Itineraries:
+def _bookings(log: Array) -> tuple[Itineraries, Array]:
+    """With the class of each."""
     starts = np.flatnonzero(log < 0)
-    legs = np.diff(starts, append=len(log)) - 1
-    return Itineraries(-log[starts], legs.astype(np.int32), log[log >= 0].astype(np.int32))
+    counts = np.diff(starts, append=len(log)) - 1
+    itineraries = Itineraries(-log[starts], counts.astype(np.int32), log[log >= 0].astype(np.int32))
+    return itineraries, (log[starts + 1] >> CLASS_SHIFT).astype(np.uint8)

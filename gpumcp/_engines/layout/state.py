@@ -7,125 +7,165 @@ import numpy as np
 from gpumcp import _bins
 from gpumcp._arrays import Array
 from gpumcp._engines.contract import Job
-from gpumcp._engines.layout.structs import Block, Pointer, Struct
-from gpumcp._engines.layout.tables import PAIR, SEATS, Tables
+from gpumcp._engines.layout.packing import PackedTables
+from gpumcp._engines.layout.structs import F64, I32, I64, U8, U16, U32, U64, Block, Pointer, Struct
+from gpumcp._engines.layout.tables import Request
 from gpumcp._scenario.network import BLOCK
 
 NEW, RUNNING, FINISHED = range(3)
 BATCH = 256  # draws that the CPU prepares at once
-GRAPH_FLIGHTS = 2048  # in one graph of ties
+GRAPH_PLACES = 2048  # in one graph of ties
+CLASS_SHIFT = 32  # In the log, the entry of a booking's first flight holds its class from this bit on.
 _LARGEST_POOL = 1 << 26
+_LIST_OF_TRAINS, _POOL_OF_TRAINS = 16, 4  # Rides have many segments, and the trains of a whole day often tie.
 
-# The exact result for a node in the search numbered `stamp`: the cost after it, and the itineraries that tie for it.
-LABEL = Struct(
-    "Label",
-    cost=np.int64,
-    ways=np.float64,
-    stamp=np.uint32,
-    legs=np.int32,  # of the longest one
-    first_tie=np.int32,
-    last_tie=np.int32,
-)
 
-# A node whose scan waits for one of its successors.
-FRAME = Struct(
-    "Frame",
-    cost=np.int64,
-    ways=np.float64,
-    node=np.int32,
-    block=np.int32,
-    pending=np.uint32,
-    budget=np.int32,
-    legs=np.int32,
-    first_tie=np.int32,
-    last_tie=np.int32,
-)
+class Goal(Struct):
+    """What a search is for, with the prices and bounds of its stack and scale. The rest is as in `Stack`."""
 
-# A row of a sweep for one destination: the bound after it, and the same with its own step.
-CELL = Struct("Cell", after=np.uint16, through=np.uint16)
+    price: Pointer[I64]  # of each flight
+    step: Pointer[U16]
+    bound: Pointer[U16]  # of each place: on the cost after it
+    max_cost: I64
+    per_minute: I64
+    stack: I32
+    scale: I32
+    shift: I32
+    first: I32
+    stay: I32
+    drop: I32
+    top: I32
+    origin: I32  # a node
+    destination: I32
 
-# A flight of a search's ties, with its cost and all after it.
-GATHERED = Struct("Gathered", cost=np.int64, flight=np.int64)
 
-STATE = Struct(
-    "State",
+class Label(Struct):
+    """The exact result for a place in the search numbered `stamp`: the cost after it, and the ways that tie for it."""
+
+    cost: I64
+    ways: F64
+    stamp: U32
+    depth: I32  # the flights of the longest way
+    first_tie: I32  # the places that the first and the last way begin with
+    last_tie: I32
+
+
+class Frame(Struct):
+    """A place whose scan waits for one of its successors."""
+
+    cost: I64
+    ways: F64
+    place: I32
+    aboard: I32  # whether that is the flight that passengers stay aboard for
+    block: I32
+    pending: U32
+    limit: I32
+    depth: I32
+    first_tie: I32
+    last_tie: I32
+
+
+class Cell(Struct):
+    """A row of a refresh for one destination: the bound after it, and the same with its own step."""
+
+    after: U16
+    through: U16
+
+
+class Gathered(Struct):
+    """A place of a search's ties, with its price and all after it."""
+
+    cost: I64
+    place: I64
+
+
+class Totals(Struct):
+    """Over the bookings of one class."""
+
+    served: I64
+    legs: I64
+    length: I64
+    duration: I64
+
+
+class State(Struct):
     # Set by the host.
-    tables=np.int64,  # their address
-    seed=np.uint64,
-    realization=np.int64,
-    last_agent=np.int64,  # the horizon, or else the end of the grid of t
-    first_seats=np.int64,
-    use_words=np.int64,  # 0 if the use of connections is not kept
-    log_size=np.int64,
-    pool_size=np.int64,
-    longest_list=np.int64,  # flights in one pair's remembered itineraries
-    graph_ties=np.int64,  # the ties above which the CPU remembers a graph and not a list
-    sweep_debt=np.int64,  # the wasted work on a group of destinations that triggers its sweep
-    search_debt=np.int64,  # the wasted work within one search that does so
+    tables: I64  # their address
+    seed: U64
+    realization: I64
+    last_agent: I64  # the horizon, or else the end of the grid of t
+    first_seats: I64
+    use_words: I64  # 0 if the use of connections is not kept
+    log_size: I64
+    pool_size: I64
+    longest_list: I64  # flights in one request's remembered itineraries
+    graph_ties: I64  # the ties above which the CPU remembers a graph and not a list
+    refresh_debt: I64  # for each layer, the wasted work on a group of destinations that triggers its refresh
+    search_debt: I64  # the wasted work within one search that does so
     # Progress.
-    status=np.int64,
-    work=np.int64,  # in this call, in units of about one block scanned
-    prepared=np.int64,  # stages of the set-up that a kernel has done
-    draw=np.int64,
-    t=np.int64,
-    epoch_weight=np.int64,
-    dropped_weight=np.int64,
-    skip_scale=np.float64,
-    member_count=np.int64,
-    guide_shift=np.int64,
-    stamp=np.int64,
-    scale=np.int64,  # of the bounds in use
-    pool_used=np.int64,
-    forgotten=np.int64,  # how often the pool was full, which tells a kernel's lanes to choose again
-    log_used=np.int64,
-    queue_used=np.int64,
-    searches=np.int64,  # this and the next are only for profiling
-    sweeps=np.int64,
+    status: I64
+    work: I64  # in this call, in units of about one block scanned
+    prepared: I64  # stages of the set-up that a kernel has done
+    draw: I64
+    t: I64
+    epoch_weight: I64
+    dropped_weight: I64
+    skip_scale: F64
+    member_count: I64
+    guide_shift: I64
+    stamp: I64
+    fills: I64  # grows whenever a flight loses its last seat
+    pool_used: I64
+    forgotten: I64  # how often the pool was full, which tells a kernel's lanes to choose again
+    log_used: I64
+    queue_used: I64
+    searches: I64  # this and the next are only for profiling
+    refreshes: I64
     # Tallies.
-    digest=np.uint64,
-    served=np.int64,
-    seats_left=np.int64,
-    flights_left=np.int64,
-    last_t=np.int64,
-    total_duration=np.int64,
-    grid_at=np.int64,
+    digest: U64
+    seats_left: I64
+    flights_left: I64
+    last_t: I64
+    grid_at: I64
     # The arrays from `curves` to `use` are the outcome. A GPU sums `use`, the largest, and does not copy it.
-    curves=Pointer(np.int64),  # served, seats left and flights left, for each point of the grid
-    legs=Pointer(np.uint32),
-    carriers=Pointer(np.uint32),
-    length=Pointer(np.uint32),
-    duration=Pointer(np.uint32),
-    carrier_pairs=Pointer(np.uint32),
-    revenue=Pointer(np.uint64),
-    reachable=Pointer(np.uint8),  # for each pair, at t = 0
-    seats=Pointer(np.int32),
-    pairs=Pointer(PAIR),
-    use=Pointer(np.uint32),
-    log=Pointer(np.int64),  # for each booking: -t, then its flights
-    unaccounted=Pointer(np.int32),  # each flight's seats at the start, less its connecting passengers
-    has_seat=Pointer(np.uint8),  # 0 if not; small enough for the first-level cache
-    cost=Pointer(np.int64),  # of taking each flight
-    step=Pointer(np.uint16),  # [scale, flight]: its bound
-    bound=Pointer(np.uint16),  # [scale, destination, flight]: on the cost after the flight
-    swept=Pointer(np.uint16),  # [row, destination within the group]
-    cells=Pointer(CELL),
-    debt=Pointer(np.int64),  # [scale, group]
-    labels=Pointer(LABEL),
-    frames=Pointer(FRAME),
-    path=Pointer(np.int32),
-    queue=Pointer(np.int32),  # bookings still to tally: the pair, the number of flights, then the flights
-    pool=Pointer(np.int32),
-    members=Pointer(np.int32),  # the pairs of this epoch
-    cumulative=Pointer(np.int64),  # their weights, summed
-    guide=Pointer(np.int32),  # for the leading bits of a random word, the first member that it can select
-    gathered=Pointer(GATHERED),
-    seen=Pointer(np.uint32),  # a bit for each flight that is gathered
-    words=Pointer(np.uint64),  # a batch of draws
-    waits=Pointer(np.float64),
-    tie_units=Pointer(np.float64),
-    drawn=Pointer(np.int32),
-    unsure=Pointer(np.int32),  # the draws that the guide alone does not decide
-)
+    curves: Pointer[I64]  # for each point of the grid: seats left, flights left, and served in each class
+    totals: Pointer[Totals]
+    legs: Pointer[U32]
+    carriers: Pointer[U32]
+    length: Pointer[U32]
+    duration: Pointer[U32]
+    carrier_pairs: Pointer[U32]
+    revenue: Pointer[I64]
+    reachable: Pointer[U8]  # for each request, at t = 0
+    seats: Pointer[I32]
+    requests: Pointer[Request]
+    use: Pointer[U32]
+    log: Pointer[I64]  # for each booking: -t, then its flights
+    unaccounted: Pointer[I32]  # each flight's seats at the start, less the passengers who were tallied one by one
+    has_seat: Pointer[U8]  # 0 if not; small enough for the first-level cache
+    enough: Pointer[U16]  # under seats: with this many free, a request's nonstop is its choice; 0 if not known
+    price: Pointer[I64]  # [stack, way of boarding, flight]
+    step: Pointer[U16]  # [stack, scale or way of boarding, flight]
+    bound: Pointer[U16]  # [stack, scale, destination, place]
+    debt: Pointer[I64]  # [stack, scale, group]
+    fresh: Pointer[U16]  # the work of a refresh: [one of two layers, row, destination within the group]
+    cells: Pointer[Cell]
+    goal: Pointer[Goal]
+    labels: Pointer[Label]
+    frames: Pointer[Frame]
+    path: Pointer[I32]
+    queue: Pointer[I32]  # bookings still to tally: the request, the number of flights, then the flights
+    pool: Pointer[I32]
+    members: Pointer[I32]  # the requests of this epoch
+    cumulative: Pointer[I64]  # their weights, summed
+    guide: Pointer[I32]  # for the leading bits of a random word, the first member that it can select
+    gathered: Pointer[Gathered]
+    seen: Pointer[U32]  # a bit for each place that is gathered
+    words: Pointer[U64]  # a batch of draws
+    waits: Pointer[F64]
+    tie_units: Pointer[F64]
+    drawn: Pointer[I32]
+    unsure: Pointer[I32]  # the draws that the guide alone does not decide
 
 
 @dataclass(frozen=True)
@@ -135,31 +175,34 @@ class Tuning:
     pool_per_flight: int = 256  # room for remembered ties, in words
     longest_list: int = 1024
     graph_ties: int = 250
-    debt_per_step: float = 8.0  # wasted work that triggers a sweep, for each step of the sweep
+    debt_per_instruction: float = 8.0  # wasted work that triggers a refresh, for each of its instructions
     search_share: float = 0.08  # the share of that which is enough, if one search wastes it
     stretch: int = 2_000_000  # between returns to Python: work on a CPU, clock cycles on a GPU
 
 
 class StateLayout:
-    def __init__(self, tables: Tables, tuning: Tuning, *, logged: bool, light: bool = False) -> None:
-        size = tables.scalars
+    def __init__(self, tables: PackedTables, tuning: Tuning, *, logged: bool, light: bool = False) -> None:
+        size, stacks = tables.scalars, tables.stacks.rows
         self.narrow = size["narrow"]
         depth = size["longest_chain"] + 2
-        pool_size = min(max(tuning.pool_per_flight * size["flights"], tuning.longest_list), _LARGEST_POOL)
-        pool_size = 0 if size["cost"] == SEATS else pool_size
+        longest_list = min(tuning.longest_list * (_LIST_OF_TRAINS if size["has_onward"] else 1), 0xFFFF)
+        pool_size = tuning.pool_per_flight * size["flights"] * (_POOL_OF_TRAINS if size["has_onward"] else 1)
+        pool_size = min(max(pool_size * np.count_nonzero(stacks["per_seat"] == 0), longest_list + 1), _LARGEST_POOL)
         log_size = max(1 << 17, 4 * BATCH * depth) if logged else 0
         use_words = 0 if light else tables.slots >> self.narrow
+        fresh_rows = size["row_count"] * (2 if stacks["drop"].any() else 1)
         self._settings = {
             "use_words": use_words,
             "log_size": log_size,
-            "pool_size": pool_size,
-            "longest_list": tuning.longest_list,
+            "pool_size": 0 if stacks["per_seat"].all() else pool_size,
+            "longest_list": longest_list,
             "graph_ties": tuning.graph_ties,
-            "sweep_debt": int(tuning.debt_per_step * size["step_count"]),
-            "search_debt": int(tuning.debt_per_step * tuning.search_share * size["step_count"]),
+            "refresh_debt": int(tuning.debt_per_instruction * size["instruction_count"]),
+            "search_debt": int(tuning.debt_per_instruction * tuning.search_share * size["instruction_count"]),
         }
         lengths = {
-            "curves": 3 * len(_bins.T_GRID),
+            "curves": (2 + size["class_count"]) * len(_bins.T_GRID),
+            "totals": size["class_count"],
             "legs": _bins.LEG_BINS,
             "carriers": _bins.LEG_BINS,
             "length": _bins.LENGTH_BINS,
@@ -168,25 +211,24 @@ class StateLayout:
             "revenue": size["carriers"],
             "use": use_words,
             "log": log_size,
-            "bound": size["scales"] * size["groups"] * BLOCK * size["padded"],
-            "swept": size["rows"] * BLOCK,
-            "cells": size["rows"],
-            "debt": size["scales"] * size["groups"],
-            "labels": tables.node_count,
+            "enough": size["request_count"] * size["by_seats"],
+            **tables.stacks.lengths,
+            "fresh": fresh_rows * BLOCK,
+            "cells": fresh_rows,
+            "goal": 1,
+            "labels": size["root"] + 1,
             "frames": depth,
             "queue": BATCH * depth,
             "path": depth,
-            "gathered": GRAPH_FLIGHTS,
-            "seen": size["padded"] // BLOCK,
-            "pool": pool_size,
-            "guide": max(2, 1 << (size["pair_count"] - 1).bit_length()),
+            "gathered": GRAPH_PLACES,
+            "seen": size["root"] // BLOCK,
+            "pool": self._settings["pool_size"],
+            "guide": max(2, 1 << (size["request_count"] - 1).bit_length()),
             **dict.fromkeys(("seats", "has_seat", "unaccounted"), size["padded"]),
-            "cost": size["rows"] + size["first_leg"],
-            "step": size["scales"] * size["rows"] + size["first_leg"],
-            **dict.fromkeys(("reachable", "pairs", "members", "cumulative"), size["pair_count"]),
+            **dict.fromkeys(("reachable", "requests", "members", "cumulative"), size["request_count"]),
             **dict.fromkeys(("words", "waits", "tie_units", "drawn", "unsure"), BATCH),
         }
-        self.block = Block(STATE, lengths)
+        self.block = Block(State, lengths)
 
     def start(self, address: int, tables_address: int, job: Job) -> tuple[Array, Array]:
         """The header and the seats, which are all that a job needs to start in memory that may hold anything."""

@@ -1,8 +1,12 @@
-"""C structs declared once in Python, and blocks of memory that hold one struct with the arrays that it points to."""
+"""C structs declared once in Python, and blocks of memory that hold one struct with the arrays that it points to.
 
+A struct is a class with annotated fields. NumPy's, Numba's and the kernels' declarations are made from those, and mypy
+checks the CPU engine against them.
+"""
+
+import inspect
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any, ClassVar, NamedTuple, Protocol, TypeAlias, TypeVar, get_args, get_origin
 
 import numpy as np
 
@@ -11,53 +15,84 @@ from gpumcp._arrays import Array
 ALIGNMENT = 128
 _HUGE_PAGE = 2 << 20
 
+U8: TypeAlias = Annotated[int, np.uint8]
+U16: TypeAlias = Annotated[int, np.uint16]
+U32: TypeAlias = Annotated[int, np.uint32]
+U64: TypeAlias = Annotated[np.uint64, np.uint64]
+I32: TypeAlias = Annotated[int, np.int32]
+I64: TypeAlias = Annotated[int, np.int64]
+F64: TypeAlias = Annotated[float, np.float64]
 
-@dataclass(frozen=True)
-class Pointer:
-    element: "type[np.generic] | Struct"
+Element = TypeVar("Element")
+
+
+class Pointer(Protocol[Element]):
+    """As in C: it has no length, and an index may be negative."""
+
+    def __getitem__(self, index: int, /) -> Element: ...
+
+    def __setitem__(self, index: int, value: Element, /) -> None: ...
+
+
+class Field(NamedTuple):
+    element: Any  # a type of NumPy's, or a struct
+    is_pointer: bool
+
+    @property
+    def is_struct(self) -> bool:
+        return issubclass(self.element, Struct)
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        return self.element.dtype if isinstance(self.element, Struct) else np.dtype(self.element)
+        """Of the element."""
+        return self.element.dtype if self.is_struct else np.dtype(self.element)
 
 
 class Struct:
-    def __init__(self, name: str, **fields: type[np.generic] | Pointer) -> None:
-        self.name = name
-        self.fields = fields
-        stored = [(field, np.uint64 if isinstance(kind, Pointer) else kind) for field, kind in fields.items()]
-        self.dtype = np.dtype(stored, align=True)
+    fields: ClassVar[dict[str, Field]]
+    dtype: ClassVar[np.dtype[Any]]
 
-    def rows(self, count: int, **columns: Any) -> Array:
+    def __init_subclass__(cls) -> None:
+        cls.fields = {}
+        for name, declared in inspect.get_annotations(cls).items():
+            is_pointer = get_origin(declared) is Pointer
+            element = get_args(declared)[0] if is_pointer else declared
+            cls.fields[name] = Field(get_args(element)[1] if get_origin(element) else element, is_pointer)
+        stored = [(name, np.uint64 if field.is_pointer else field.element) for name, field in cls.fields.items()]
+        cls.dtype = np.dtype(stored, align=True)
+
+    @classmethod
+    def rows(cls, count: int, /, **columns: Any) -> Array:
         """An array of this struct; fields that are not given are 0."""
-        rows = np.zeros(count, dtype=self.dtype)
+        rows = np.zeros(count, dtype=cls.dtype)
         for name, column in columns.items():
             rows[name] = column
         return rows
 
-    def pointing(self, **values: Any) -> Array:
+    @classmethod
+    def pointing(cls, **values: Any) -> Array:
         """One struct whose pointers lead to the given arrays, which the caller must keep alive."""
-        for name, kind in self.fields.items():
-            if isinstance(kind, Pointer):
+        for name, field in cls.fields.items():
+            if field.is_pointer:
                 array = values[name]
-                assert array.dtype == kind.dtype, name
+                assert array.dtype == field.dtype, name
                 assert array.flags.c_contiguous, name
                 values[name] = array.ctypes.data
-        return self.rows(1, **values)
+        return cls.rows(1, **values)
 
 
 class Block:
     """The places of a struct and of its arrays, in the order of its fields, within one allocation."""
 
-    def __init__(self, struct: Struct, lengths: Mapping[str, int]) -> None:
+    def __init__(self, struct: type[Struct], lengths: Mapping[str, int]) -> None:
         self.struct = struct
         self.regions: dict[str, slice] = {}
         self._dtypes: dict[str, np.dtype[Any]] = {}
         self.size = _aligned(struct.dtype.itemsize)
-        for name, kind in struct.fields.items():
-            if isinstance(kind, Pointer):
-                self._dtypes[name] = kind.dtype
-                self.regions[name] = slice(self.size, self.size + int(lengths[name]) * kind.dtype.itemsize)
+        for name, field in struct.fields.items():
+            if field.is_pointer:
+                self._dtypes[name] = field.dtype
+                self.regions[name] = slice(self.size, self.size + int(lengths[name]) * field.dtype.itemsize)
                 self.size = _aligned(self.regions[name].stop + 1)
 
     def gaps(self) -> list[tuple[int, int]]:

@@ -1,9 +1,11 @@
 """How Numba compiles the engine."""
 
+import contextlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import import_module
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
+from unittest import mock
 
 import llvmlite.binding as llvm
 import numba
@@ -26,26 +28,63 @@ def _if_taken(**options: Any) -> dict[str, Any]:
 # The code allocates nothing and never calls Python, so it needs neither Numba's reference counts nor its wrappers.
 _OPTIONS: Any = {"error_model": "numpy"} | _if_taken(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
 INLINE: Any = {"forceinline": True} | _OPTIONS
-inlined: Callable[[Any], Any] = numba.njit(**INLINE)
-compiled: Callable[[Any], Any] = numba.njit(**_OPTIONS)
-intrinsic: Callable[[Any], Any] = numba.extending.intrinsic
+
+_Given = ParamSpec("_Given")
+_Result = TypeVar("_Result")
+inlined: Callable[[Callable[_Given, _Result]], Callable[_Given, _Result]] = numba.njit(**INLINE)
+compiled: Callable[[Callable[_Given, _Result]], Callable[_Given, _Result]] = numba.njit(forceinline=False, **_OPTIONS)
+# An intrinsic is annotated as its callers see it. Numba runs its body on their types, after a typing context.
+intrinsic: Callable[[Callable[Concatenate[object, _Given], _Result]], Callable[_Given, _Result]]
+intrinsic = cast(Any, numba.extending.intrinsic)
 
 # Numba turns a mix of signed and unsigned integers into a float, and its `int` keeps a narrow type narrow.
-signed: Callable[[Any], Any] = np.int64
+signed: Callable[[int | np.unsignedinteger[Any]], int] = np.int64  # type: ignore[assignment]
 
 
-def translate(name: str, symbol: str) -> Any:
+@contextlib.contextmanager
+def _only_translating() -> Iterator[None]:
+    """Numba optimizes each function with all that it calls, and makes machine code of it. Only the last is needed.
+
+    Leaving that out halves the time. The lock keeps other threads from compiling meanwhile.
+    """
+    from numba.core import codegen, compiler_lock
+
+    with (
+        compiler_lock.global_compiler_lock,
+        mock.patch.object(codegen.CPUCodeLibrary, "_optimize_final_module", return_value=None),
+        mock.patch.object(codegen.JITCPUCodegen, "_add_module", return_value=None),
+        mock.patch.object(codegen.JITCPUCodegen, "set_env", return_value=None),
+    ):
+        yield
+
+
+def _optimize(module: Any, entry: Any, machine: Any) -> None:
+    """What is `inlined` is inlined, and what is `compiled` stays a function of its own."""
+    for function in module.functions:
+        if not function.is_declaration and function.name != entry.name:
+            function.linkage = "internal"
+            if "gpumcp" in function.name and b"alwaysinline" not in b" ".join(function.attributes):
+                function.add_function_attribute("noinline")
+    options = llvm.create_pipeline_tuning_options(speed_level=3)
+    options.slp_vectorization = False
+    builder = llvm.create_pass_builder(machine, options)
+    builder.getModulePassManager().run(module, builder)
+
+
+def translate(name: str, symbol: str, machine: Any) -> Any:
     """An optimized LLVM module that holds `folder.module.function` of `_engines` under the name `symbol`.
 
     This rests on Numba's internals. It raises unless the function has the expected type and needs nothing of Numba's
     at run time, since either fault would crash the process that calls it.
     """
-    dispatcher = compiled(_function(name))
-    dispatcher.compile(_SIGNATURE)
+    dispatcher: Any = compiled(_function(name))
+    with _only_translating():
+        dispatcher.compile(_SIGNATURE)
     (signature,) = dispatcher.signatures
     translated = llvm.parse_assembly(dispatcher.inspect_llvm(signature))
     entry = translated.get_function(dispatcher.overloads[signature].fndesc.mangled_name)
     entry.name = symbol
+    _optimize(translated, entry, machine)
     header = next(line for line in str(entry).splitlines() if line.startswith("define"))
     if not _CONVENTION.fullmatch(str(entry.global_value_type)) or re.search(r"\b\w*cc\b|\bsret\b", header):
         raise TypeError("Numba has another calling convention")

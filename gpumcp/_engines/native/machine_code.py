@@ -93,7 +93,8 @@ def _from_machine_code(name: str, notice: str | None) -> "_Function":
 def _compile(name: str) -> bytes:
     from gpumcp._engines.native.compiler import translate
 
-    return _target_machine().emit_object(translate(name, _ENTRY))
+    machine = _target_machine()
+    return machine.emit_object(translate(name, _ENTRY, machine))
 
 
 @cache

@@ -1,8 +1,9 @@
 """Lets Numba code use the structs of `layout` as C does: `state.labels[flight].cost`."""
 
 import operator
+from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
 from llvmlite import ir
@@ -10,11 +11,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
-from gpumcp._engines.layout.structs import Pointer, Struct
-from gpumcp._engines.native.compiler import intrinsic
+from gpumcp._engines.layout.structs import Element, Field, Pointer, Struct
+from gpumcp._engines.native.compiler import INLINE, intrinsic
 
 _BYTES = ir.IntType(8).as_pointer()
-_INLINE: Any = {"forceinline": True, "_nrt": False}
+_Struct = TypeVar("_Struct", bound=Struct)
 
 
 class Rows(types.Type):
@@ -31,14 +32,14 @@ register_model(Rows)(models.OpaqueModel)
 class _Record(types.Record):
     """Numba spells out every field in the name of a record, and so in the name of each function that takes one."""
 
-    def __init__(self, struct: Struct) -> None:
+    def __init__(self, struct: type[Struct]) -> None:
         self._dtype = struct.dtype
         offsets: Any = struct.dtype.fields
         fields: Any = [
-            (name, {"type": _type(kind), "offset": offsets[name][1]}) for name, kind in struct.fields.items()
+            (name, {"type": _type(field), "offset": offsets[name][1]}) for name, field in struct.fields.items()
         ]
         super().__init__(fields, struct.dtype.itemsize, aligned=True)
-        self.name = struct.name
+        self.name = struct.__name__
 
     @property
     def dtype(self) -> Any:
@@ -50,13 +51,13 @@ class _Record(types.Record):
 
 
 register_model(_Record)(models.RecordModel)
-_record = cache(_Record)
+_record: Callable[..., Any] = cache(_Record)
 
 
-def _type(kind: Any) -> Any:
-    if not isinstance(kind, Pointer):
-        return numba.from_dtype(kind)
-    return Rows(_record(kind.element)) if isinstance(kind.element, Struct) else types.CPointer(_type(kind.element))
+def _type(field: Field) -> Any:
+    if field.is_struct:
+        return Rows(_record(field.element))
+    return types.CPointer(numba.from_dtype(field.element)) if field.is_pointer else numba.from_dtype(field.element)
 
 
 @intrinsic
@@ -69,7 +70,7 @@ def _row(_: Any, rows: Any, index: Any) -> Any:
     return rows.record(rows, index), build
 
 
-@overload(operator.getitem, jit_options=_INLINE)
+@overload(operator.getitem, jit_options=INLINE)
 def _getitem(rows: Any, index: Any) -> Any:
     def get(rows: Any, index: Any) -> Any:
         return _row(rows, index)
@@ -77,7 +78,7 @@ def _getitem(rows: Any, index: Any) -> Any:
     return get if isinstance(rows, Rows) else None
 
 
-def struct_at(struct: Struct) -> Any:
+def struct_at(struct: type[_Struct]) -> Callable[[int], _Struct]:
     """A cast from an address."""
 
     @intrinsic
@@ -91,20 +92,30 @@ def struct_at(struct: Struct) -> Any:
 
 
 @intrinsic
-def advanced(_: Any, pointer: Any, count: Any) -> Any:
+def advanced(_: object, pointer: Pointer[Element], count: int) -> Pointer[Element]:
     """`pointer + count`."""
-    return pointer(pointer, types.int64), lambda _, builder, __, values: builder.gep(values[0], [values[1]])
+    kind: Any = pointer
+    return emit(kind(kind, types.int64), lambda builder, start, at: _offset(builder, kind, start, at))
 
 
 @intrinsic
-def prefetch(_: Any, pointer: Any, index: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        start, at = values
-        if isinstance(pointer, Rows):
-            at = builder.mul(at, at.type(pointer.record.size))
+def prefetch(_: object, pointer: Pointer[Element], index: int) -> None:
+    def build(builder: Any, start: Any, at: Any) -> None:
         word = ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [_BYTES, word, word, word])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [builder.bitcast(builder.gep(start, [at]), _BYTES), word(0), word(3), word(1)])
+        builder.call(
+            function, [builder.bitcast(_offset(builder, pointer, start, at), _BYTES), word(0), word(3), word(1)]
+        )
 
-    return types.void(pointer, types.int64), build
+    given: Any = pointer
+    return emit(types.void(given, types.int64), build)
+
+
+def _offset(builder: Any, kind: Any, start: Any, count: Any) -> Any:
+    return builder.gep(start, [builder.mul(count, count.type(kind.record.size)) if isinstance(kind, Rows) else count])
+
+
+def emit(signature: Any, build: Callable[..., Any]) -> Any:
+    """What an intrinsic gives Numba. `build` takes LLVM's builder and the arguments."""
+    return signature, lambda _, builder, __, values: build(builder, *values)

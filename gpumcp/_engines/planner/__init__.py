@@ -1,1 +1,1 @@
-"""The program that recomputes bounds, which the CPU engine and the kernels both run."""
+"""The program that refreshes the bounds, which the CPU engine and the kernels both run."""

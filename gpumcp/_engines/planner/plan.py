@@ -1,39 +1,36 @@
-"""Turns a network into the straight-line program that a sweep runs.
+"""Turns a network into the straight-line program that a refresh runs.
 
 Flights that land in one city have nested sets of successors, or nearly so. Each set is therefore written as the largest
-earlier set that it contains, plus the few flights that this lacks. A sweep then costs a few steps for each flight,
-not one for each connection, and that holds for a given edge list too. At a busy airport the sets of different carriers
-are far from nested; there they also share a *run*, the departures that are open to all of them.
+earlier set that it contains, plus the few flights that this lacks. A refresh then costs a few instructions for each
+flight, not one for each connection, and that holds for trains and for a given edge list too. At a busy airport the sets
+of different carriers are far from nested; there they also share a *run*, the departures that are open to all of them.
 """
 
 import numpy as np
 
 from gpumcp import _limits
 from gpumcp._arrays import Array
-from gpumcp._engines.layout.tables import STEP, SweepPlan, padded
+from gpumcp._engines.layout.packing import RefreshPlan, padded
+from gpumcp._engines.layout.tables import Instruction
 from gpumcp._engines.native.machine_code import load
-from gpumcp._engines.planner.structs import CHAINS, ROW, RUN, SET, SETS, WIDTH
+from gpumcp._engines.planner.structs import FIRST_INPUT, ROW, SET, WIDTH, Chains, Run, Sets
 from gpumcp._engines.sharing import once_for_each_basis
-from gpumcp._errors import GpumcpError
 from gpumcp._scenario.network import BLOCK, changes_at, first_departure_after
 from gpumcp._scenario.problem import Basis
-from gpumcp._scenario.settings import COSTS, changed, settings_about
 
 
 @once_for_each_basis
-def plan_sweep(basis: Basis) -> SweepPlan:
+def plan_refresh(basis: Basis) -> RefreshPlan:
     flights, network = basis.day.flights, basis.network
-    trains = flights.onward is not None or basis.day.transfers is not None
-    if trains or basis.scenario.cost not in COSTS or changed(basis.scenario, settings_about("limits")):
-        raise GpumcpError("Only the reference can run trains, weighted costs and classes. Give --backend reference.")
     count, city = len(flights), basis.destination_city
+    by_gaps_alone = basis.day.edges is None and basis.day.transfers is None and flights.onward is None
     low = network.first_block.astype(np.int64) * BLOCK
     high = unbroken = low + BLOCK * np.diff(network.word_start)
-    if basis.day.edges is None:
+    if by_gaps_alone:
         _, low, unbroken, high = changes_at(basis.day, basis.scenario, np.arange(count), flights.destination)
-    runs = RUN.rows(len(basis.day.airports.code))
+    runs = Run.rows(len(basis.day.airports.code))
     runs["row"] = padded(count) + np.arange(len(runs))
-    halved = basis.scenario.max_layover is not None and basis.day.edges is None
+    halved = basis.scenario.max_layover is not None and by_gaps_alone
     if halved:
         half, cut, low, high = _halves(basis, low, high)
         flight = half % count
@@ -41,7 +38,9 @@ def plan_sweep(basis: Basis) -> SweepPlan:
         row = padded(count) + len(runs) + np.arange(2 * count) - np.searchsorted(cut, cut)
         previous = _previous(cut * len(basis.day.cities.name) + city[flight])
     else:
-        flight = row = network.order.astype(np.int64)
+        flight = network.order.astype(np.int64)
+        # A flight's own row can serve as a parent only if it holds nothing but changes.
+        row = flight if flights.onward is None else padded(count) + len(runs) + np.arange(count)
         low, high, previous = low[flight], high[flight], _previous(city[flight])
     held_in = row.copy()
     sets = {
@@ -54,32 +53,41 @@ def plan_sweep(basis: Basis) -> SweepPlan:
         "previous": previous,
         "held_in": held_in,
     }
-    table = _steps(count, network.words, sets, runs)
-    if halved:  # Each flight's own row joins its halves, right after the early one.
+    table = _instructions(count, network.words, sets, runs)
+    if halved:  # Each flight's own row joins its halves.
         early, late = np.flatnonzero(half < count), np.argsort(half)[count:]
-        joins = np.full((count, WIDTH), count, dtype=np.int32)
-        joins[:, :4] = np.column_stack([early, flight[early], *held_in[[early, late[flight[early]]]]])
-        table = np.insert(table, np.searchsorted(table[:, SET], early, side="right"), joins, axis=0)
+        table = _with_joins(table, early, flight[early], held_in[early], held_in[late[flight[early]]])
+    elif flights.onward is not None:  # Each flight's own row joins its changes and staying aboard.
+        onward = flights.onward[flight]
+        table = _with_joins(table, np.arange(count), flight, held_in, np.where(onward >= 0, ~onward, count))
 
-    steps = STEP.rows(len(table), **dict(zip(list(STEP.fields)[: WIDTH - ROW], table[:, ROW:].T, strict=True)))
-    steps["city"] = city[flight[table[:, SET]]]
-    steps["finish"] = flights.arrival[flight[table[:, SET]]] - flights.departure.min()
-    rows = padded(max(count, int(table[:, ROW].max())))
-    depth = np.zeros(rows, dtype=np.int32)
-    chains = CHAINS.pointing(nowhere=count, table=table, depth=depth)
+    columns = dict(zip(list(Instruction.fields)[: WIDTH - ROW], table[:, ROW:].T, strict=True))
+    program = Instruction.rows(len(table), **columns)
+    program["city"] = basis.alights_in[flight[table[:, SET]]]
+    program["arrival"] = flights.arrival[flight[table[:, SET]]] - flights.departure.min()
+    row_count = padded(max(count, int(table[:, ROW].max())))
+    depth = np.zeros(row_count, dtype=np.int32)
+    chains = Chains.pointing(nowhere=count, table=table, depth=depth)
     chain = load("planner.nesting.longest_chain")(chains.ctypes.data, len(table))
     _limits.require_within("flights in one itinerary", chain, _limits.CHAIN, "Use a shorter schedule.")
-    return SweepPlan(steps, rows, chain)
+    return RefreshPlan(program, row_count, chain)
 
 
-def _steps(nowhere: int, words: Array, sets: dict[str, Array], runs: Array) -> Array:
+def _with_joins(table: Array, after_set: Array, flight: Array, parent: Array, only_input: Array) -> Array:
+    """The table with one more instruction for each flight, right after those of a set."""
+    joins = np.full((len(flight), WIDTH), len(flight), dtype=np.int32)
+    joins[:, : FIRST_INPUT + 1] = np.column_stack([after_set, flight, parent, only_input])
+    return np.insert(table, np.searchsorted(table[:, SET], after_set, side="right"), joins, axis=0)
+
+
+def _instructions(nowhere: int, words: Array, sets: dict[str, Array], runs: Array) -> Array:
     size = np.zeros_like(sets["row"])
     room = 4 * len(size)
     while True:
         table = np.empty((room, WIDTH), dtype=np.int32)
         filled = {"size": size, "table": table, "runs": runs.copy()}
-        header = SETS.pointing(set_count=len(size), nowhere=nowhere, words=words, **filled, **sets)
-        room = load("planner.nesting.write_steps")(header.ctypes.data, room)
+        header = Sets.pointing(set_count=len(size), nowhere=nowhere, words=words, **filled, **sets)
+        room = load("planner.nesting.write_instructions")(header.ctypes.data, room)
         if room <= len(table):
             return table[:room]
 
@@ -88,7 +96,7 @@ def _halves(basis: Basis, low: Array, high: Array) -> tuple[Array, Array, Array,
     """Sliding windows do not nest, but their two sides of a fixed cut do (van Herk's running minimum).
 
     Half f is the early side of flight f, and half f + flights its late side. Gives the halves in the order of the
-    sweep, with their cuts (negated, so ascending) and their ranges.
+    refresh, with their cuts (negated, so ascending) and their ranges.
     """
     arrival, scenario = basis.day.flights.arrival, basis.scenario
     assert scenario.max_layover is not None

@@ -1,38 +1,44 @@
-"""What the planner of sweeps hands to its compiled loops."""
+"""What the planner of refreshes hands to its compiled loops."""
 
-import numpy as np
+from gpumcp._engines.layout.structs import I32, I64, U32, Pointer, Struct
+from gpumcp._engines.layout.tables import INPUTS
 
-from gpumcp._engines.layout.structs import Pointer, Struct
-from gpumcp._engines.layout.tables import STEP_INPUTS
-
-# The columns of a table of steps.
+# The columns of a table of instructions.
 SET, ROW, PARENT, FIRST_INPUT = range(4)
-WIDTH = FIRST_INPUT + STEP_INPUTS
+WIDTH = FIRST_INPUT + INPUTS
 
-# A row that serves one airport, and holds all its departures in [low, high). `forgone` counts the steps that it would
-# have saved since it last grew.
-RUN = Struct("Run", row=np.int64, low=np.int64, high=np.int64, forgone=np.int64)
 
-# In the order of the sweep. A set is a flight's mask, cut to the flights in [low, high).
-SETS = Struct(
-    "Sets",
-    set_count=np.int64,
-    nowhere=np.int64,
-    words=Pointer(np.uint32),
-    word_shift=Pointer(np.int64),  # the word of block b is words[word_shift + b]
-    low=Pointer(np.int64),
-    high=Pointer(np.int64),
-    unbroken=Pointer(np.int64),  # the set has every flight from this one up to `high`
-    airport=Pointer(np.int64),
-    row=Pointer(np.int64),
-    previous=Pointer(np.int64),  # the last set before it that may be its parent, or -1
+class Run(Struct):
+    """A row that serves one airport, and holds all its departures in [low, high)."""
+
+    row: I64
+    low: I64
+    high: I64
+    forgone: I64  # the instructions that it would have saved since it last grew
+
+
+class Sets(Struct):
+    """In the order of the refresh. A set is a flight's mask, cut to the flights in [low, high)."""
+
+    set_count: I64
+    nowhere: I64
+    words: Pointer[U32]
+    word_shift: Pointer[I64]  # the word of block b is words[word_shift + b]
+    low: Pointer[I64]
+    high: Pointer[I64]
+    unbroken: Pointer[I64]  # the set has every flight from this one up to `high`
+    airport: Pointer[I64]
+    row: Pointer[I64]
+    previous: Pointer[I64]  # the last set before it that may be its parent, or -1
     # Filled in.
-    step_count=np.int64,
-    runs=Pointer(RUN),
-    size=Pointer(np.int64),
-    held_in=Pointer(np.int64),  # its row, or for a half that adds nothing to its parent, the parent's
-    table=Pointer(np.int32),
-)
+    instruction_count: I64
+    runs: Pointer[Run]
+    size: Pointer[I64]
+    held_in: Pointer[I64]  # its row; or its parent's, if it adds nothing to that and its row is no flight's
+    table: Pointer[I32]
 
-# `depth` has a zero for each row.
-CHAINS = Struct("Chains", nowhere=np.int64, table=Pointer(np.int32), depth=Pointer(np.int32))
+
+class Chains(Struct):
+    nowhere: I64
+    table: Pointer[I32]
+    depth: Pointer[I32]  # a zero for each row

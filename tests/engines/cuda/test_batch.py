@@ -20,7 +20,7 @@ from gpumcp._engines.cuda.engine import TUNING, CudaEngine
 from gpumcp._engines.cuda.source import kernel_source
 from gpumcp._engines.cuda.waves import device_tables
 from gpumcp._engines.footprint import log_bytes, tally_bytes
-from gpumcp._engines.layout.state import RUNNING, STATE, StateLayout
+from gpumcp._engines.layout.state import RUNNING, State, StateLayout
 from gpumcp._engines.reference import ReferenceEngine
 from gpumcp._errors import GpumcpError
 from gpumcp._scenario.problem import pose
@@ -112,7 +112,7 @@ def test_300_closures_keep_a_device_of_1056_slots_full(monkeypatch):
     class Watched(Emulator):
         def launch(self, entry, blocks, arguments):
             if entry == "advance" and left:
-                headers = self.read(int(arguments[0]), blocks * STATE.dtype.itemsize).view(STATE.dtype)
+                headers = self.read(int(arguments[0]), blocks * State.dtype.itemsize).view(State.dtype)
                 busy.append(np.count_nonzero(headers["status"] <= RUNNING))
             super().launch(entry, blocks, arguments)
 
@@ -150,9 +150,9 @@ def test_a_sum_is_delivered_before_a_count_could_overflow():
 
 
 def test_the_trial_catches_a_device_that_is_wrong_only_after_a_pause():
-    resumed = "state.digest = state.served = state.seats_left"
+    resumed = "state.digest = state.seats_left"
     assert resumed in kernel_source()
-    source = kernel_source().replace(resumed, "state.served = state.seats_left")
+    source = kernel_source().replace(resumed, "state.seats_left")
     jobs = jobs_of(random_day(2), 1)
     assert_same(outcomes(kernels([Emulator(flags=["-O0"], source=source)]), jobs), outcomes(CpuEngine(), jobs))
     with pytest.raises(GpumcpError, match="disagree on a small case"):

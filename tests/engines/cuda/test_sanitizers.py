@@ -60,7 +60,7 @@ def test_the_kernels_are_clean(flags, order, tuning):
             "fill(state.at.legs, LEG_BINS, 0u)",
             "fill(state.at.legs, LEG_BINS + 1, 0u)",
             MEMORY,
-            r"(?s)AddressSanitizer.*realization\.cu",
+            r"(?s)AddressSanitizer.*begin\.cuh",
         ),
         ("__syncwarp();  // The members move down", "if (lane() != 5) __syncwarp();  //", ("-O0",), "lane missed"),
     ],

@@ -12,11 +12,11 @@ from gpumcp._engines.native import machine_code
 TINY = """
 import logging, sys, numpy as np
 from gpumcp._engines.native.machine_code import load
-from gpumcp._engines.planner.structs import CHAINS
+from gpumcp._engines.planner.structs import Chains
 logging.basicConfig(level="INFO")
 table = np.array([[0, 0, 2, 2, 2, 2, 2], [1, 1, 2, 0, 2, 2, 2]], np.int32)  # Flight 0 connects from flight 1.
 depth = np.zeros(3, np.int32)
-chains = CHAINS.pointing(nowhere=2, table=table, depth=depth)
+chains = Chains.pointing(nowhere=2, table=table, depth=depth)
 print(load("planner.nesting.longest_chain", "Compiling.")(chains.ctypes.data, 2), "numba" in sys.modules)
 """
 
@@ -73,8 +73,8 @@ def test_changed_internals_never_give_a_wrong_answer(tmp_path, monkeypatch, chan
     script = textwrap.dedent(CHANGES[change]) + TINY
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.split() == ["2", "True"], done.stderr
-    assert "compiled again at each run" in done.stderr
-    assert not list(tmp_path.glob("*/*"))
+    harmless = change == "a private option is gone"  # What that option leaves out is optimized away in any case.
+    assert ("compiled again at each run" not in done.stderr) == bool(list(tmp_path.glob("*/*"))) == harmless
 
 
 def test_a_numba_that_cannot_compile_gets_a_message(tmp_path):

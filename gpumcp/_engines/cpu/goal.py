@@ -1,0 +1,124 @@
+"""What a search is for, and where it can go from each place."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpumcp._engines.layout.state import Goal, State
+from gpumcp._engines.layout.structs import Pointer
+from gpumcp._engines.layout.tables import ANY, BOUND_CAP, NO_COST, SCALE_BITS, UNREACHABLE, Stack, Tables
+from gpumcp._engines.native.compiler import inlined, signed
+from gpumcp._engines.native.lanes import add, at_most, least, load, minimum, splat, where
+from gpumcp._engines.native.pointers import advanced
+from gpumcp._scenario.network import BLOCK
+
+
+class Successors(NamedTuple):
+    """The flights that can be changed to at a place. Adding `boarded` to one gives its price, and `below` its place."""
+
+    words: Pointer[int]  # their masks, indexed by block
+    first: int  # block
+    end: int
+    boarded: int
+    below: int
+
+
+@inlined
+def remainder(number: int, divisor: int) -> int:
+    """In 32 bits, which is several times quicker than in 64."""
+    return signed(np.uint32(number) % np.uint32(divisor))
+
+
+@inlined
+def class_of(tables: Tables, index: int) -> int:
+    return remainder(index, tables.class_count) if tables.class_count > 1 else 0
+
+
+@inlined
+def flight_at(tables: Tables, place: int) -> int:
+    return signed(place) if place < tables.padded else remainder(place, tables.padded)
+
+
+@inlined
+def steps_of(tables: Tables, state: State, stack: Stack, scale: int) -> Pointer[int]:
+    return advanced(state.step, stack.step_at + scale * tables.row_count)
+
+
+@inlined
+def bounds_to(tables: Tables, state: State, stack: Stack, scale: int, destination: int) -> Pointer[int]:
+    column = scale * tables.groups * BLOCK + destination
+    return advanced(state.bound, stack.bound_at + column * stack.layers * tables.padded)
+
+
+@inlined
+def debt_of(tables: Tables, state: State, stack: Stack, scale: int, group: int) -> Pointer[int]:
+    return advanced(state.debt, stack.debt_at + scale * tables.groups + group)
+
+
+@inlined
+def limit_of(cost: int, shift: int) -> int:
+    """The least limit that admits a cost."""
+    return cost >> shift if cost >> shift < BOUND_CAP else ANY
+
+
+@inlined
+def aim(tables: Tables, state: State, index: int, scale: int) -> None:
+    """Make a request the goal."""
+    goal, request, wants = state.goal[0], state.requests[index], tables.classes[class_of(tables, index)]
+    stack = tables.stacks[wants.stack]
+    goal.price, goal.step = advanced(state.price, stack.price_at), steps_of(tables, state, stack, scale)
+    goal.bound = bounds_to(tables, state, stack, scale, signed(request.destination))
+    goal.max_cost = tables.max_cost[index] if tables.has_max_cost else NO_COST
+    goal.stack, goal.scale, goal.shift = wants.stack, scale, stack.shift - SCALE_BITS * scale
+    goal.per_minute, goal.first, goal.stay, goal.drop = stack.per_minute, stack.first, stack.stay, stack.drop
+    goal.top, goal.origin, goal.destination = wants.top, wants.roots + signed(request.origin), request.destination
+
+
+@inlined
+def successors(tables: Tables, goal: Goal, place: int) -> Successors:
+    if place == tables.root:
+        node, boarded, below = tables.nodes[goal.origin], signed(goal.first), signed(goal.top)
+    else:
+        flight = flight_at(tables, place)
+        node, boarded, below = tables.nodes[flight], 0, place - flight - goal.drop
+    first = signed(node.first_block)
+    end = first + signed(node.blocks) if below >= 0 else first  # Below the lowest layer, no change is left.
+    return Successors(advanced(tables.words, signed(node.word_start) - first), first, end, boarded, below)
+
+
+@inlined
+def onward_of(tables: Tables, place: int) -> int:
+    """The flight that passengers can stay aboard for, or -1. It comes before all changes in the order of ties."""
+    return signed(tables.onward[flight_at(tables, place)]) if tables.has_onward and place != tables.root else -1
+
+
+@inlined
+def candidates(goal: Goal, around: Successors, block: int, limit: int) -> int:
+    """A bit for each successor in a block whose estimate fits the limit."""
+    estimates = add(load(goal.step, around.boarded + BLOCK * block), load(goal.bound, around.below + BLOCK * block))
+    return at_most(estimates, limit) & around.words[block]
+
+
+@inlined
+def least_estimate(tables: Tables, goal: Goal, place: int) -> int:
+    """A bound on the cost after a place, from those of its successors."""
+    around, onward, lowest = successors(tables, goal, place), onward_of(tables, place), splat(UNREACHABLE)
+    step, bound = advanced(goal.step, around.boarded), advanced(goal.bound, around.below)
+    for block in range(around.first, around.end):
+        estimates = add(load(step, BLOCK * block), load(bound, BLOCK * block))
+        lowest = where(around.words[block], minimum(lowest, estimates), lowest)
+    if onward < 0:
+        return least(lowest)
+    aboard = signed(goal.step[goal.stay + onward]) + signed(goal.bound[place - flight_at(tables, place) + onward])
+    return min(least(lowest), aboard)
+
+
+@inlined
+def arrives(tables: Tables, goal: Goal, flight: int) -> bool:
+    return tables.alights_in[flight] == goal.destination
+
+
+@inlined
+def finish_cost(tables: Tables, goal: Goal, flight: int) -> int:
+    """The cost after a flight that arrives."""
+    return goal.per_minute * tables.schedule[flight].arrival if goal.per_minute else 0

@@ -1,0 +1,167 @@
+"""Fills the tables from a basis."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpumcp import _bins
+from gpumcp._arrays import Array, Bools
+from gpumcp._day.day import Flights
+from gpumcp._engines.layout.stacks import stack_up
+from gpumcp._engines.layout.structs import Block
+from gpumcp._engines.layout.tables import NO_COST, NONSTOPS, Class, Flight, Node, Request, Tables
+from gpumcp._scenario.network import BLOCK
+from gpumcp._scenario.problem import Basis
+
+
+@dataclass(frozen=True, eq=False)
+class RefreshPlan:
+    program: Array  # of Instruction
+    row_count: int
+    longest_chain: int
+
+
+class PackedTables:
+    def __init__(self, basis: Basis, plan: RefreshPlan) -> None:
+        flights, demand, classes = basis.day.flights, basis.demand, basis.classes
+        start, size = int(flights.departure.min()), padded(len(flights))
+        span = int(flights.arrival.max()) - start
+        column = np.append(_columns(basis), -1)  # so that no city stays no city
+        program = plan.program.copy()
+        program["city"] = column[program["city"]]
+        groups = int(column[demand.destination].max()) // BLOCK + 1
+        stacks = stack_up(
+            basis,
+            padded=size,
+            row_count=plan.row_count,
+            destinations=BLOCK * groups,
+            groups=groups,
+            chain=plan.longest_chain,
+        )
+        windows = {id(each.may_start): each.may_start for each in classes}
+        roots = [size + len(basis.day.cities.name) * list(windows).index(id(each.may_start)) for each in classes]
+        nodes, words = _nodes(basis, list(windows.values()))
+        requests, nonstops = _requests(basis)
+        requests["destination"] = column[demand.destination].repeat(len(classes))
+        nothing = np.zeros(0, dtype=np.int32)
+        arrays: dict[str, Array] = {
+            "nodes": nodes,
+            "alights_in": column[basis.alights_in],
+            "onward": nothing if flights.onward is None else flights.onward,
+            "schedule": _schedule(flights, start),
+            "words": words,
+            "program": program,
+            "stacks": stacks.rows,
+            "classes": Class.rows(
+                len(classes), stack=stacks.of_class, top=size * np.array(stacks.top_layer), roots=roots
+            ),
+            "requests": requests,
+            "weight": basis.weights,
+            "max_cost": _max_costs(basis, span),
+            "fares": nothing if demand.fare_cents is None else demand.fare_cents.repeat(len(classes)),
+            "nonstops": nonstops,
+            "t_grid": _bins.T_GRID,
+        }
+        self.scalars: dict[str, Any] = {
+            "flights": len(flights),
+            "padded": size,
+            "row_count": plan.row_count,
+            "root": size * int(stacks.rows["layers"].max()),
+            "span": span,
+            "groups": groups,
+            "carriers": len(basis.day.carriers),
+            "length_bin_m": basis.day.bins.length_m,
+            "duration_bin_min": basis.day.bins.duration_min,
+            "request_count": len(requests),
+            "class_count": len(classes),
+            "stack_count": len(stacks.rows),
+            "instruction_count": len(program),
+            "step_count": stacks.lengths["step"],
+            "debt_count": stacks.lengths["debt"],
+            "longest_chain": plan.longest_chain,
+            "total_weight": int(basis.weights.sum()),
+            "narrow": int(flights.seats.max() <= 0xFFFF),
+            "by_seats": any(each.cost.per_seat for each in classes),
+            "itemized": demand.fare_cents is not None or len(classes) > 1,
+            **{f"has_{name}": len(arrays[name]) > 0 for name in ("fares", "onward", "max_cost")},
+        }
+        self.stacks, self.slots = stacks, basis.network.slots
+        self.block = Block(Tables, {name: len(array) for name, array in arrays.items()})
+        self.memory = self.block.allocate()
+        for name, array in arrays.items():
+            self.block.array(self.memory, name)[:] = array
+        self.memory[: Tables.dtype.itemsize] = self.header(self.memory.ctypes.data)
+
+    def header(self, address: int) -> Array:
+        return self.block.header(address, **self.scalars)
+
+
+def padded(flights: int) -> int:
+    return (flights // BLOCK + 1) * BLOCK
+
+
+def _columns(basis: Basis) -> Array:
+    """Numbers for the cities as destinations. Those that run out of seats at about the same time share refreshes."""
+    demand, cities = basis.demand, len(basis.day.cities.name)
+    wanted = np.bincount(demand.destination, demand.weight, minlength=cities)
+    seats = np.bincount(basis.destination_city, basis.day.flights.seats, minlength=cities)
+    return np.argsort(np.argsort(-wanted / (seats + 1), kind="stable"))
+
+
+def _schedule(flights: Flights, start: int) -> Array:
+    times = {"departure": flights.departure - start, "arrival": flights.arrival - start}
+    rows = Flight.rows(len(flights), carrier=flights.carrier, length=flights.length_m, **times)
+    return np.concatenate([rows, Flight.rows(padded(len(flights)) - len(flights))], dtype=Flight.dtype)
+
+
+def _nodes(basis: Basis, windows: list[Bools]) -> tuple[Array, Array]:
+    """Those of the flights, and then those of the cities for each window. Gives their words too."""
+    count, network = len(basis.day.flights), basis.network
+    blocks = np.diff(network.word_start)
+    nodes = [
+        Node.rows(count, word_start=network.word_start[:-1], first_block=network.first_block, blocks=blocks),
+        Node.rows(padded(count) - count),
+    ]
+    words = [network.words]
+    for may_start in windows:
+        flight = np.flatnonzero(may_start)
+        city = basis.origin_city[flight]
+        edges = np.searchsorted(city, np.arange(len(basis.day.cities.name) + 1))
+        block = np.append(flight // BLOCK, 0)
+        low = block[edges[:-1]]
+        blocks = np.where(np.diff(edges) > 0, block[edges[1:] - 1] - low + 1, 0)
+        word_start = np.cumsum(blocks) - blocks
+        nodes.append(Node.rows(len(low), word_start=word_start + sum(map(len, words)), first_block=low, blocks=blocks))
+        words.append(np.zeros(blocks.sum(), dtype=np.uint32))
+        bits = np.uint32(1) << (flight % BLOCK).astype(np.uint32)
+        np.add.at(words[-1], word_start[city] + flight // BLOCK - low[city], bits)
+    return np.concatenate(nodes, dtype=Node.dtype), np.concatenate(words)
+
+
+def _requests(basis: Basis) -> tuple[Array, Array]:
+    demand, classes = basis.demand, basis.classes
+    requests = Request.rows(len(basis.weights), origin=demand.origin.repeat(len(classes)))
+    nonstops = np.zeros(0, dtype=np.int64)
+    for number, each in enumerate(classes):
+        if each.cost.per_seat:
+            flight = np.flatnonzero(each.may_start & (basis.alights_in >= 0))
+            route = basis.origin_city[flight].astype(np.int64) << 16 | basis.alights_in[flight]
+            order = np.argsort(route, kind="stable")
+            wanted = demand.origin.astype(np.int64) << 16 | demand.destination
+            start, end = (np.searchsorted(route[order], wanted + past) for past in (0, 1))
+            own, listed = requests[number :: len(classes)], (start < end) & (end - start <= 0xFFFF)
+            own["start"], own["count"], own["form"] = len(nonstops) + start, (end - start) * listed, NONSTOPS * listed
+            nonstops = np.concatenate([nonstops, flight[order]])
+    return requests, nonstops
+
+
+def _max_costs(basis: Basis, span: int) -> Array:
+    """For each request, in the terms of `Stack`, whose durations are all too long by the span."""
+    if all(each.max_cost is None for each in basis.classes):
+        return np.zeros(0, dtype=np.int64)
+    columns = [
+        np.full(len(basis.demand), NO_COST) if each.max_cost is None else each.max_cost + each.cost.per_minute * span
+        for each in basis.classes
+    ]
+    return np.column_stack(columns).ravel()
