@@ -25,6 +25,7 @@ _TABLES = {
 }
 _SETTINGS = (
     ("date", str, "DATE", "the local date of departure, 2023-04-18, or a range, 2023-04-18..2023-04-24 (default: all)"),
+    ("feed-date", str, "DATE", "run the feeds' timetable of this date on --date, if they do not cover that"),
     ("region", str, "REGION", "contiguous-us (default for BTS files), all, WEST,SOUTH,EAST,NORTH, or a GeoJSON file"),
     ("fill-seats", str, "N|median", "give flights and trips without a seat count N seats, or their carrier's median"),
     ("city-radius", float, "KM", "airports this close are one city (default: 50, and 0 for feeds alone)"),

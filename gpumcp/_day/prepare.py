@@ -56,6 +56,7 @@ def prepare(
     transfers: Sources | None = None,
     name: str | None = None,
     gtfs: FeedPaths | None = None,
+    feed_date: str | dt.date | None = None,
     walk_radius: float | None = None,
     duplicate_trips: str | None = None,
     catchment: float | None = None,
@@ -100,6 +101,8 @@ def prepare(
     gtfs : path or list of paths, optional
         GTFS feeds, as zips or folders, in place of `flights` or beside them. They need `date`, and `fill_seats` or
         `seats`.
+    feed_date : str or date, optional
+        For feeds that do not cover `date`: the service date whose timetable runs on it, at the same local times.
     walk_radius : float, optional
         Stations of feeds within this many metres of each other are joined by a walk; by default 200.
     duplicate_trips : {"drop", "keep"}, optional
@@ -126,8 +129,8 @@ def prepare(
     require_name(name)
     feed_transfers = not says_none(transfers)
     transfers = transfers if feed_transfers else None
-    if gtfs is None and (walk_radius, duplicate_trips) != (None, None):
-        raise GpumcpError("--walk-radius and --duplicate-trips are for feeds. Give --gtfs, or leave them out.")
+    if gtfs is None and (feed_date, walk_radius, duplicate_trips) != (None, None, None):
+        raise GpumcpError("--feed-date, --walk-radius and --duplicate-trips are for feeds. Give --gtfs too.")
     if classic is not None:
         others: tuple[object, ...] = (
             flights,
@@ -172,7 +175,8 @@ def prepare(
     markets = read_tickets(tickets, account) if tickets is not None else None
     people = open_population(population, population_kind, account) if population is not None else None
     selection = Selection((day_number(span[0]), day_number(span[1])) if span else None, date_order)
-    reading = Reading(selection, flights is not None, duplicate_trips == "keep", feed_transfers)
+    shift = (date_span(feed_date)[0] - span[0]).days if feed_date is not None and span else 0
+    reading = Reading(selection, shift, flights is not None, duplicate_trips == "keep", feed_transfers)
     gathered = gather(flights, gtfs, reading, seats, fill, area, places, account)
     rows, area, timetable = gathered.rows, gathered.region, gathered.timetable
     walk_m = WALK_RADIUS_M if walk_radius is None else walk_radius

@@ -67,6 +67,11 @@ def test_the_calendar_and_its_exceptions_choose_the_trips(tmp_path, files, date,
     assert feed_day(tmp_path, files, date=date).trips == trips
 
 
+def test_the_timetable_of_another_date_keeps_its_local_times(tmp_path):
+    day = feed_day(tmp_path, date="2020-01-05", feed_date=DATE)
+    assert (day.name, segments(day, *TIMES)[0]) == ("2020-01-05", ("b1", "07:10", "07:15"))
+
+
 def test_a_service_that_no_calendar_has_is_pointed_out(tmp_path):
     day = feed_day(tmp_path, changed("trips", "blue,week", "blue,weak"))
     assert day.dropped["trips of a service that the calendar lacks"] == 1

@@ -41,7 +41,7 @@ class Calendar:
         start = min(ends) if near is None else min(max(near, min(ends)), max(ends))
         days = sorted(range(start - _SEARCHED_DAYS, start + _SEARCHED_DAYS), key=lambda day: abs(day - start))
         example = next((f", such as {day_text(day)}" for day in days if self.services_on(day) & services), "")
-        return f"It covers {span_text(ends)}. Give a --date on which it runs{example}."
+        return f"It covers {span_text(ends)}. Give a date on which it runs{example}."
 
 
 def read_calendar(feed: Feed, order: str | None) -> Calendar:

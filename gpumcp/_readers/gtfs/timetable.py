@@ -10,6 +10,7 @@ from gpumcp import _limits
 from gpumcp._arrays import Array
 from gpumcp._readers.account import Account
 from gpumcp._readers.airports import AirportTable
+from gpumcp._readers.dates import day_text
 from gpumcp._readers.gtfs.calls import read_calls
 from gpumcp._readers.gtfs.feed import Feed
 from gpumcp._readers.gtfs.runs import runs_of, segments_of
@@ -38,6 +39,7 @@ class Reading:
     """The user's choices."""
 
     selection: Selection
+    shift: int  # days from each chosen date to the one whose timetable runs on it
     beside_flights: bool
     keep_duplicates: bool
     transfers: bool
@@ -49,6 +51,8 @@ def read_feeds(
     """The stations are added to `places`."""
     if days := reading.selection.days:
         _limits.require_within("dates", days[1] - days[0] + 1, _limits.SPAN_DAYS, "Choose fewer with --date.")
+    if days and reading.shift:
+        account.note(f"The feeds' timetable of {day_text(days[0] + reading.shift)} runs on {day_text(days[0])}.")
     timetable = Timetable()
     for feed in feeds:
         _add(
@@ -64,7 +68,7 @@ def _add(
     timetable: Timetable, feed: Feed, prefix: str, reading: Reading, seats: VehicleSeats, places: AirportTable
 ) -> None:
     stops = read_stops(feed)
-    trips, dated, all_trips = read_trips(feed, reading.selection)
+    trips, dated, all_trips = read_trips(feed, reading.selection, reading.shift)
     calls = read_calls(feed, trips.index, all_trips, stops)
     runs = runs_of(feed, trips, dated, calls, keep_duplicates=reading.keep_duplicates)
     run, call, columns = segments_of(runs, calls)

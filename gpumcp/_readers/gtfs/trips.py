@@ -7,6 +7,7 @@ import pandas as pd
 
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.airports import short_title
+from gpumcp._readers.dates import span_text
 from gpumcp._readers.gtfs.calendar import read_calendar
 from gpumcp._readers.gtfs.feed import Feed, ids, positions_in
 from gpumcp._readers.rows import look_up
@@ -14,21 +15,25 @@ from gpumcp._readers.selection import Selection
 from gpumcp._readers.zones import zone_names
 
 
-def read_trips(feed: Feed, selection: Selection) -> tuple[pd.DataFrame, pd.DataFrame, set[str]]:
+def read_trips(feed: Feed, selection: Selection, shift: int) -> tuple[pd.DataFrame, pd.DataFrame, set[str]]:
     """The trips that run, each pair of a trip and a date on which it runs, and the ids of all trips.
 
     The trips are indexed and sorted by id, and have their routes' columns. The pairs name a trip by its position.
+    Each date has the timetable of the one `shift` days later.
     """
     rows, calendar = feed.table("trips").read(), read_calendar(feed, selection.date_order)
     trip, service = np.asarray(ids(rows, "trip_id")), ids(rows, "service_id")
     if selection.days is None:
         raise GpumcpError(f"{feed.place} needs a date. {calendar.coverage(set(service.categories))}")
     days = range(selection.days[0], selection.days[1] + 1)
-    on = [np.flatnonzero(service.isin(calendar.services_on(day))) for day in days]
+    on = [np.flatnonzero(service.isin(calendar.services_on(day + shift))) for day in days]
     row = np.concatenate(on)
     if not len(row):
-        coverage = calendar.coverage(set(service.categories), days[0])
-        raise GpumcpError(f"Nothing runs on {selection} in {feed.place}. {coverage}")
+        coverage = calendar.coverage(set(service.categories), days[0] + shift)
+        remedy = "" if shift else " --feed-date runs the timetable of another date on this one."
+        raise GpumcpError(
+            f"Nothing runs on {span_text(day + shift for day in days)} in {feed.place}. {coverage}{remedy}"
+        )
 
     routes, runs = _routes(feed), np.bincount(row, minlength=len(rows)) > 0
     route = positions_in(routes.index, ids(rows.needing(runs), "route_id"))
