@@ -47,9 +47,8 @@ def main() -> None:
             continue
         figure = gpumcp.figure(files[source], kind, where=where)
         # Both kinds of demand were given as tables.
-        figure.suptitle(
-            figure.get_suptitle().replace("table", "gravity" if source in ("disruptions", "costs") else "ticket")
-        )
+        demand = "gravity" if source in ("disruptions", "costs") else "ticket"
+        figure.texts[0].set_text(figure.get_suptitle().replace("table", demand))
         figure.savefig(stream := io.BytesIO(), dpi=130 if picture == "cooperation" else 100)
         small = Image.open(stream).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
         small.save(Path(__file__).parents[1] / "docs" / "figures" / f"{picture}.png", optimize=True)

@@ -11,7 +11,6 @@ from gpumcp._analysis.ensembles import Ensemble, Lacking
 from gpumcp._analysis.means import Difference, clear, difference
 from gpumcp._analysis.measures import MEASURES, OF_PARTS, Measure
 from gpumcp._arrays import Array, Bools, Floats, Int32s
-from gpumcp._day.day import Day
 
 
 class Comparison(NamedTuple):
@@ -21,16 +20,20 @@ class Comparison(NamedTuple):
 
 
 class Parts(NamedTuple):
-    """How one contrast changes each carrier, or each city."""
+    """How one contrast changes each carrier, city or class. The first measure is the one that ranks them."""
 
     codes: tuple[str, ...]
     titles: tuple[str, ...]
     changes: dict[str, Difference]
     clear: dict[str, Bools]
 
-    def order(self, name: str = "passengers") -> Array:
+    @property
+    def first(self) -> str:
+        return next(iter(self.changes))
+
+    def order(self, name: str = "") -> Array:
         """From the largest gain to the largest loss."""
-        return np.argsort(-np.nan_to_num(self.changes[name].absolute.mean), kind="stable")
+        return np.argsort(-np.nan_to_num(self.changes[name or self.first].absolute.mean), kind="stable")
 
     def ends(self, most: int) -> Array:
         """In that order, without those in the middle if there are too many."""
@@ -40,8 +43,9 @@ class Parts(NamedTuple):
     def headline(self, part: str) -> dict[str, Measure]:
         return {name: each for name, each in OF_PARTS[part].items() if each.shown and name in self.changes}
 
-    def clearly(self, sign: int, name: str = "passengers") -> list[int]:
+    def clearly(self, sign: int, name: str = "") -> list[int]:
         """Those that clearly gain (+1) or lose (-1), the largest change first."""
+        name = name or self.first
         signs = np.sign(self.changes[name].absolute.mean) * self.clear[name]
         return [at for at in self.order(name)[::sign].tolist() if signs[at] == sign]
 
@@ -90,21 +94,20 @@ def leading_measure(contrasts: Sequence[Contrast]) -> str:
     return "served" if all(math.isclose(ours, theirs) for ours, theirs in reach) else "reachable_demand"
 
 
-def parts_of(part: str, day: Day) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """Their codes, and the names under which they are shown."""
-    return (day.carriers, day.carriers) if part == "carrier" else (day.cities.name, day.cities.title)
-
-
 def changes_by(part: str, contrast: Contrast) -> Parts:
+    """Of those that both scenarios have."""
     ensemble, baseline = contrast
     ours, theirs = ensemble.measures_by(part), baseline.measures_by(part)
+    (codes, titles), place = ensemble.names_of(part), {code: at for at, code in enumerate(baseline.names_of(part)[0])}
+    here = [at for at, code in enumerate(codes) if code in place]
+    there = [place[codes[at]] for at in here]
     changes = {
-        name: difference(ours[name], ensemble.indices, theirs[name], baseline.indices)
+        name: difference(ours[name][:, here], ensemble.indices, theirs[name][:, there], baseline.indices)
         for name in ours
         if name in theirs
     }
     flags = {name: clear(each.absolute.mean, each.absolute.sem, each.pairs) for name, each in changes.items()}
-    return Parts(*parts_of(part, ensemble.day), changes, flags)
+    return Parts(tuple(codes[at] for at in here), tuple(titles[at] for at in here), changes, flags)
 
 
 def reach_changes(contrast: Contrast) -> Reach:

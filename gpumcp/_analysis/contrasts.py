@@ -23,6 +23,11 @@ class Contrast(NamedTuple):
         """Flights, carriers and cities are numbered within their day."""
         return self.ensemble.day_number == self.baseline.day_number
 
+    @property
+    def classes(self) -> list[str]:
+        """Those that both have."""
+        return [name for name in self.ensemble.classes if name in self.baseline.classes]
+
     def changes(self) -> dict[str, Difference]:
         """The difference in each measure that both have."""
         names = [name for name in self.ensemble.measures if name in self.baseline.measures]

@@ -33,6 +33,17 @@ def curves(ensemble: Ensemble, until: float | None = None) -> pd.DataFrame:
     return pd.DataFrame(columns).iloc[: np.searchsorted(T_GRID, until) + 1]
 
 
+def class_curves(ensemble: Ensemble) -> pd.DataFrame:
+    """As far as `curves` goes. A class's fraction is of the agents that its share lets one expect by t."""
+    t, served, parts = curves(ensemble)["t"].to_numpy(), ensemble.record().class_served, []
+    for at, (name, share) in enumerate(ensemble.classes.items()):
+        mean = mean_of(served[:, at, : len(t)] / (share * t))
+        spread = {f"served_fraction_{part}": getattr(mean, part) for part in ("sd", "low", "high")}
+        columns = {"class": name, "t": t, "served": mean.mean * share * t, "served_fraction": mean.mean}
+        parts.append(pd.DataFrame(columns | spread))
+    return pd.concat(parts, ignore_index=True)
+
+
 def transition(ensemble: Ensemble) -> pd.DataFrame:
     record = ensemble.record()
     values = ensemble.measures

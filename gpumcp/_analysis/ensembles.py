@@ -15,6 +15,7 @@ from gpumcp._output import StrPath
 from gpumcp._results.record import Record
 from gpumcp._results.results import Results, load_results
 from gpumcp._results.store import ResultsFile
+from gpumcp._scenario.passengers import classes_of
 from gpumcp._scenario.settings import SETTINGS, Scenario
 from gpumcp._scenario.values import spelt
 from gpumcp._study.sweeps import swept_values
@@ -23,6 +24,7 @@ Source = Results | StrPath
 Choice = int | str | Mapping[str, Any] | None
 
 KEYS = ("day", *SETTINGS)
+NO_CLASSES = "This needs scenarios with classes of passengers. Run with --passengers classes.csv."
 
 
 class Lacking(GpumcpError):
@@ -81,8 +83,22 @@ class Ensemble:
     def measures(self) -> dict[str, Array]:
         return self.reader.measures(self.number)
 
+    @property
+    def classes(self) -> dict[str, float]:
+        """The share of each class of passengers. Empty without a table of classes."""
+        return {each.name: each.share for each in classes_of(self.scenario)} if self.scenario.passengers else {}
+
+    def names_of(self, part: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The codes of the carriers, cities or classes, and the names under which they are shown."""
+        if part == "city":
+            return self.day.cities.name, self.day.cities.title
+        codes = self.day.carriers if part == "carrier" else tuple(self.classes)
+        return codes, codes
+
     def measures_by(self, part: str) -> dict[str, Array]:
-        """Those of each carrier, or of each city."""
+        """Those of each carrier, city or class."""
+        if part == "class" and not self.classes:
+            raise Lacking(NO_CLASSES)
         if values := evaluate(OF_PARTS[part], self.reader.sample(self.number)):
             return values
         raise Lacking(f"{self.file.path} is from a version of gpumcp that kept no counts by {part}. Run it again.")

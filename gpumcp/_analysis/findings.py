@@ -28,7 +28,7 @@ class Stakes(NamedTuple):
     """Who wins and who loses in one contrast. What the file cannot tell is None."""
 
     contrast: Contrast
-    parts: dict[str, Parts]  # by "carrier" and "city"
+    parts: dict[str, Parts]  # by "carrier", "city" and, if there are any, "class"
     reach: Reach | None
 
 
@@ -70,7 +70,7 @@ class Findings:
             setting = f"{self.label(stakes.contrast)}: " * (len(self.telling) > 1)
             found += [setting * (at == 0) + text for at, text in enumerate(_of_stakes(stakes))]
         if self.telling or not found:
-            found.append(self._of_reference())
+            found += [self._of_reference(), *_of_classes(self.reference())]
         if any(map(_needs_a_horizon, self.telling)):
             found.append(
                 "agents arrive here until nobody more can be served, so the number served mostly follows the number "
@@ -139,6 +139,16 @@ def _places(ensembles: Sequence[Ensemble]) -> "Places | None":
     return None
 
 
+def _of_classes(ensemble: Ensemble) -> Iterator[str]:
+    """The class that fares worst and the one that fares best."""
+    if len(names := list(ensemble.classes)) > 1:
+        values = ensemble.measures_by("class")
+        name, what = ("served_share", "is served") if ensemble.horizon else ("reachable_demand", "can be served at all")
+        shares = np.minimum(mean_of(values[name]).mean, 1)
+        worst, best = ((names[at], f"{shares[at]:.1%}") for at in np.argsort(shares, kind="stable")[[0, -1]])
+        yield f"by class, {worst[1]} of the demand of {worst[0]} {what}, and {best[1]} of that of {best[0]}"
+
+
 def _counts_the_seats(contrast: Contrast) -> bool:
     """That twice the seats serve twice the agents in the end is no finding."""
     return varying(contrast) == [SEATS] and contrast.ensemble.horizon is None
@@ -155,7 +165,7 @@ def _needs_a_horizon(comparison: Comparison) -> bool:
 
 def _stakes(contrast: Contrast) -> Stakes | None:
     try:
-        parts = {part: changes_by(part, contrast) for part in OF_PARTS}
+        parts = {part: changes_by(part, contrast) for part in OF_PARTS if part != "class" or contrast.classes}
     except Lacking:
         return None
     with contextlib.suppress(Lacking):
@@ -184,6 +194,8 @@ def _effect(comparison: Comparison) -> str:
 
 def _of_stakes(stakes: Stakes) -> Iterator[str]:
     carriers, cities = stakes.parts["carrier"], stakes.parts["city"]
+    if "class" in stakes.parts and (text := _extremes(stakes.parts["class"], "served", _MOST_NAMED)):
+        yield f"among the classes, {text}"
     if stakes.contrast.ensemble.horizon is not None:  # Without one, every carrier ends up full.
         if text := _extremes(carriers, "passengers", _MOST_NAMED):
             yield f"among the carriers, {text}"
@@ -204,11 +216,12 @@ def _of_stakes(stakes: Stakes) -> Iterator[str]:
 
 def _extremes(parts: Parts, name: str, most: int) -> str:
     clauses: list[str] = []
+    unit = "passengers" if name == "served" else name
     for sign, verb in ((1, "gain"), (-1, "lose")):
         if moved := parts.clearly(sign, name)[:most]:
             mark = "+" if sign > 0 else "-"
             names = [f"{parts.titles[at]} ({mark}{amount(parts.changes[name].at(at).absolute)})" for at in moved]
-            clauses.append(f"{listed(names)} {verb}{'s' * (len(names) == 1)} the most" + f" {name}" * (not clauses))
+            clauses.append(f"{listed(names)} {verb}{'s' * (len(names) == 1)} the most" + f" {unit}" * (not clauses))
     return "; ".join(clauses)
 
 

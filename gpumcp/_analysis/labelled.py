@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gpumcp._analysis.comparisons import parts_of
 from gpumcp._analysis.curves import fractions
 from gpumcp._analysis.ensembles import KEYS, Ensemble, Lacking, ensembles_of, file_of
 from gpumcp._analysis.measures import MEASURES, OF_PARTS
@@ -113,7 +112,9 @@ def _other_axes(ensembles: Sequence[Ensemble]) -> dict[str, pd.Index]:
     axes = {
         "realization": pd.Index(np.unique(np.concatenate([each.indices for each in ensembles]))),
         "t": pd.Index(T_GRID[: np.searchsorted(T_GRID, max(last, 1), side="right")]),
-        **{part: pd.Index(sorted({code for day in days for code in parts_of(part, day)[0]})) for part in OF_PARTS},
+        **{
+            part: pd.Index(sorted({code for each in ensembles for code in each.names_of(part)[0]})) for part in OF_PARTS
+        },
     }
     axes |= {"origin": axes["city"], "destination": axes["city"]}
     return axes | ({"flight": pd.RangeIndex(len(days[0].flights))} if len(days) == 1 else {})
@@ -121,7 +122,7 @@ def _other_axes(ensembles: Sequence[Ensemble]) -> dict[str, pd.Index]:
 
 def _pieces(ensemble: Ensemble, axes: Mapping[str, pd.Index]) -> Iterator[_Piece]:
     rows = axes["realization"].get_indexer(ensemble.indices)
-    codes = {part: axes[part].get_indexer(parts_of(part, ensemble.day)[0]) for part in OF_PARTS}
+    codes = {part: axes[part].get_indexer(ensemble.names_of(part)[0]) for part in OF_PARTS}
     yield _Piece("scenario", "the scenario's number in the results file", {}, np.array(ensemble.number))
     with contextlib.suppress(Lacking):
         record, demand = ensemble.whole_record(), ensemble.demand()
@@ -138,6 +139,10 @@ def _pieces(ensemble: Ensemble, axes: Mapping[str, pd.Index]) -> Iterator[_Piece
     columns = np.flatnonzero(axes["t"] <= (ensemble.horizon or np.inf))
     for name, values in fractions(ensemble).items():
         yield _Piece(f"{name}_curve", _CURVES[name], {"realization": rows[:, None], "t": columns}, values[:, columns])
+    if ensemble.classes:
+        places = {"realization": rows[:, None, None], "class": codes["class"][:, None], "t": columns}
+        served = ensemble.record().class_served[:, :, columns]
+        yield _Piece("class_served_curve", "the agents of the class who are served by t", places, served)
     for part, measures in OF_PARTS.items():
         with contextlib.suppress(Lacking):
             for name, values in ensemble.measures_by(part).items():
@@ -146,7 +151,7 @@ def _pieces(ensemble: Ensemble, axes: Mapping[str, pd.Index]) -> Iterator[_Piece
 
 
 def _names(ensembles: Sequence[Ensemble], axes: Mapping[str, pd.Index]) -> dict[str, tuple[str, Array]]:
-    title = {code: name for each in ensembles for code, name in zip(*parts_of("city", each.day), strict=True)}
+    title = {code: name for each in ensembles for code, name in zip(*each.names_of("city"), strict=True)}
     titles = axes["city"].map(title).to_numpy()
     names = {f"{axis}_name": (axis, titles) for axis in ("city", "origin", "destination")}
     if "flight" in axes:

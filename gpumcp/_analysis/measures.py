@@ -32,9 +32,10 @@ class Sample(NamedTuple):
     record: Record
     demand: Demand
     horizon: int | None
+    shares: Floats  # of the classes of passengers
 
     def field(self, name: str) -> Array:
-        """One that a file of format 1 lacks, or a day without fares."""
+        """One that some runs lack, such as revenue on a day without fares."""
         if (counts := getattr(self.record, name, None)) is None:
             raise Unknown
         return counts
@@ -45,7 +46,20 @@ class Sample(NamedTuple):
         return self.horizon
 
     def reachable(self) -> Floats:
-        return self.record.reachable_weight / int(self.demand.weight.sum())
+        """With classes, the record's own total is rounded."""
+        by_class = self.record.class_reachable_weight
+        weight = self.record.reachable_weight if by_class is None else by_class @ self.shares
+        return weight / int(self.demand.weight.sum())
+
+    def rides(self) -> Array:
+        """A ride on a train may take a seat on several segments."""
+        return self.record.total_legs if self.record.total_rides is None else self.record.total_rides
+
+    def served_by_class(self) -> Array:
+        return self.field("class_served")[:, :, -1]
+
+    def per_member(self, name: str) -> Floats:
+        return ratio(self.field(name), self.served_by_class())
 
     def per_passenger(self, total: Array) -> Floats:
         return ratio(total, self.record.total_served)
@@ -106,7 +120,7 @@ MEASURES = {
     "legs": Measure(
         "legs",
         "the mean number of flights in an itinerary",
-        lambda of: of.per_passenger(of.record.total_legs),
+        lambda of: of.per_passenger(of.rides()),
         Shown.HEADLINE,
         3,
     ),
@@ -176,7 +190,7 @@ MEASURES = {
     ),
 }
 
-# These have a column for each carrier or city of the day. The first measure is the one that ranks them.
+# These have a column for each carrier, city or class of passengers. The first measure is the one that ranks them.
 OF_PARTS = {
     "carrier": {
         "passengers": Measure(
@@ -222,6 +236,19 @@ OF_PARTS = {
             "departures", "the number whose journey starts there", lambda of: of.field("city_departures")
         ),
         "arrivals": Measure("arrivals", "the number whose journey ends there", lambda of: of.field("city_arrivals")),
+    },
+    "class": {
+        "served": MEASURES["served"]._replace(value=Sample.served_by_class),
+        "served_share": MEASURES["served_share"]._replace(
+            meaning="a class's served agents over the number of its agents that is expected from its share",
+            value=lambda of: of.served_by_class() / (of.shares * of.agents()),
+        ),
+        "reachable_demand": MEASURES["reachable_demand"]._replace(
+            value=lambda of: of.field("class_reachable_weight") / int(of.demand.weight.sum())
+        ),
+        "legs": MEASURES["legs"]._replace(value=lambda of: of.per_member("class_legs")),
+        "length_km": MEASURES["length_km"]._replace(value=lambda of: of.per_member("class_length_m") / 1000),
+        "duration_min": MEASURES["duration_min"]._replace(value=lambda of: of.per_member("class_duration_min")),
     },
 }
 

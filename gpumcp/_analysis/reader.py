@@ -2,11 +2,14 @@
 
 import functools
 
+import numpy as np
+
 from gpumcp._analysis.measures import MEASURES, Sample, evaluate
 from gpumcp._arrays import Array
 from gpumcp._day.day import Demand
 from gpumcp._results.record import Record
 from gpumcp._results.store import ResultsFile
+from gpumcp._scenario.passengers import classes_of
 from gpumcp._scenario.what_ifs import horizon_of
 
 _MOST_BYTES = 256 << 20  # of records. Beyond that, those that were used longest ago are forgotten.
@@ -43,7 +46,8 @@ class Reader:
         return horizon_of(self.file.day(about.day), about.scenario) or None
 
     def sample(self, case: int) -> Sample:
-        return Sample(self.record(case, large=False), self.demand(case), self.horizon(case))
+        shares = np.array([each.share for each in classes_of(self.file.header.cases[case].scenario)])
+        return Sample(self.record(case, large=False), self.demand(case), self.horizon(case), shares)
 
     def measures(self, case: int) -> dict[str, Array]:
         if case not in self._measures:

@@ -1,12 +1,12 @@
 """Tables of the numbers that each realization gives: one by one, averaged, and compared between scenarios."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gpumcp._analysis.comparisons import changes_by, parts_of
+from gpumcp._analysis.comparisons import changes_by
 from gpumcp._analysis.contrasts import Contrast
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.means import Difference, count_of, mean_of
@@ -28,16 +28,16 @@ def differences(contrast: Contrast) -> pd.DataFrame:
 
 
 def means_by(part: str, ensemble: Ensemble) -> pd.DataFrame:
-    return _by(part, ensemble, {name: _of_values(values) for name, values in ensemble.measures_by(part).items()})
+    columns = {name: _of_values(values) for name, values in ensemble.measures_by(part).items()}
+    return _by(part, *ensemble.names_of(part), columns)
 
 
 def differences_by(part: str, contrast: Contrast) -> pd.DataFrame:
-    changes = changes_by(part, contrast).changes
-    return _by(part, contrast.ensemble, {name: _of_change(change) for name, change in changes.items()})
+    parts = changes_by(part, contrast)
+    return _by(part, parts.codes, parts.titles, {name: _of_change(change) for name, change in parts.changes.items()})
 
 
-def _by(part: str, ensemble: Ensemble, columns: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
-    codes, titles = parts_of(part, ensemble.day)
+def _by(part: str, codes: Sequence[str], titles: Sequence[str], columns: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
     names = {part: codes} | ({"name": titles} if part == "city" else {})
     rows = pd.concat(pd.DataFrame({**names, "measure": name, **values}) for name, values in columns.items())
     return rows.sort_index(kind="stable", ignore_index=True)

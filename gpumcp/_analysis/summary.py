@@ -91,11 +91,18 @@ def _scenario(ensemble: Ensemble) -> dict[str, Any]:
         else:
             value = float(mean.mean)
             about[name] = int(value) if value.is_integer() and not measure.percent else value
+    values = ensemble.measures_by("class") if ensemble.classes else {}
+    about["classes"] = [
+        {"class": name, "share": share}
+        | {measure: _numbers(mean_of(rows[:, at]), "mean", "sd", "sem") for measure, rows in values.items()}
+        for at, (name, share) in enumerate(ensemble.classes.items())
+    ]
     return about
 
 
 def _winners(stakes: Stakes) -> dict[str, Any]:
     carriers, cities, reach = stakes.parts["carrier"], stakes.parts["city"], stakes.reach
+    classes = stakes.parts.get("class")
     return {
         "scenario": stakes.contrast.ensemble.number,
         "baseline_scenario": stakes.contrast.baseline.number,
@@ -103,6 +110,9 @@ def _winners(stakes: Stakes) -> dict[str, Any]:
         "cities": [
             {"city": cities.codes[at], "name": cities.titles[at]} | _changes(cities, at) for at in moved_most(cities)
         ],
+        "classes": [{"class": code} | _changes(classes, at) for at, code in enumerate(classes.codes)]
+        if classes
+        else [],
         "pairs_opened": None if reach is None else int(reach.opened.sum()),
         "pairs_cut_off": None if reach is None else int(reach.cut_off.sum()),
     }

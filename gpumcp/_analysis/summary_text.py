@@ -8,7 +8,7 @@ from gpumcp._analysis.comparisons import Parts
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.findings import Findings, Stakes
 from gpumcp._analysis.means import mean_of
-from gpumcp._analysis.measures import MEASURES, Measure, Shown
+from gpumcp._analysis.measures import MEASURES, OF_PARTS, Measure, Shown
 from gpumcp._analysis.naming import context, varying
 from gpumcp._analysis.summary import makers, moved_most
 from gpumcp._analysis.wording import ABSENT, columns, counted, fare_note, listed, printable, sentence, with_margin
@@ -32,6 +32,7 @@ def summary_text(ensembles: Sequence[Ensemble]) -> str:
         f"{printable(context(ensembles))}; seed {ensembles[0].file.header.seed}",
         "\n".join(map(_wrapped, findings.sentences())),
         _scenarios(findings) if places is None else _ranking(places, places.ranking.top),
+        _classes(findings.ensembles),
         *(block for stakes in findings.stakes for block in _stakes(findings, stakes)),
         _ranking(places.choices, len(places.choices)) if places and places.choices else "",
         f"{_wrapped(note)}\n{_wrapped(_devices(ensembles))}",
@@ -52,6 +53,21 @@ def _scenarios(findings: Findings) -> str:
     return columns(rows, 1 + len(keys))
 
 
+def _classes(ensembles: Sequence[Ensemble]) -> str:
+    values = {each: each.measures_by("class") for each in ensembles if each.classes}
+    shown = {
+        name: measure for name, measure in OF_PARTS["class"].items() if any(name in each for each in values.values())
+    }
+    rows = [["#", "class", *(measure.heading for measure in shown.values())]]
+    for each, known in values.items():
+        for at, code in enumerate(each.classes):
+            means = (
+                with_margin(mean_of(known[name][:, at]), shown[name]) if name in known else ABSENT for name in shown
+            )
+            rows.append([str(each.number), code, *means])
+    return columns(rows, 2) if values else ""
+
+
 def _ranking(places: "Places", count: int) -> str:
     """The first places, or the greedy choices, each of which counts on top of those before it."""
     what = "then also" if "total" in places.rows else places.ranking.by
@@ -69,13 +85,15 @@ def _mean(ensemble: Ensemble, name: str, measure: Measure) -> str:
 
 def _stakes(findings: Findings, stakes: Stakes) -> Iterator[str]:
     carriers, cities = stakes.parts["carrier"], stakes.parts["city"]
-    if not carriers.clear["passengers"].any() and not cities.clear["passengers"].any():
+    if not any(each.clear[each.first].any() for each in stakes.parts.values()):
         return
     order = carriers.ends(_MOST_CARRIERS).tolist()
-    yield _wrapped(f"Changes by carrier and city: {findings.label(stakes.contrast)}")
+    yield _wrapped(f"Winners and losers: {findings.label(stakes.contrast)}")
     yield "\n".join(filter(None, (_changes("carrier", carriers, order), _wrapped(fare_note(stakes.contrast[0])))))
     if moved := moved_most(cities):
         yield _changes("city", cities, moved)
+    if classes := stakes.parts.get("class"):
+        yield _changes("class", classes, range(len(classes.codes)))
 
 
 def _changes(part: str, parts: Parts, order: Sequence[int]) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from gpumcp._analysis import curves, distributions, ranking, scalars, supply, use
 from gpumcp._analysis.catalog import OF_A_DAY, TABLES
 from gpumcp._analysis.contrasts import Contrast, required_contrasts
-from gpumcp._analysis.ensembles import Choice, Ensemble, Lacking, ensembles_of
+from gpumcp._analysis.ensembles import NO_CLASSES, Choice, Ensemble, Lacking, ensembles_of
 from gpumcp._analysis.gaps import gaps
 from gpumcp._analysis.naming import notable, varying
 from gpumcp._analysis.sources import DEMAND_KEYS, day_and_scenario, open_source
@@ -30,6 +30,7 @@ class Recipe(NamedTuple):
     make: Callable[..., pd.DataFrame]  # the rows of one ensemble, or of one contrast
     compares: bool = False
     large: bool = False  # It needs the large tallies.
+    by_class: bool = False  # Scenarios without classes of passengers have no rows.
 
 
 RECIPES = {
@@ -41,6 +42,9 @@ RECIPES = {
     "city_passengers": Recipe(functools.partial(scalars.means_by, "city")),
     "city_differences": Recipe(functools.partial(scalars.differences_by, "city"), compares=True),
     "reachability_changes": Recipe(supply.reachability_changes, compares=True, large=True),
+    "classes": Recipe(functools.partial(scalars.means_by, "class"), by_class=True),
+    "class_differences": Recipe(functools.partial(scalars.differences_by, "class"), compares=True, by_class=True),
+    "class_curves": Recipe(curves.class_curves, by_class=True),
     "curves": Recipe(curves.curves),
     "transition": Recipe(curves.transition),
     "distributions": Recipe(distributions.distributions),
@@ -130,8 +134,7 @@ def tables_of(
     subjects: dict[str, Sequence[Subject]] = {}
     for name in filter(RECIPES.__contains__, names):
         with unless_lacking(name):
-            compares, one_day = RECIPES[name].compares, name != "differences"
-            subjects[name] = required_contrasts(ensembles, baseline, one_day=one_day) if compares else ensembles
+            subjects[name] = _subjects(name, ensembles, baseline)
             parts[name] = {}
     rows = checked = 0
     tasks = [(name, each) for name, chosen in subjects.items() for each in chosen]
@@ -153,6 +156,16 @@ def tables_of(
         frames = parts.pop(name)
         tables[name] = _stacked((_front(each, keys, changed), frames.pop(each)) for each in subjects[name])
     return tables
+
+
+def _subjects(name: str, ensembles: Sequence[Ensemble], baseline: Choice) -> Sequence[Subject]:
+    recipe, one_day = RECIPES[name], name not in ("differences", "class_differences")
+    found: Sequence[Subject] = (
+        required_contrasts(ensembles, baseline, one_day=one_day) if recipe.compares else ensembles
+    )
+    if not (found := [each for each in found if each.classes or not recipe.by_class]):
+        raise Lacking(NO_CLASSES)
+    return found
 
 
 def _turn(task: tuple[str, Subject]) -> tuple[int, bool, bool]:

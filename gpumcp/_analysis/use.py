@@ -13,6 +13,7 @@ from gpumcp._day.day import Day
 from gpumcp._day.export import day_table
 from gpumcp._memory import require_memory
 from gpumcp._scenario.disruptions import always_removed, randomly_removed
+from gpumcp._scenario.passengers import classes_of
 from gpumcp._scenario.what_ifs import edited
 
 _ABOUT_A_FLIGHT = ["carrier", "origin", "destination", "departure", "arrival"]
@@ -77,18 +78,26 @@ def side_by_side(contrast: Contrast, of: str) -> tuple[Int64s, Floats, Floats]:
 
 
 def itineraries(ensemble: Ensemble, realization: int | None = None) -> pd.DataFrame:
-    """A row for each flight of each booking. A booking is known by its realization and t."""
+    """A row for each flight or segment of each booking. A booking is known by its realization and t."""
     file, record = ensemble.file, ensemble.record()
     file.require_itineraries()
     chosen = np.full(len(record), True) if realization is None else record.realization == realization
     require_room(int(record.total_legs[chosen].sum()))
-    parts = []
+    parts, onward = [], ensemble.day.flights.onward
+    names = [each.name for each in classes_of(ensemble.scenario)]
     for index in record.realization.tolist() if realization is None else [realization]:
         t, legs, flights = file.itineraries(ensemble.number, index)
-        leg = 1 + np.arange(len(flights)) - np.repeat(np.cumsum(legs) - legs, legs)
-        parts.append(pd.DataFrame({"realization": index, "t": np.repeat(t, legs), "leg": leg, "flight": flights}))
+        starts, boards = np.cumsum(legs) - legs, np.ones(len(flights), bool)
+        if onward is not None:  # Staying aboard starts no new leg.
+            boards[1:] = onward[flights[:-1]] != flights[1:]
+            boards[starts] = True
+        rides, members = np.cumsum(boards), file.booking_classes(ensemble.number, index)
+        columns = {"realization": index, "t": np.repeat(t, legs), "leg": 1 + rides - np.repeat(rides[starts], legs)}
+        members = np.zeros(len(flights), np.int8) if members is None else np.repeat(members, legs)
+        parts.append(pd.DataFrame(columns | {"flight": flights, "class": pd.Categorical.from_codes(members, names)}))
     rows = pd.concat(parts, ignore_index=True)
-    return rows.join(_flights(ensemble.day, rows.pop("flight").to_numpy()))
+    flights, classes = rows.pop("flight").to_numpy(), rows.pop("class")
+    return rows.join(_flights(ensemble.day, flights)).join(classes)
 
 
 def require_room(rows: int) -> None:

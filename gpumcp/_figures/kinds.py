@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from gpumcp._analysis.comparisons import ranked
 from gpumcp._analysis.contrasts import Contrast, required_contrasts
-from gpumcp._analysis.ensembles import Choice, Ensemble, ensembles_of, file_of
+from gpumcp._analysis.ensembles import NO_CLASSES, Choice, Ensemble, Lacking, ensembles_of, file_of
 from gpumcp._analysis.naming import context, describe, seat_sweeps
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._figures import bars, clouds, gaps, maps, markets, percolation, rankings
@@ -40,6 +40,12 @@ def _largest(*, one_day: bool) -> Subjects:
     return Subjects("comparisons", choose, "largest")
 
 
+def _with_classes(ensembles: Sequence[Ensemble], _: Choice) -> Sequence[Ensemble]:
+    if found := [each for each in ensembles if each.classes]:
+        return found
+    raise Lacking(NO_CLASSES)
+
+
 def _days(ensembles: Sequence[Ensemble], _: Choice) -> Sequence[Ensemble]:
     return list({each.day_number: each for each in ensembles if each.day.edges is None}.values()) or ensembles
 
@@ -63,6 +69,7 @@ KINDS = {
     "carriers": Kind(bars.carriers_figure, 1, _largest(one_day=True)),
     "difference_map": Kind(maps.difference_map, 1, _largest(one_day=True)),
     "curves": Kind(of_panels("served", "seats_left"), _MOST_LINES),
+    "classes": Kind(percolation.classes_figure, _MOST_PANELS, Subjects("scenarios", _with_classes)),
     "validation": Kind(of_panels("served", "seats_left", "carriers", "legs", "length_km"), _MOST_LINES),
     "performance": Kind(of_panels("served", "seats_left", *LABELS), _MOST_LINES),
     "robustness": Kind(percolation.robustness, _MOST_LINES),

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from gpumcp._analysis.contrasts import Contrast
-from gpumcp._analysis.curves import FEWEST_FOR_A_PEAK, curve_difference, curves, is_placed, transition
+from gpumcp._analysis.curves import FEWEST_FOR_A_PEAK, class_curves, curve_difference, curves, is_placed, transition
 from gpumcp._analysis.distributions import distributions
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.means import mean_of
@@ -24,6 +24,7 @@ from gpumcp._scenario.settings import DISRUPTIONS
 _PANEL = (3.7, 2.8)
 _CURVES = {"served_fraction": "fraction served, P(t)", "seats_left": "fraction of seats left"}
 _SERVED = "served_fraction"
+_CLASS_DASHES = (*DASHES, "dashdot", (0, (8, 2)), (0, (4, 1, 1, 1, 1, 1)))
 
 Tables = dict[Ensemble, pd.DataFrame]
 Entries = list[tuple[Line2D, str]]
@@ -182,6 +183,26 @@ def robustness(ensembles: Sequence[Ensemble], heading: str) -> Figure:
         lines.curves(panel, _SERVED, members)
     name_panels(axes, list(groups), _PANEL[0] - 0.7)
     legend_below(figure, lines.strokes.legend)
+    return figure
+
+
+def classes_figure(ensembles: Sequence[Ensemble], heading: str, lines: Lines | None = None) -> Figure:
+    """A panel for each scenario. Dashes tell its largest classes apart, since colours are for scenarios."""
+    figure, axes = panels(len(ensembles), 3, _PANEL, heading)
+    lines = lines or Lines(ensembles)
+    largest = [sorted(each.classes, key=lambda name: -each.classes[name]) for each in ensembles]
+    dashes = dict(zip(dict.fromkeys(name for names in largest for name in names), _CLASS_DASHES, strict=False))
+    for panel, each in zip(axes, ensembles, strict=True):
+        first, last = lines.t_axis(panel)
+        for name, rows in class_curves(each).groupby("class"):
+            if name in dashes:
+                rows = rows[rows["t"].between(first, last)]
+                t, mean, low, high = rows[["t", _SERVED, f"{_SERVED}_low", f"{_SERVED}_high"]].to_numpy().T
+                stroke = {"color": lines.strokes[each]["color"], "linestyle": dashes[name]}
+                line_with_band(panel, t, mean, low, high, stroke, len(dashes))
+        panel.set(ylabel="fraction of the class served", ylim=(-0.02, 1.05))
+    name_panels(axes, [describe(each, varying(lines.ensembles)) for each in ensembles], _PANEL[0] - 0.7)
+    legend_below(figure, [entry(name, color="0.3", linestyle=dash) for name, dash in dashes.items()])
     return figure
 
 

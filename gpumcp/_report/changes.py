@@ -67,6 +67,10 @@ def winners(findings: Findings, glossary: Glossary) -> Iterator[Section]:
 
 def _of_stakes(stakes: Stakes, glossary: Glossary) -> Iterator[Block]:
     carriers, cities = stakes.parts["carrier"], stakes.parts["city"]
+    if classes := stakes.parts.get("class"):
+        terms = glossary.of_changes(classes.headline("class").values())
+        changes = _parts_table("class", classes, classes.order().tolist())
+        yield Block("Classes", "The change for each class of passengers.", terms, table=changes)
     yield Block(
         "Carriers",
         "The change for each carrier, from the largest gain in passengers to the largest loss."
@@ -101,8 +105,8 @@ def _parts_table(part: str, parts: Parts, order: Sequence[int]) -> Table:
         for place, (name, measure) in enumerate(shown.items())
     ]
     names = (Cell(parts.titles[at], parts.codes[at] * (parts.codes[at] != parts.titles[at])) for at in order)
-    before = (number(parts.changes["passengers"].baseline_mean[at]) for at in order)
-    heads = [part, *(each.change_heading for each in shown.values()), "passengers in the baseline"]
+    before = (number(parts.changes[parts.first].baseline_mean[at]) for at in order)
+    heads = [part, *(each.change_heading for each in shown.values()), f"{parts.first} in the baseline"]
     return table(heads, list(zip(names, *columns, before, strict=True)))
 
 

@@ -22,7 +22,7 @@ from gpumcp._figures.canvas import house_style
 from gpumcp._figures.kinds import draw, worth_saving
 from gpumcp._figures.saving import FORMATS, render
 from gpumcp._output import StrPath, check_outputs, make_folder, replacing
-from gpumcp._report import about, changes, course, ranking
+from gpumcp._report import about, changes, classes, course, ranking
 from gpumcp._report.blocks import Glossary, Section
 from gpumcp._results.results import Results
 
@@ -131,6 +131,7 @@ def _sections(ensembles: Sequence[Ensemble], findings: Findings) -> Iterator[Sec
         yield from ranking.ranking(findings.places, glossary)
     yield from course.collapse(findings, lines, glossary)
     yield from changes.comparison(findings, glossary)
+    yield from classes.classes(findings, lines, glossary)
     yield from changes.winners(findings, glossary)
     yield from course.curves(findings, lines, glossary)
     if findings.places is None:

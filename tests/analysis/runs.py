@@ -6,9 +6,11 @@ import numpy as np
 
 import gpumcp
 from gpumcp import _bins
+from gpumcp._analysis.tables import RECIPES
 from gpumcp._day.day import SoldItineraries
 from tests.schedules import make_day, random_day
 
+WITHOUT_CLASSES = [name for name, recipe in RECIPES.items() if not recipe.by_class]
 ODD_NAMES = (r"$\nosuch$", "<script>", "=1+1")
 
 

@@ -11,10 +11,10 @@ import gpumcp
 from gpumcp import _memory
 from gpumcp._analysis import reader
 from gpumcp._analysis.catalog import LARGE, OF_A_DAY
-from gpumcp._analysis.tables import RECIPES, table
+from gpumcp._analysis.tables import table
 from gpumcp._csv import write_csv
 from gpumcp._results.store import ResultsFile
-from tests.analysis.runs import ODD_NAMES, busy_day, oddly_named_day, run
+from tests.analysis.runs import ODD_NAMES, WITHOUT_CLASSES, busy_day, oddly_named_day, run
 
 
 @pytest.fixture
@@ -28,8 +28,8 @@ def day(tmp_path, monkeypatch):
 def test_every_statistic_is_the_same_as_csv(cli, results, tmp_path):
     large = [part for name in LARGE for part in (f"--{name.replace('_', '-')}", tmp_path / f"{name}.csv")]
     assert cli("export", results.path, "--all", tmp_path, *large, "--cooperation", "full")[:2] == (0, "")
-    assert {path.stem for path in tmp_path.iterdir()} == set(RECIPES)
-    for name in RECIPES:
+    assert {path.stem for path in tmp_path.iterdir()} == set(WITHOUT_CLASSES)
+    for name in WITHOUT_CLASSES:
         expected = table(results, name, where="2,3")
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / f"{name}.csv"), expected, check_dtype=False)
 

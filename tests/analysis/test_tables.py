@@ -20,7 +20,7 @@ from gpumcp._analysis.transitions import transition_point
 from gpumcp._bins import T_GRID
 from gpumcp._scenario.network import connect
 from gpumcp._scenario.problem import pose
-from tests.analysis.runs import busy_day, run
+from tests.analysis.runs import WITHOUT_CLASSES, busy_day, run
 from tests.schedules import make_day
 
 CHOSEN = {"cooperation": "full", "remove_aircraft": 0.3}
@@ -183,7 +183,7 @@ def test_gaps_agree_with_the_networks():
 @pytest.mark.filterwarnings("error")
 def test_one_realization_and_an_empty_scenario_give_every_table_without_intervals(tmp_path):
     lone = run(busy_day(), tmp_path / "r.h5", realizations=1, remove_aircraft=[0, 1], itineraries=True)
-    for name in RECIPES:
+    for name in WITHOUT_CLASSES:
         rows = table(lone, name)
         assert len(rows)
         assert rows.filter(regex="(?<!poisson_)(low|high|sd|sem)$").isna().all(axis=None), name

@@ -37,7 +37,7 @@ def assert_nothing_is_clipped(drawn):
         assert not any(legend.get_window_extent().overlaps(axes.get_tightbbox()) for axes in drawn.axes)
 
 
-@pytest.mark.parametrize("name", [name for name in KINDS if "ranking" not in name])
+@pytest.mark.parametrize("name", [name for name in KINDS if name not in ("ranking", "ranking_map", "classes")])
 def test_each_figure_is_whole_labelled_and_called_synthetic(results, name):
     drawn = figure(results, name)
     assert "Tuesday (synthetic)" in drawn.get_suptitle()
