@@ -76,11 +76,11 @@ class Reach(NamedTuple):
 def ranked(contrasts: Sequence[Contrast]) -> list[Comparison]:
     """The largest change first."""
     found = [Comparison(each, each.changes(), set()) for each in contrasts]
-    for name in MEASURES:
+    for name, measure in MEASURES.items():
         if having := [each for each in found if name in each.changes]:
             changes = [each.changes[name] for each in having]
-            numbers = np.array([(each.absolute.mean, each.absolute.sem, each.pairs) for each in changes]).T
-            for at in np.flatnonzero(clear(*numbers) & (np.abs(numbers[0]) > MEASURES[name].resolution)):
+            mean, sem, pairs = np.array([(each.absolute.mean, each.absolute.sem, each.pairs) for each in changes]).T
+            for at in np.flatnonzero(clear(mean, sem, pairs, measure.least_sd) & (np.abs(mean) > measure.resolution)):
                 having[at].clear.add(name)
     names = (leading_measure(contrasts), "served")
     return sorted(found, key=lambda each: [-abs(float(each.changes[name].absolute.mean)) for name in names])
@@ -106,7 +106,10 @@ def changes_by(part: str, contrast: Contrast) -> Parts:
         for name in ours
         if name in theirs
     }
-    flags = {name: clear(each.absolute.mean, each.absolute.sem, each.pairs) for name, each in changes.items()}
+    flags = {
+        name: clear(each.absolute.mean, each.absolute.sem, each.pairs, OF_PARTS[part][name].least_sd)
+        for name, each in changes.items()
+    }
     return Parts(tuple(codes[at] for at in here), tuple(titles[at] for at in here), changes, flags)
 
 

@@ -18,6 +18,7 @@ from gpumcp._scenario.settings import WHAT_IFS
 if TYPE_CHECKING:
     from gpumcp._analysis.places import Places
 
+_TOLD = {"served", "reachable_demand"}
 _MOST_TOLD = 3
 _MOST_NAMED = 3
 _OPENED = ("becomes reachable", "become reachable")
@@ -45,6 +46,7 @@ class Findings:
         self.seat_sweeps = seat_sweeps(self.ensembles)
         self.keys = varying([*self.ensembles, *(each.contrast.baseline for each in self.comparisons)])
         self.telling = [each for each in self.comparisons if not _counts_the_seats(each.contrast)]
+        self.telling.sort(key=lambda each: not each.clear & _TOLD)
         on_one_day = [each.contrast for each in self.telling if each.contrast.on_one_day]
         self.stakes = [found for each in on_one_day[:most_stakes] if (found := _stakes(each))]
 
@@ -58,7 +60,7 @@ class Findings:
         found = [text for sweep in self.seat_sweeps[:_MOST_TOLD] for text in self._of_seats(sweep)]
         if found:
             found.append(f"the width is {MEASURES['transition_width'].meaning}; a perfect step has width 0")
-        told = [each for each in self.telling if each.clear & {"served", "reachable_demand"}]
+        told = [each for each in self.telling if each.clear & _TOLD]
         found += [f"{self.label(each.contrast)}: {_effect(each)}" for each in told[:_MOST_TOLD]]
         if len(told) > _MOST_TOLD:
             found[-1] += f". These are the largest of {len(told):,} clear changes"

@@ -51,7 +51,7 @@ def difference(values: Array, indices: Array, baseline_values: Array, baseline_i
     return Difference(count_of(change), base, mean_of(after).mean, absolute, mean_of(linearized))
 
 
-def clear(mean: Floats, sem: Floats, pairs: Array) -> Bools:
+def clear(mean: Floats, sem: Floats, pairs: Array, least_sd: float = 0.0) -> Bools:
     """Which of these changes are not chance, by the rule of Benjamini and Hochberg.
 
     The interval of each such change excludes zero. That alone would not do: among 300 cities that nothing affects, it
@@ -60,6 +60,7 @@ def clear(mean: Floats, sem: Floats, pairs: Array) -> Bools:
     from scipy.special import stdtr
 
     with np.errstate(divide="ignore", invalid="ignore"):
+        sem = np.maximum(sem, least_sd / np.sqrt(pairs))
         chance = 2 * stdtr(np.maximum(pairs - 1, 1), -np.abs(np.atleast_1d(mean)) / sem)
     tested = np.sort(chance[~np.isnan(chance)])
     passing = tested[tested < FALSE_DISCOVERIES * np.arange(1, len(tested) + 1) / max(len(tested), 1)]

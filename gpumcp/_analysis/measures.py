@@ -77,6 +77,7 @@ class Measure(NamedTuple):
     percent: bool = False
     at_start: bool = False  # It is known at t = 0, so the JSON gives it as a plain number.
     resolution: float = 0.0  # A smaller change may come from how it is measured, and so is never clear.
+    least_sd: float = 0.0  # for the test of a change. A few counts can be equal by chance, but will not always be.
 
     @property
     def change_heading(self) -> str:
@@ -94,7 +95,7 @@ MEASURES = {
         at_start=True,
     ),
     "served": Measure(
-        "served", "the number of agents who get a seat", lambda of: of.record.total_served, Shown.HEADLINE
+        "served", "the number of agents who get a seat", lambda of: of.record.total_served, Shown.HEADLINE, least_sd=0.5
     ),
     "served_share": Measure(
         "share served",
@@ -198,6 +199,7 @@ OF_PARTS = {
             "the number of the carrier's seats that are taken, so that a passenger on two of its flights counts twice",
             lambda of: of.field("carrier_passengers"),
             Shown.HEADLINE,
+            least_sd=0.5,
         ),
         "passenger_km": Measure(
             "passenger-km",
@@ -231,6 +233,7 @@ OF_PARTS = {
             "the number of served agents whose journey starts or ends in the city",
             lambda of: of.field("city_departures") + of.field("city_arrivals"),
             Shown.HEADLINE,
+            least_sd=0.5,
         ),
         "departures": Measure(
             "departures", "the number whose journey starts there", lambda of: of.field("city_departures")

@@ -36,5 +36,5 @@ def classes(findings: Findings, lines: Lines, glossary: Glossary) -> Iterator[Se
             for each in drawn
         }
         text = "The fraction of each class that is served among the first t agents."
-        blocks.append(Block("", text, pictures=pictures(figures)))
+        blocks.append(Block("Curves by class", text, pictures=pictures(figures)))
     yield Section("classes", "Classes of passengers", blocks)

@@ -6,7 +6,7 @@ from scipy import special
 
 import gpumcp
 from gpumcp._analysis.means import clear, mean_of
-from gpumcp._analysis.measures import Measure
+from gpumcp._analysis.measures import MEASURES, Measure
 from gpumcp._analysis.tables import table
 from gpumcp._analysis.transitions import transition_width
 from gpumcp._analysis.wording import with_margin
@@ -34,6 +34,11 @@ def test_chance_is_seldom_called_clear_among_many_cities_and_an_effect_is():
     found = clear(change.mean, change.sem, np.full(300, 6))
     assert found[:10].all()
     assert ((change.low > 0) | (change.high < 0))[found].all()
+
+
+def test_two_small_counts_that_happen_to_agree_are_not_clear():
+    change = mean_of(np.array([[2, 1000], [2, 1000]]))
+    assert clear(change.mean, change.sem, np.full(2, 2), MEASURES["served"].least_sd).tolist() == [False, True]
 
 
 def test_no_change_is_claimed_where_the_interval_covers_zero(tmp_path):
