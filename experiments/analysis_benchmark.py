@@ -43,10 +43,13 @@ def main() -> None:
     parser.add_argument("--against", required=True, metavar="PYTHON", help="the Python of the other installation")
     parser.add_argument("--same-run", metavar="FILE", help="the same run as this version stores it, to time instead")
     parser.add_argument("--repeat", type=int, default=3, help="the median of this many is given (default 3)")
+    parser.add_argument("--only", choices=("export", "report"), help="time just this command")
     options = parser.parse_args()
     theirs, ours = (str(Path(each).absolute()) for each in (options.results, options.same_run or options.results))
     print(f"export --all reads {len(gpumcp.load_results(ours).scenarios)} scenarios {reads_of_export(ours)} times")
     for command, *rest in (("export", "--all", "tables"), ("report",)):
+        if options.only not in (None, command):
+            continue
         sides = ((options.against, theirs), (sys.executable, ours))
         times = [[seconds(python, command, file, *rest) for python, file in sides] for _ in range(options.repeat)]
         before, now = map(statistics.median, zip(*times, strict=True))
