@@ -72,7 +72,7 @@ class Outcome:
 def reachable_fields(problem: Problem, reachable: Bools) -> dict[str, Any]:
     """Those fields of an outcome, from whether each request can be served at t = 0."""
     by_class = reachable.reshape(len(problem.demand), -1)
-    weights = np.array([problem.demand.weight @ column for column in by_class.T])
+    weights = np.array([problem.demand.weight.sum(where=column) for column in by_class.T])
     shares = [each.share for each in classes_of(problem.scenario)]
     return {
         "reachable_weight": round(math.fsum(weights * shares)),

@@ -3,9 +3,11 @@
 The host does this for every realization of every GPU, so it must stay a small part of a realization's time.
 """
 
+from typing import Any
+
 import numpy as np
 
-from gpumcp._arrays import Array, Int32s, Int64s
+from gpumcp._arrays import Array, Int32s
 from gpumcp._engines.contract import Job, Outcome
 from gpumcp._results.poisson import PoissonTest
 from gpumcp._scenario.problem import Problem
@@ -25,9 +27,9 @@ class Contributions:
     def __init__(self, problem: Problem) -> None:
         day, demand = problem.day, problem.demand
         self._problem = problem
-        self._by_carrier = _Sums(day.flights.carrier, len(day.carriers))
+        self._by_carrier = _summing(day.flights.carrier, len(day.carriers))
         self._by_origin, self._by_destination = (
-            _Sums(end, len(day.cities.name)) for end in (demand.origin, demand.destination)
+            _summing(end, len(day.cities.name)) for end in (demand.origin, demand.destination)
         )
         self._poisson = PoissonTest(demand.weight)
         self._without_fare = None if demand.fare_cents is None else np.flatnonzero(demand.fare_cents == 0)
@@ -43,10 +45,10 @@ class Contributions:
             "total_served": outcome.served[-1],
             "total_legs": on_flights.sum(),
             "pairs_outside": np.count_nonzero(self._poisson.outside(of_pairs)),
-            "carrier_passengers": self._by_carrier(on_flights),
-            "carrier_passenger_m": self._by_carrier(on_flights * self._problem.day.flights.length_m),
-            "city_departures": self._by_origin(of_pairs),
-            "city_arrivals": self._by_destination(of_pairs),
+            "carrier_passengers": self._by_carrier @ on_flights,
+            "carrier_passenger_m": self._by_carrier @ (on_flights * self._problem.day.flights.length_m),
+            "city_departures": self._by_origin @ of_pairs,
+            "city_arrivals": self._by_destination @ of_pairs,
         }
         if self._problem.day.flights.onward is not None:
             rows["total_rides"] = outcome.class_legs.sum()
@@ -70,23 +72,15 @@ class Contributions:
                 "flights": present.sum(),
                 "seats": seats.sum(),
                 "connections": np.array(problem.network.count(None if present.all() else present)),
-                "carrier_seats": self._by_carrier(seats),
-                "carrier_seat_m": self._by_carrier(seats * flights.length_m),
+                "carrier_seats": self._by_carrier @ seats,
+                "carrier_seat_m": self._by_carrier @ (seats * flights.length_m),
             }
         return self._supply
 
 
-class _Sums:
-    """Sums values by group. It is exact, unlike np.bincount, and faster than np.add.at where groups come in runs."""
+def _summing(group: Int32s, groups: int) -> Any:
+    """The sparse matrix that sums values by group. It is exact, unlike np.bincount, and faster than np.add.at."""
+    from scipy.sparse import csc_array  # slow to import
 
-    def __init__(self, group: Int32s, groups: int) -> None:
-        in_order = (np.diff(group) >= 0).all()
-        self._order = None if in_order else np.argsort(group.astype(np.uint16), kind="stable")
-        sizes = np.bincount(group, minlength=groups)
-        self._filled = sizes > 0
-        self._starts = (np.cumsum(sizes) - sizes)[self._filled]
-
-    def __call__(self, values: Int64s) -> Int64s:
-        sums = np.zeros(len(self._filled), np.int64)
-        sums[self._filled] = np.add.reduceat(values if self._order is None else values[self._order], self._starts)
-        return sums
+    columns = np.arange(len(group) + 1, dtype=np.int32)
+    return csc_array((np.ones(len(group), np.int64), group, columns), shape=(groups, len(group)))

@@ -83,7 +83,7 @@ class Problem:
         return self.kept & ~randomly_removed(self.day, self.scenario, seed, realization)
 
     def seats(self, seed: int, realization: int) -> Int32s:
-        return np.where(self.present(seed, realization), self.day.flights.seats, 0).astype(np.int32)
+        return np.multiply(self.day.flights.seats, self.present(seed, realization), dtype=np.int32)
 
 
 def resolve(day: Day, scenario: Scenario, study: Sequence[Scenario] = ()) -> Scenario:
