@@ -3,14 +3,15 @@
 The host does this for every realization of every GPU, so it must stay a small part of a realization's time.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpumcp._arrays import Array, Int32s
 from gpumcp._engines.contract import Job, Outcome
+from gpumcp._engines.sharing import once_for_each_basis
 from gpumcp._results.poisson import PoissonTest
-from gpumcp._scenario.problem import Problem
+from gpumcp._scenario.problem import Basis, Problem
 
 _AS_THEY_ARE = (
     *("served", "seats_left", "flights_left"),
@@ -25,14 +26,7 @@ class Contributions:
     """For the realizations of one problem."""
 
     def __init__(self, problem: Problem) -> None:
-        day, demand = problem.day, problem.demand
-        self._problem = problem
-        self._by_carrier = _summing(day.flights.carrier, len(day.carriers))
-        self._by_origin, self._by_destination = (
-            _summing(end, len(day.cities.name)) for end in (demand.origin, demand.destination)
-        )
-        self._poisson = PoissonTest(demand.weight)
-        self._without_fare = None if demand.fare_cents is None else np.flatnonzero(demand.fare_cents == 0)
+        self._problem, self._shared = problem, _shared_by(problem.basis)
         self._supply: dict[str, Array] = {}
 
     def of(self, outcome: Outcome) -> dict[str, Array]:
@@ -44,19 +38,19 @@ class Contributions:
             "realization": outcome.job.realization,
             "total_served": outcome.served[-1],
             "total_legs": on_flights.sum(),
-            "pairs_outside": np.count_nonzero(self._poisson.outside(of_pairs)),
-            "carrier_passengers": self._by_carrier @ on_flights,
-            "carrier_passenger_m": self._by_carrier @ (on_flights * self._problem.day.flights.length_m),
-            "city_departures": self._by_origin @ of_pairs,
-            "city_arrivals": self._by_destination @ of_pairs,
+            "pairs_outside": np.count_nonzero(self._shared.poisson.outside(of_pairs)),
+            "carrier_passengers": self._shared.by_carrier @ on_flights,
+            "carrier_passenger_m": self._shared.by_carrier @ (on_flights * self._problem.day.flights.length_m),
+            "city_departures": self._shared.by_origin @ of_pairs,
+            "city_arrivals": self._shared.by_destination @ of_pairs,
         }
         if self._problem.day.flights.onward is not None:
             rows["total_rides"] = outcome.class_legs.sum()
         if self._problem.scenario.passengers:
             rows |= {name: getattr(outcome, name) for name in _BY_CLASS}
-        if self._without_fare is not None:
+        if self._shared.without_fare is not None:
             rows["carrier_revenue_cents"] = outcome.revenue_cents
-            rows["passengers_without_fare"] = of_pairs[self._without_fare].sum()
+            rows["passengers_without_fare"] = of_pairs[self._shared.without_fare].sum()
         arrays: dict[str, Array] = {name: np.array([value], np.int64) for name, value in rows.items()}
         arrays["digest"] = np.array([outcome.digest], np.uint64)
         arrays |= {name: getattr(outcome, name) for name in (*_DISTRIBUTIONS, *(() if outcome.job.light else _LARGE))}
@@ -72,10 +66,30 @@ class Contributions:
                 "flights": present.sum(),
                 "seats": seats.sum(),
                 "connections": np.array(problem.network.count(None if present.all() else present)),
-                "carrier_seats": self._by_carrier @ seats,
-                "carrier_seat_m": self._by_carrier @ (seats * flights.length_m),
+                "carrier_seats": self._shared.by_carrier @ seats,
+                "carrier_seat_m": self._shared.by_carrier @ (seats * flights.length_m),
             }
         return self._supply
+
+
+class _Shared(NamedTuple):
+    by_carrier: Any
+    by_origin: Any
+    by_destination: Any
+    poisson: PoissonTest
+    without_fare: Array | None  # the pairs
+
+
+@once_for_each_basis
+def _shared_by(basis: Basis) -> _Shared:
+    day, demand = basis.day, basis.demand
+    return _Shared(
+        _summing(day.flights.carrier, len(day.carriers)),
+        _summing(demand.origin, len(day.cities.name)),
+        _summing(demand.destination, len(day.cities.name)),
+        PoissonTest(demand.weight),
+        None if demand.fare_cents is None else np.flatnonzero(demand.fare_cents == 0),
+    )
 
 
 def _summing(group: Int32s, groups: int) -> Any:

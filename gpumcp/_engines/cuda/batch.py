@@ -147,7 +147,8 @@ class Batch:
                 address = slot.address + slot.group.layout.block.regions["log"].start
                 slot.log.append(self._device.read(address, 8 * logged).view(np.int64))
             if status > RUNNING and collected < _COLLECTED_BYTES:
-                collected += slot.group.layout.block.regions["use"].start
+                use = slot.group.layout.block.regions["use"]
+                collected += use.start if slot.group.bundle.finished else use.stop  # A bundle's sum counts once.
                 self._finish(slot, headers[index : index + 1])
                 self._vacate(index)
         self._close_groups()
@@ -189,5 +190,5 @@ class Batch:
 
 
 def _basis_bytes(basis: Basis) -> int:
-    """The host keeps the tables of the device and of the CPU, and the network and the plan that they are made from."""
-    return 3 * device_tables(basis).block.size
+    """For the tables of the device and of the CPU, what they are made from, and what adds up the outcomes."""
+    return 4 * device_tables(basis).block.size

@@ -134,7 +134,7 @@ def test_many_scenarios_with_their_own_tables_share_a_device(monkeypatch):
 
 def test_itineraries_are_held_to_the_hosts_budget(twelve, monkeypatch):
     job = twelve[0][0]
-    held = tally_bytes(job) + 3 * device_tables(job.problem.basis).block.size
+    held = tally_bytes(job) + 4 * device_tables(job.problem.basis).block.size
     monkeypatch.setattr(engine, "HOST_BYTES", held + 3 * log_bytes(job))
     device = Small(1e9, 1e9)
     assert_same(outcomes(kernels([device], STALE), twelve[0]), twelve[1])
