@@ -8,7 +8,7 @@ import re
 import sys
 
 from gpumcp._engines.native.compiler import translate
-from gpumcp._engines.native.machine_code import _target_machine
+from gpumcp._engines.native.machine_code import PLAIN, _target_machine
 
 LOOPS = (
     ("Philox", "draw_batch", "vpmuludq"),
@@ -22,7 +22,7 @@ LOOPS = (
 
 def main() -> int:
     machine = _target_machine()
-    code = machine.emit_assembly(translate("cpu.realization.advance", "advance", machine))
+    code = machine.emit_assembly(translate("cpu.realization.advance" + PLAIN, "advance", machine))
     print("| loop | instruction | on 256 bits | on 512 bits |\n" + "|---" * 4 + "|")
     scalar = False
     for name, function, instruction in LOOPS:

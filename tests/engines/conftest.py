@@ -10,7 +10,7 @@ from gpumcp._engines.cuda.engine import CudaEngine
 from gpumcp._engines.layout.state import Tuning
 
 # Caches that are always full, and a return to Python as often as can be; with a refresh at each chance, or never.
-RESTLESS = Tuning(pool_per_flight=0, longest_list=12, debt_per_instruction=0, stretch=1)
+RESTLESS = Tuning(pool_per_flight=0, longest_list=12, label_bytes=0, debt_per_instruction=0, stretch=1)
 STALE = Tuning(longest_list=0, debt_per_instruction=1e9, stretch=90_000)
 
 

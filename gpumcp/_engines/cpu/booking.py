@@ -57,13 +57,25 @@ def reprice(tables: Tables, state: State, flight: int) -> None:
     state.has_seat[flight] = handful(tables, state, flight)
 
 
+@compiled
+def outdate_labels(tables: Tables, state: State, flight: int) -> None:
+    """Those of each set that may count on a flight which is now full."""
+    for number in range(state.label_set_count):
+        kept, labels = state.label_sets[number], advanced(state.labels, number * (tables.root + 1))
+        for place in range(flight, tables.root, tables.padded):
+            if labels[place].stamp == kept.stamp or tables.alights_in[flight] == kept.destination:
+                kept.stamp = 0
+
+
 @inlined
 def take_seat(tables: Tables, state: State, flight: int) -> None:
     state.has_seat[flight] -= 1
     if state.has_seat[flight] == 0:
         state.seats[flight] -= handful(tables, state, flight)
-        state.flights_left -= state.seats[flight] == 0
-        state.fills += state.seats[flight] == 0
+        if state.seats[flight] == 0:
+            state.flights_left -= 1
+            state.fills += 1
+            outdate_labels(tables, state, flight)
         reprice(tables, state, flight)
 
 

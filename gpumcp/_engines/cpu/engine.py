@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections.abc import Callable
 from functools import partial
 
 from gpumcp._arrays import Array
@@ -12,7 +13,7 @@ from gpumcp._engines.job_queue import Post, Ticket
 from gpumcp._engines.layout.packing import PackedTables
 from gpumcp._engines.layout.reading import progress, read_outcome
 from gpumcp._engines.layout.state import NEW, RUNNING, StateLayout, Tuning
-from gpumcp._engines.native.machine_code import load
+from gpumcp._engines.native.machine_code import PLAIN, load
 from gpumcp._engines.planner.plan import plan_refresh
 from gpumcp._engines.sharing import once_for_each_basis
 from gpumcp._engines.workers import Crew, Threaded
@@ -36,7 +37,7 @@ class CpuEngine(Threaded):
     def _work(self, crew: Crew, post: Post, room: "_Room") -> None:
         memory: Array | None = None
         while ticket := post.take():
-            load("cpu.realization.advance", _NOTICE)
+            _advance(ticket.job.problem.basis)
             tables = cpu_tables(ticket.job.problem.basis)
             layout = StateLayout(tables, self._tuning, logged=ticket.job.itineraries, light=ticket.job.light)
             if memory is None or len(memory) < layout.block.size:
@@ -55,7 +56,7 @@ class CpuEngine(Threaded):
         self, post: Post, ticket: Ticket, tables: PackedTables, layout: StateLayout, memory: Array
     ) -> Outcome | None:
         """None if a device has finished it first."""
-        advance = load("cpu.realization.advance", _NOTICE)
+        advance = _advance(ticket.job.problem.basis)
         header, seats = layout.start(memory.ctypes.data, tables.memory.ctypes.data, ticket.job)
         memory[: len(header)] = header
         layout.block.array(memory, "seats")[: len(seats)] = seats
@@ -68,6 +69,12 @@ class CpuEngine(Threaded):
             log.append(layout.block.array(memory, "log")[: state["log_used"]].copy())
             post.report(ticket, float(progress(state)))
         return read_outcome(layout, ticket.job, memory, log)
+
+
+def _advance(basis: Basis) -> Callable[[int, int], int]:
+    """The plain form of the code is quicker, and serves one class without a cap on changes, on a day without trips."""
+    plain = len(basis.classes) == 1 and basis.classes[0].max_changes is None and basis.day.flights.onward is None
+    return load("cpu.realization.advance" + PLAIN * plain, _NOTICE)
 
 
 @once_for_each_basis

@@ -1,13 +1,16 @@
-"""What a search is for, and where it can go from each place."""
+"""What a search is for, and where it can go from each place.
+
+Where `is_plain()` holds there is one class, one layer and no trip. Asking for it only saves time.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from gpumcp._engines.layout.state import Goal, State
+from gpumcp._engines.layout.state import Goal, Label, State
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import ANY, BOUND_CAP, NO_COST, SCALE_BITS, UNREACHABLE, Stack, Tables
-from gpumcp._engines.native.compiler import inlined, signed
+from gpumcp._engines.native.compiler import inlined, is_plain, signed
 from gpumcp._engines.native.lanes import add, at_most, least, load, minimum, splat, where
 from gpumcp._engines.native.pointers import advanced
 from gpumcp._scenario.network import BLOCK
@@ -31,12 +34,12 @@ def remainder(number: int, divisor: int) -> int:
 
 @inlined
 def class_of(tables: Tables, index: int) -> int:
-    return remainder(index, tables.class_count) if tables.class_count > 1 else 0
+    return remainder(index, tables.class_count) if not is_plain() and tables.class_count > 1 else 0
 
 
 @inlined
 def flight_at(tables: Tables, place: int) -> int:
-    return signed(place) if place < tables.padded else remainder(place, tables.padded)
+    return signed(place) if is_plain() or place < tables.padded else remainder(place, tables.padded)
 
 
 @inlined
@@ -53,6 +56,11 @@ def bounds_to(tables: Tables, state: State, stack: Stack, scale: int, destinatio
 @inlined
 def debt_of(tables: Tables, state: State, stack: Stack, scale: int, group: int) -> Pointer[int]:
     return advanced(state.debt, stack.debt_at + scale * tables.groups + group)
+
+
+@inlined
+def labels_of(state: State, goal: Goal) -> Pointer[Label]:
+    return advanced(state.labels, 0 if is_plain() else goal.label_at)
 
 
 @inlined
@@ -81,7 +89,7 @@ def successors(tables: Tables, goal: Goal, place: int) -> Successors:
     else:
         flight = flight_at(tables, place)
         node, boarded, below = tables.nodes[flight], 0, place - flight - goal.drop
-    first = signed(node.first_block)
+    first, below = signed(node.first_block), 0 if is_plain() else below
     end = first + signed(node.blocks) if below >= 0 else first  # Below the lowest layer, no change is left.
     return Successors(advanced(tables.words, signed(node.word_start) - first), first, end, boarded, below)
 
@@ -89,7 +97,9 @@ def successors(tables: Tables, goal: Goal, place: int) -> Successors:
 @inlined
 def onward_of(tables: Tables, place: int) -> int:
     """The flight that passengers can stay aboard for, or -1. It comes before all changes in the order of ties."""
-    return signed(tables.onward[flight_at(tables, place)]) if tables.has_onward and place != tables.root else -1
+    if is_plain() or not tables.has_onward or place == tables.root:
+        return -1
+    return signed(tables.onward[flight_at(tables, place)])
 
 
 @inlined

@@ -5,7 +5,7 @@ from gpumcp._engines.cpu.booking import book, close_handfuls, reprice
 from gpumcp._engines.cpu.draws import draw_batch, start_epoch
 from gpumcp._engines.cpu.goal import aim, bounds_to, class_of, least_estimate
 from gpumcp._engines.cpu.refresh import refresh
-from gpumcp._engines.cpu.search import search
+from gpumcp._engines.cpu.search import clear_labels, search
 from gpumcp._engines.cpu.tallies import record_curves, tally_batch, tally_nonstops
 from gpumcp._engines.cpu.tie_graph import choose_from_graph, recount, remember_graph
 from gpumcp._engines.cpu.ties import bound_connections, choose, choose_nonstop, remember, strike_out
@@ -41,6 +41,16 @@ def clear(pointer: Pointer[int], count: int) -> None:
 
 
 @inlined
+def fetch_origin(tables: Tables, state: State, index: int) -> None:
+    """The bounds that a request's search begins with."""
+    request, wants = state.requests[index], tables.classes[class_of(tables, index)]
+    stack, node = tables.stacks[wants.stack], tables.nodes[wants.roots + signed(request.origin)]
+    bound = bounds_to(tables, state, stack, stack.scales - 1, signed(request.destination))
+    for block in range(min(signed(node.blocks), _LINES)):
+        prefetch(bound, wants.top + BLOCK * (signed(node.first_block) + block))
+
+
+@inlined
 def is_reachable(tables: Tables, state: State, index: int) -> bool:
     """While no seat has been taken, the bounds tell, unless their rounding leaves it open whether the budget holds."""
     aim(tables, state, index, 0)
@@ -69,8 +79,7 @@ def begin(tables: Tables, state: State) -> None:
     for number in range(tables.class_count):
         totals = state.totals[number]
         totals.served = totals.legs = totals.length = totals.duration = 0
-    for place in range(tables.root):
-        state.labels[place].stamp = 0
+    clear_labels(tables, state)
     for flight in range(tables.padded):
         reprice(tables, state, flight)
         state.unaccounted[flight] = state.seats[flight]
@@ -85,6 +94,8 @@ def begin(tables: Tables, state: State) -> None:
         request.form, request.start, request.count, request.passengers = given.form, given.start, given.count, 0
         request.origin, request.destination = given.origin, given.destination
         state.members[index] = index
+    for index in range(tables.request_count):
+        fetch_origin(tables, state, min(index + _AHEAD, tables.request_count - 1))
         state.reachable[index] = is_reachable(tables, state, index)
     state.member_count = tables.request_count
     start_epoch(tables, state)
@@ -129,11 +140,8 @@ def look_ahead(tables: Tables, state: State, index: int) -> None:
     """Fetch what a coming draw will need."""
     request = state.requests[index]
     if request.form == UNKNOWN:
-        wants = tables.classes[class_of(tables, index)]
-        stack, node = tables.stacks[wants.stack], tables.nodes[wants.roots + signed(request.origin)]
-        bound = bounds_to(tables, state, stack, stack.scales - 1, signed(request.destination))
-        for block in range(min(signed(node.blocks), _LINES)):
-            prefetch(bound, wants.top + BLOCK * (signed(node.first_block) + block))
+        fetch_origin(tables, state, index)
+        prefetch(tables.weight, index)
     elif request.form == NONSTOPS:
         prefetch(tables.nonstops, request.start)
         prefetch(state.enough, index)
@@ -151,6 +159,7 @@ def serve_batch(tables: Tables, state: State) -> None:
     """Serve a batch of draws, or as many as the epoch and the horizon have left."""
     draw_batch(state)
     for k in range(BATCH):
+        prefetch(state.requests, state.drawn[min(k + 2 * _AHEAD, BATCH - 1)])
         look_ahead(tables, state, signed(state.drawn[min(k + _AHEAD, BATCH - 1)]))
         state.t = min(state.t + 1 + int(state.waits[k]), LAST_T + 1)
         state.draw += 1

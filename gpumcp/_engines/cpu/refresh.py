@@ -7,8 +7,8 @@ this layer, while `below` has those of the layer below, and the sets that are ma
 from gpumcp._engines.cpu.goal import bounds_to, debt_of, steps_of
 from gpumcp._engines.layout.state import Goal, State
 from gpumcp._engines.layout.structs import Pointer
-from gpumcp._engines.layout.tables import BOUND_CAP, UNREACHABLE, Stack, Tables
-from gpumcp._engines.native.compiler import compiled, inlined, signed
+from gpumcp._engines.layout.tables import ANY, BOUND_CAP, UNREACHABLE, Stack, Tables
+from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
 from gpumcp._engines.native.lanes import Lanes, add, capped, load, minimum, splat, store, transpose, where
 from gpumcp._engines.native.pointers import advanced, prefetch
 from gpumcp._scenario.network import BLOCK
@@ -26,9 +26,9 @@ def refresh(tables: Tables, state: State, stack: Stack, scale: int, group: int) 
     step, program, count = steps_of(tables, state, stack, scale), tables.program, tables.instruction_count
     padded, stride = tables.padded, stack.layers * tables.padded
     stay, per_minute, shift = advanced(step, stack.stay), stack.per_minute, signed(stack.shift)
-    own, below = state.fresh, advanced(state.fresh, BLOCK * tables.row_count if stack.drop else 0)
+    own, below = state.fresh, advanced(state.fresh, BLOCK * tables.row_count if not is_plain() and stack.drop else 0)
     for layer in range(stack.layers):
-        may_change = layer > 0 or stack.drop == 0
+        may_change = is_plain() or layer > 0 or stack.drop == 0
         for row in range(tables.flights, padded):
             store(own, BLOCK * row, splat(UNREACHABLE))
         for index in range(count):
@@ -38,7 +38,7 @@ def refresh(tables: Tables, state: State, stack: Stack, scale: int, group: int) 
             prefetch(step, coming.input0)
             prefetch(program, index + 4 * _AHEAD)
             do, best = program[index], splat(UNREACHABLE)
-            if do.input0 < 0:
+            if not is_plain() and do.input0 < 0:
                 best = through(own, stay, ~do.input0)
             elif may_change:
                 first = minimum(through(below, step, do.input0), through(below, step, do.input1))
@@ -64,15 +64,15 @@ def refresh_one(tables: Tables, state: State, goal: Goal) -> None:
     """In about a third of the time, since its rows stay in the cache and need no transposing."""
     step, program, padded, destination = goal.step, tables.program, tables.padded, goal.destination
     stay, per_minute, shift = advanced(step, goal.stay), goal.per_minute, signed(goal.shift)
-    own, below = state.cells, advanced(state.cells, tables.row_count if goal.drop else 0)
+    own, below = state.cells, advanced(state.cells, tables.row_count if not is_plain() and goal.drop else 0)
     for layer in range(goal.top // padded + 1):
-        may_change = layer > 0 or goal.drop == 0
+        may_change = is_plain() or layer > 0 or goal.drop == 0
         own[tables.flights].after = own[tables.flights].through = UNREACHABLE
         for index in range(tables.instruction_count):
             prefetch(program, index + 4 * _AHEAD)
             do = program[index]
             after = signed((own if do.parent < padded else below)[do.parent].after)
-            if do.input0 < 0:
+            if not is_plain() and do.input0 < 0:
                 after = min(after, capped_sum(own[~do.input0].after, stay[~do.input0]))
             elif may_change:
                 first = min(signed(below[do.input0].through), signed(below[do.input1].through))
@@ -89,5 +89,7 @@ def refresh_one(tables: Tables, state: State, goal: Goal) -> None:
 
 @inlined
 def capped_sum(after: int, step: int) -> int:
+    """At most BOUND_CAP, unless it is unreachable. Comparisons here would become branches that cannot be predicted."""
     total = signed(after) + signed(step)
-    return min(total, BOUND_CAP) | UNREACHABLE * (total >= UNREACHABLE)
+    excess = total - BOUND_CAP
+    return (BOUND_CAP + (excess & (excess >> 63))) | (UNREACHABLE & ((ANY - total) >> 63))

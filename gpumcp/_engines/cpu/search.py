@@ -14,9 +14,11 @@ from gpumcp._engines.cpu.goal import (
     class_of,
     debt_of,
     finish_cost,
+    labels_of,
     least_estimate,
     limit_of,
     onward_of,
+    remainder,
     successors,
 )
 from gpumcp._engines.cpu.refresh import refresh, refresh_one
@@ -32,7 +34,7 @@ from gpumcp._engines.layout.tables import (
     VISIT,
     Tables,
 )
-from gpumcp._engines.native.compiler import compiled, inlined, signed
+from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
 from gpumcp._engines.native.lanes import add, at_most, load, lowest_bit
 from gpumcp._engines.native.pointers import advanced, prefetch
 from gpumcp._engines.rules import MOST_TIES
@@ -47,7 +49,7 @@ def settle(tables: Tables, state: State, goal: Goal, limit: int, debt: Pointer[i
 
     Gives up once the debt is past `patience`.
     """
-    shift, stamp = signed(goal.shift), state.stamp
+    shift, stamp = signed(goal.shift), goal.stamp
     place, waiting, aboard, block, pending = tables.root, 0, False, -1, 0
     cost, ways, depth, first_tie, last_tie = NO_COST, 0.0, 0, 0, 0
     while True:
@@ -55,7 +57,7 @@ def settle(tables: Tables, state: State, goal: Goal, limit: int, debt: Pointer[i
         if aboard:  # The one flight that is pending keeps the layer, and has a price of its own.
             around = Successors(around.words, 0, 0, signed(goal.stay), around.below + goal.drop)
         step, price = advanced(goal.step, around.boarded), advanced(goal.price, around.boarded)
-        bound, labels = advanced(goal.bound, around.below), advanced(state.labels, around.below)
+        bound, labels = advanced(goal.bound, around.below), advanced(labels_of(state, goal), around.below)
         block, unsettled = max(block, around.first - 1), -1
         while True:
             while pending == 0 and block + 1 < around.end:
@@ -100,7 +102,7 @@ def settle(tables: Tables, state: State, goal: Goal, limit: int, debt: Pointer[i
 
         state.work += VISIT + around.end - around.first
         if cost != NO_COST:
-            label = state.labels[place]
+            label = labels_of(state, goal)[place]
             label.cost, label.ways, label.stamp = cost, min(ways, MOST_TIES), stamp
             label.depth, label.first_tie, label.last_tie = depth, first_tie, last_tie
             raised = min(cost >> shift, BOUND_CAP)
@@ -115,7 +117,7 @@ def settle(tables: Tables, state: State, goal: Goal, limit: int, debt: Pointer[i
         goal.bound[place] = raised
         waiting -= 1
         frame = state.frames[waiting]
-        place, aboard, limit = frame.place, frame.aboard != 0, frame.limit
+        place, aboard, limit = frame.place, not is_plain() and frame.aboard != 0, frame.limit
         block, pending = frame.block, signed(frame.pending)
         cost, ways, depth, first_tie, last_tie = frame.cost, frame.ways, frame.depth, frame.first_tie, frame.last_tie
 
@@ -145,20 +147,40 @@ def search_scale(tables: Tables, state: State, goal: Goal) -> int:
         if scale and limit >= STEP_CAP:
             return TOO_FINE
         if settle(tables, state, goal, limit, debt, patience):
-            return FOUND if state.labels[tables.root].cost <= goal.max_cost else DEAD
+            return FOUND if labels_of(state, goal)[tables.root].cost <= goal.max_cost else DEAD
         rounds += 1
+
+
+@inlined
+def take_labels(tables: Tables, state: State, stack: int, destination: int) -> None:
+    """Give the goal its set of labels. Those of earlier searches count if they have the same stack and destination."""
+    number = 0 if is_plain() else remainder(destination, state.label_set_count)
+    goal, kept = state.goal[0], state.label_sets[number]
+    same = kept.stamp != 0 and kept.stack == stack and kept.destination == destination
+    if is_plain() or not same or tables.stacks[stack].per_seat:
+        state.stamp += 1
+        if state.stamp >> 32:
+            clear_labels(tables, state)
+        kept.stamp, kept.stack, kept.destination = state.stamp, stack, destination
+    goal.label_at, goal.stamp = number * (tables.root + 1), kept.stamp
+
+
+@compiled
+def clear_labels(tables: Tables, state: State) -> None:
+    state.stamp = 1
+    for place in range(state.label_set_count * (tables.root + 1)):
+        state.labels[place].stamp = 0
+    for number in range(state.label_set_count):
+        state.label_sets[number].stamp = 0
 
 
 @compiled
 def search(tables: Tables, state: State, index: int) -> bool:
     """Whether a request can be served. If so, it is the goal, and labels lead from the root along its cheapest ways."""
     state.searches += 1
-    state.stamp += 1
-    if state.stamp >> 32:
-        state.stamp = 1
-        for place in range(tables.root):
-            state.labels[place].stamp = 0
-    scale, result = signed(tables.stacks[tables.classes[class_of(tables, index)].stack].scales), TOO_FINE
+    number = signed(tables.classes[class_of(tables, index)].stack)
+    take_labels(tables, state, number, signed(state.requests[index].destination))
+    scale, result = signed(tables.stacks[number].scales), TOO_FINE
     while result == TOO_FINE:
         scale -= 1
         aim(tables, state, index, scale)

@@ -1,11 +1,13 @@
 """The tallies of a realization."""
 
+import numpy as np
+
 from gpumcp._bins import DURATION_BINS, GRID_POINTS, LEG_BINS, LENGTH_BINS
 from gpumcp._engines.cpu.goal import class_of
 from gpumcp._engines.layout.state import State
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import Tables
-from gpumcp._engines.native.compiler import compiled, inlined, signed
+from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
 from gpumcp._engines.native.pointers import advanced, prefetch
 from gpumcp._engines.rules import LENGTH_BITS
 from gpumcp._scenario.network import BLOCK
@@ -24,8 +26,8 @@ def record_curves(tables: Tables, state: State, t: int) -> None:
 
 @inlined
 def bin_of(value: int, width: int, bins: int) -> int:
-    """Dividing doubles is quicker than dividing integers, and gives the same under 2**53."""
-    return min(int(max(value, 0) / width), bins - 1)
+    """The last bin starts below 2**32, so the division can be one of 32 bits."""
+    return signed(np.uint32(min(max(value, 0), width * (bins - 1))) // np.uint32(width))
 
 
 @inlined
@@ -73,7 +75,7 @@ def tally_booking(tables: Tables, state: State, index: int, path: Pointer[int], 
         before, flight = schedule[path[at - 1]], schedule[path[at]]
         length += flight.length
         state.unaccounted[path[at]] -= 1
-        aboard = tables.has_onward != 0 and tables.onward[path[at - 1]] == path[at]
+        aboard = not is_plain() and tables.has_onward != 0 and tables.onward[path[at - 1]] == path[at]
         if aboard and before.carrier == flight.carrier:
             continue
         new = True
@@ -106,8 +108,9 @@ def tally_batch(tables: Tables, state: State) -> None:
     queue, at = state.queue, 0
     while at < state.queue_used:
         count = queue[at + 1]
-        if state.use_words and count > 1:
+        if state.use_words and count > 1:  # the first and the last connection, which are mostly all
             prefetch(state.use, slot_of(tables, queue[at + 2], queue[at + 3]) >> tables.narrow)
+            prefetch(state.use, slot_of(tables, queue[at + count], queue[at + count + 1]) >> tables.narrow)
         prefetch(tables.fares, queue[at] * tables.has_fares)
         prefetch(state.unaccounted, queue[at + 2])
         prefetch(state.unaccounted, queue[at + 1 + count])

@@ -11,7 +11,7 @@ flight is there once for each layer in which it ties. In the pool, a graph of `s
     links[size][words]               bit k: whether flight `following + k` connects from it
 """
 
-from gpumcp._engines.cpu.goal import arrives, candidates, flight_at, limit_of, successors
+from gpumcp._engines.cpu.goal import arrives, candidates, flight_at, labels_of, limit_of, successors
 from gpumcp._engines.cpu.ties import all_have_seats, is_tie, reserve
 from gpumcp._engines.layout.state import GRAPH_PLACES, Gathered, Goal, State
 from gpumcp._engines.layout.structs import Pointer
@@ -38,7 +38,7 @@ def gather(tables: Tables, state: State, goal: Goal) -> int:
     gathered, seen = state.gathered, state.seen
     size, place, visited = 0, tables.root, 0
     while size < GRAPH_PLACES:
-        label, around = state.labels[place], successors(tables, goal, place)
+        label, around = labels_of(state, goal)[place], successors(tables, goal, place)
         limit, cost = limit_of(label.cost, goal.shift), NO_COST if place == tables.root else label.cost
         for block in range(label.first_tie // BLOCK, label.last_tie // BLOCK + 1):  # of places
             pending = candidates(goal, around, block - around.below // BLOCK, limit) & ~signed(seen[block])
@@ -77,7 +77,8 @@ def sort_gathered(gathered: Pointer[Gathered], size: int) -> int:
 
 @compiled
 def remember_graph(tables: Tables, state: State, request: Request) -> bool:
-    goal, root, gathered = state.goal[0], state.labels[tables.root], state.gathered
+    goal = state.goal[0]
+    root, gathered = labels_of(state, goal)[tables.root], state.gathered
     size = gather(tables, state, goal) if root.ways <= _MOST_WAYS else 0
     words = (sort_gathered(gathered, size) + BLOCK - 1) // BLOCK
     if size == 0 or HEADER + size * (3 + words) > state.pool_size:
@@ -93,7 +94,7 @@ def remember_graph(tables: Tables, state: State, request: Request) -> bool:
         flights[index], ways[index], following[index] = flight_at(tables, place), 1, -1
         if arrives(tables, goal, signed(flights[index])):
             continue
-        label, around, first = state.labels[place], successors(tables, goal, place), index
+        label, around, first = labels_of(state, goal)[place], successors(tables, goal, place), index
         while gathered[first].cost != label.cost:
             first += 1
         ways[index], following[index] = int(label.ways), first

@@ -10,6 +10,7 @@ from gpumcp._engines.cpu.goal import (
     candidates,
     finish_cost,
     flight_at,
+    labels_of,
     least_estimate,
     limit_of,
     onward_of,
@@ -18,7 +19,7 @@ from gpumcp._engines.cpu.goal import (
 from gpumcp._engines.layout.state import Goal, State
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import GRAPH, LISTED, LONG_LIST, UNKNOWN, UNREACHABLE, WIDEST_LIST, Request, Tables
-from gpumcp._engines.native.compiler import compiled, inlined, signed
+from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
 from gpumcp._engines.native.lanes import lowest_bit
 from gpumcp._engines.native.pointers import advanced
 from gpumcp._engines.rules import RANKED_TIES
@@ -29,16 +30,17 @@ from gpumcp._scenario.streams import PURPOSES, TIE
 @inlined
 def is_tie(tables: Tables, state: State, goal: Goal, around: Successors, cost: int, flight: int) -> bool:
     """Whether a way with this cost begins with a candidate."""
-    needed, label = cost - goal.price[around.boarded + flight], state.labels[around.below + flight]
+    needed, label = cost - goal.price[around.boarded + flight], labels_of(state, goal)[around.below + flight]
     if arrives(tables, goal, flight):
         return finish_cost(tables, goal, flight) == needed
-    return label.stamp == state.stamp and label.cost == needed
+    return label.stamp == goal.stamp and label.cost == needed
 
 
-@compiled
+@inlined
 def next_tie(tables: Tables, state: State, place: int, previous: int) -> int:
     """The next place after `previous` on a cheapest way from a labelled one. There must be one."""
-    goal, cost, passed = state.goal[0], state.labels[place].cost, flight_at(tables, previous)
+    goal = state.goal[0]
+    cost, passed = labels_of(state, goal)[place].cost, flight_at(tables, previous)
     around, limit = successors(tables, goal, place), limit_of(cost, goal.shift)
     block, wanted = (
         (around.first, -1) if passed == onward_of(tables, place) else (passed // BLOCK, -2 << passed % BLOCK)
@@ -57,14 +59,14 @@ def choose(tables: Tables, state: State, draw: int, tie_unit: float) -> int:
     """Write the chosen itinerary of the last search to `state.path`, and return its number of flights."""
     goal, place, count, rank, ranked = state.goal[0], tables.root, 0, 0.0, False
     while count == 0 or not arrives(tables, goal, state.path[count - 1]):
-        label = state.labels[place]
+        label = labels_of(state, goal)[place]
         if not ranked:
             if count:
                 tie_unit = unit(philox(state.seed, state.realization, TIE + count * PURPOSES, draw)[0])
             rank, ranked = np.floor(tie_unit * label.ways), label.ways <= RANKED_TIES
         tied = signed(label.first_tie)
         while True:
-            ways = 1.0 if arrives(tables, goal, flight_at(tables, tied)) else state.labels[tied].ways
+            ways = 1.0 if arrives(tables, goal, flight_at(tables, tied)) else labels_of(state, goal)[tied].ways
             if rank < ways:
                 break
             rank -= ways
@@ -76,19 +78,26 @@ def choose(tables: Tables, state: State, draw: int, tie_unit: float) -> int:
     return count
 
 
+@inlined
+def is_long(flights: int) -> bool:
+    """Whether a list is checked only after a flight has filled. Among flights, that happens too often to be of use."""
+    return not is_plain() and flights > LONG_LIST
+
+
 @compiled
 def remember(tables: Tables, state: State, request: Request) -> bool:
     """List the tied itineraries of the last search in the pool, unless they are too many.
 
     Only the seats cost changes, so under any other, those that keep a free seat stay the request's only cheapest ones.
     """
-    goal, root, labels, path = state.goal[0], tables.root, state.labels, state.path
+    goal = state.goal[0]
+    root, labels, path = tables.root, labels_of(state, goal), state.path
     width, ways = signed(labels[root].depth), labels[root].ways
     crowded = tables.stacks[goal.stack].graphs != 0 and width > 1 and ways > state.graph_ties  # A graph is smaller.
     if crowded or width > WIDEST_LIST or ways * width > state.longest_list:
         return False
     ties = int(ways)
-    long = signed(ties * width > LONG_LIST)
+    long = signed(is_long(ties * width))
     request.start = reserve(state, long + ties * width) + long
     request.form, request.count, request.width = LISTED, ties, width
     listed = advanced(state.pool, request.start)
@@ -135,7 +144,7 @@ def strike_out(state: State, request: Request) -> int:
     """Remove the request's remembered itineraries that have a full flight, and return how many are left."""
     listed, has_seat = advanced(state.pool, request.start), state.has_seat
     ties, width = signed(request.count), signed(request.width)
-    if ties * width > LONG_LIST:
+    if is_long(ties * width):
         if listed[-1] == state.fills:
             return ties
         listed[-1] = state.fills

@@ -26,6 +26,8 @@ class Goal(Struct):
     price: Pointer[I64]  # of each flight
     step: Pointer[U16]
     bound: Pointer[U16]  # of each place: on the cost after it
+    label_at: I64  # on the CPU: where the search's set of labels begins, and the stamp of those that are valid
+    stamp: I64
     max_cost: I64
     per_minute: I64
     stack: I32
@@ -48,6 +50,14 @@ class Label(Struct):
     depth: I32  # the flights of the longest way
     first_tie: I32  # the places that the first and the last way begin with
     last_tie: I32
+
+
+class LabelSet(Struct):
+    """What the labels of one set are about. They stay valid from search to search, until one of their flights fills."""
+
+    stamp: I64  # 0 once they are not
+    stack: I32
+    destination: I32
 
 
 class Frame(Struct):
@@ -100,6 +110,7 @@ class State(Struct):
     pool_size: I64
     longest_list: I64  # flights in one request's remembered itineraries
     graph_ties: I64  # the ties above which the CPU remembers a graph and not a list
+    label_set_count: I64
     refresh_debt: I64  # for each layer, the wasted work on a group of destinations that triggers its refresh
     search_debt: I64  # the wasted work within one search that does so
     # Progress.
@@ -151,7 +162,8 @@ class State(Struct):
     fresh: Pointer[U16]  # the work of a refresh: [one of two layers, row, destination within the group]
     cells: Pointer[Cell]
     goal: Pointer[Goal]
-    labels: Pointer[Label]
+    labels: Pointer[Label]  # [set, place]; the kernels use the first set only
+    label_sets: Pointer[LabelSet]
     frames: Pointer[Frame]
     path: Pointer[I32]
     queue: Pointer[I32]  # bookings still to tally: the request, the number of flights, then the flights
@@ -175,6 +187,7 @@ class Tuning:
     pool_per_flight: int = 256  # room for remembered ties, in words
     longest_list: int = 1024
     graph_ties: int = 250
+    label_bytes: int = 64 << 20  # for more sets of labels on a day with trips, where ties can be too many to remember
     debt_per_instruction: float = 8.0  # wasted work that triggers a refresh, for each of its instructions
     search_share: float = 0.08  # the share of that which is enough, if one search wastes it
     stretch: int = 2_000_000  # between returns to Python: work on a CPU, clock cycles on a GPU
@@ -191,7 +204,10 @@ class StateLayout:
         log_size = max(1 << 17, 4 * BATCH * depth) if logged else 0
         use_words = 0 if light else tables.slots >> self.narrow
         fresh_rows = size["row_count"] * (2 if stacks["drop"].any() else 1)
+        fitting = tuning.label_bytes // (Label.dtype.itemsize * (size["root"] + 1)) if size["has_onward"] else 1
+        label_sets = max(1, min(fitting, BLOCK * size["groups"]))
         self._settings = {
+            "label_set_count": label_sets,
             "use_words": use_words,
             "log_size": log_size,
             "pool_size": 0 if stacks["per_seat"].all() else pool_size,
@@ -216,7 +232,8 @@ class StateLayout:
             "fresh": fresh_rows * BLOCK,
             "cells": fresh_rows,
             "goal": 1,
-            "labels": size["root"] + 1,
+            "labels": label_sets * (size["root"] + 1),
+            "label_sets": label_sets,
             "frames": depth,
             "queue": BATCH * depth,
             "path": depth,

@@ -24,7 +24,7 @@ VISIT = 16  # the work of visiting a place, beside one for each block
 # What is known of a request's cheapest itineraries.
 UNKNOWN, LISTED, GRAPH, NONSTOPS, DROPPED = range(5)
 WIDEST_LIST = 255
-LONG_LIST = 64  # A list of more flights is preceded by the value that `State.fills` had when it was last checked.
+LONG_LIST = 64  # A list of more flights may be preceded by the value that `State.fills` had at its last check.
 
 
 class Node(Struct):

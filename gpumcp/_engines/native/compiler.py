@@ -11,6 +11,9 @@ import llvmlite.binding as llvm
 import numba
 import numba.extending
 import numpy as np
+from llvmlite import ir
+
+from gpumcp._engines.native.machine_code import PLAIN
 
 _SIGNATURE = "int64(int64, int64)"
 _CONVENTION = re.compile(r"i32 \((ptr|i64\*), (ptr|\{.*\}\*\*), i64, i64\)")  # as `machine_code` calls it
@@ -41,11 +44,25 @@ intrinsic = cast(Any, numba.extending.intrinsic)
 signed: Callable[[int | np.unsignedinteger[Any]], int] = np.int64  # type: ignore[assignment]
 
 
+@intrinsic
+def is_plain(_: object) -> bool:
+    """True in a function that is loaded with PLAIN after its name. LLVM then drops the code that this rules out."""
+
+    def build(_: Any, builder: Any, *__: Any) -> Any:
+        flag = builder.module.globals.get("gpumcp_plain")
+        if flag is None:
+            flag = ir.GlobalVariable(builder.module, ir.IntType(1), "gpumcp_plain")
+            flag.linkage, flag.initializer = "linkonce_odr", ir.IntType(1)(0)
+        return builder.load(flag)
+
+    return cast(Any, (numba.types.boolean(), build))
+
+
 @contextlib.contextmanager
 def _only_translating() -> Iterator[None]:
     """Numba optimizes each function with all that it calls, and makes machine code of it. Only the last is needed.
 
-    Leaving that out halves the time. The lock keeps other threads from compiling meanwhile.
+    Leaving that out saves a third of the time. The lock keeps other threads from compiling meanwhile.
     """
     from numba.core import codegen, compiler_lock
 
@@ -81,7 +98,8 @@ def translate(name: str, symbol: str, machine: Any) -> Any:
     with _only_translating():
         dispatcher.compile(_SIGNATURE)
     (signature,) = dispatcher.signatures
-    translated = llvm.parse_assembly(dispatcher.inspect_llvm(signature))
+    fixed = f"@gpumcp_plain = internal constant i1 {int(name.endswith(PLAIN))}"
+    translated = llvm.parse_assembly(re.sub(r"(?m)^@gpumcp_plain = .*", fixed, dispatcher.inspect_llvm(signature)))
     entry = translated.get_function(dispatcher.overloads[signature].fndesc.mangled_name)
     entry.name = symbol
     _optimize(translated, entry, machine)
@@ -108,5 +126,5 @@ def probe(first: int, second: int) -> int:
 
 
 def _function(name: str) -> Any:
-    module, _, function = name.rpartition(".")
+    module, _, function = name.removesuffix(PLAIN).rpartition(".")
     return getattr(import_module(f"gpumcp._engines.{module}"), function)

@@ -22,6 +22,7 @@ from gpumcp._engines.cache import cache_folder
 from gpumcp._errors import GpumcpError
 from gpumcp._output import replacing
 
+PLAIN = "+plain"  # See `compiler.is_plain`.
 _PACKAGE = Path(__file__).parents[2]
 _SOURCES = (
     *("_bins.py", "_scenario/network.py", "_scenario/streams.py"),
