@@ -1,4 +1,4 @@
-"""Draw the pictures in docs/figures, from the results files of docs/reproducing-the-paper.md and docs/figures.md.
+"""Draw the pictures in docs/figures, from the results files of the commands in the manual.
 
 The pictures whose results file is not given are left as they are.
 """
@@ -32,6 +32,9 @@ PICTURES = {
     "carriers": ("deal", "carriers", None),
     "difference-map": ("deal", "difference_map", None),
     "collapse": ("seats", "collapse", None),
+    "metro-map": ("metro", "crowding_map", None),
+    "metro-hours": ("metro", "crowding_hours", None),
+    "air-and-rail": ("rail", "carriers", None),
 }
 
 
@@ -39,7 +42,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name in ("tickets", "disruptions", "costs"):
         parser.add_argument(name, nargs="?")
-    for name in ("hubs", "partners", "deal", "seats"):
+    for name in ("hubs", "partners", "deal", "seats", "metro", "rail"):
         parser.add_argument(f"--{name}", metavar="RESULTS")
     files = vars(parser.parse_args())
     for picture, (source, kind, where) in PICTURES.items():

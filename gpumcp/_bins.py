@@ -9,9 +9,7 @@ import numpy as np
 
 LEG_BINS = 32  # legs and distinct carriers; the width is 1, so bin 0 stays empty
 LENGTH_BINS = 1024
-LENGTH_BIN_M = 50_000
 DURATION_BINS = 2048
-DURATION_BIN_MIN = 10
 
 
 class Bins(NamedTuple):

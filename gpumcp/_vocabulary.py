@@ -4,12 +4,14 @@ All text is written for flights, and is put into the day's words where it is sho
 columns and JSON keys are the same for every day.
 """
 
+import contextlib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 
 AIR, GROUND, AIR_AND_GROUND = "air", "ground", "air and ground"
 
-_SEGMENTS = {"flight": "segment", "flights": "segments"}
+_SEGMENTS = {"flight": "segment", "flights": "segments", "two-flight": "two-ride", "flown": "travelled"}
 _GROUND = _SEGMENTS | {
     "airport": "station",
     "airports": "stations",
@@ -19,8 +21,6 @@ _GROUND = _SEGMENTS | {
     "carriers": "agencies",
     "leg": "ride",
     "legs": "rides",
-    "nonstop": "direct",
-    "flown": "travelled",
 }
 _WORDS = {
     AIR: {},
@@ -33,22 +33,49 @@ _WORDS = {
 
 
 class Vocabulary:
-    """Call it with a text. Any of the `names` in that text, such as "Oakland Airport", stays as it is."""
+    """Call it with a text. Any of the `names` in that text, such as "Oakland Airport", stays as it is.
+
+    So do its own words, which makes it safe to put a text through it twice.
+    """
 
     def __init__(self, mode: str = AIR, names: Iterable[str] = ()) -> None:
         self._words = _WORDS[mode]
         word = "|".join(f"[{each[0]}{each[0].upper()}]{each[1:]}" for each in self._words)
         # A word that is joined to more is an option, a setting or a file, or follows a feed's name in a code.
         alone = re.compile(rf"(?<![\w./:-])(?P<article>[Aa]n? )?(?P<word>{word})(?![\w/]|[.-]\w)")
-        kept = sorted(filter(alone.search, set(names)), key=len, reverse=True) if word else []
+        kept = sorted(filter(alone.search, {*names, *self._words.values()}), key=len, reverse=True) if word else []
         self._pattern = re.compile("|".join([*map(re.escape, kept), alone.pattern]))
 
     def __call__(self, text: str) -> str:
         return self._pattern.sub(self._spoken, text) if self._words else text
 
     def _spoken(self, match: re.Match[str]) -> str:
-        if not match["word"]:
+        if not match["word"] or (match["word"][0].isupper() and not _starts_a_sentence(match)):
             return match[0]
         word = self._words[match["word"].lower()]
         article = f"{match['article'][0]}{'n' * (word[0] in 'aeiou')} " if match["article"] else ""
         return article + (word.capitalize() if match["word"][0].isupper() else word)
+
+
+def _starts_a_sentence(match: re.Match[str]) -> bool:
+    """Any other capital belongs to a name, which a figure may have cut short."""
+    before, after = match.string[: match.start("word")], match.string[match.end() :]
+    return (not before or before.endswith((". ", ": "))) and not after[1:2].isupper()
+
+
+_OF_FLIGHTS = Vocabulary()
+_IN_USE = ContextVar("vocabulary", default=_OF_FLIGHTS)
+
+
+@contextlib.contextmanager
+def speaking(words: Vocabulary) -> Iterator[None]:
+    """Within it, `spoken` uses these words."""
+    token = _IN_USE.set(words)
+    try:
+        yield
+    finally:
+        _IN_USE.reset(token)
+
+
+def spoken(text: str) -> str:
+    return _IN_USE.get()(text)

@@ -33,6 +33,7 @@ OF_RESULTS = {
     "underserved": "the 100 pairs furthest short of their fair share",
     "city_supply": "the passengers from each city, beside its fair share",
     "loads": "the load factor of each flight",
+    "crowding": "the loads between each two stops, hour by hour",
     "carrier_loads": "the load factor of each carrier",
     "utilization": "how alike a scenario and its baseline use pairs and connections",
     "connections": "the passengers of each used connection (large)",

@@ -3,25 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from gpumcp import _bins
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.means import ratio
 from gpumcp._arrays import Array, Floats, Int64s
 from gpumcp._results.intervals import Estimate, from_moments
 
-# The name of each quantity's tally, and the width of its bins.
-QUANTITIES = {
-    "legs": ("legs", 1),
-    "carriers": ("carriers", 1),
-    "length_km": ("length", _bins.LENGTH_BIN_M // 1000),
-    "duration_min": ("duration", _bins.DURATION_BIN_MIN),
-}
-
 
 def distributions(ensemble: Ensemble) -> pd.DataFrame:
     record, parts = ensemble.record(), []
     served = record.total_served.mean()
-    for quantity, (tally, width) in QUANTITIES.items():
+    bins = ensemble.day.bins
+    widths = {"legs": 1, "carriers": 1, "length_km": bins.length_km, "duration_min": bins.duration_min}
+    for quantity, width in widths.items():
+        tally = quantity.partition("_")[0]
         sums, sold = getattr(record, tally), getattr(ensemble.day.sold, tally, None)
         count = _mean_count(len(record), sums, getattr(record, f"{tally}_squares"))
         part = pd.DataFrame({"quantity": quantity, "bin": width * np.arange(len(sums)), "width": width})
@@ -30,7 +24,7 @@ def distributions(ensemble: Ensemble) -> pd.DataFrame:
         if ensemble.day.sold is not None:
             part["sold_share"] = np.nan if sold is None else ratio(sold, sold.sum())
         used = np.flatnonzero(sums if sold is None else sums + sold)
-        first = 1 if width == 1 else 0  # No itinerary has no flight.
+        first = 1 if tally == quantity else 0  # No itinerary has no flight.
         parts.append(part.iloc[first : used.max(initial=first) + 1])
     return pd.concat(parts, ignore_index=True)
 

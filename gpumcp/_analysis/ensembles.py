@@ -92,8 +92,9 @@ class Ensemble:
         """The codes of the carriers, cities or classes, and the names under which they are shown."""
         if part == "city":
             return self.day.cities.name, self.day.cities.title
-        codes = self.day.carriers if part == "carrier" else tuple(self.classes)
-        return codes, codes
+        if part == "carrier":
+            return self.day.carriers, self.day.carrier_titles
+        return tuple(self.classes), tuple(self.classes)
 
     def measures_by(self, part: str) -> dict[str, Array]:
         """Those of each carrier, city or class."""

@@ -65,7 +65,7 @@ class Findings:
         if len(told) > _MOST_TOLD:
             found[-1] += f". These are the largest of {len(told):,} clear changes"
         if any(map(_is_a_paradox, told[:_MOST_TOLD])):
-            found.append("fewer are served although more can be reached, because each passenger takes more flights")
+            found.append("fewer are served although more can be reached, because each passenger takes more legs")
         if not told and any(each.changes["served"].pairs > 1 for each in self.telling):
             found.append("these realizations show no clear change in the number of agents served")
         for stakes in self.stakes[:1]:

@@ -120,7 +120,7 @@ MEASURES = {
     ),
     "legs": Measure(
         "legs",
-        "the mean number of flights in an itinerary",
+        "the mean number of vehicles that a passenger takes",
         lambda of: of.per_passenger(of.rides()),
         Shown.HEADLINE,
         3,
@@ -203,7 +203,7 @@ OF_PARTS = {
         ),
         "passenger_km": Measure(
             "passenger-km",
-            "the distance that all of its passengers fly with it",
+            "the distance that all of its passengers travel with it",
             lambda of: of.field("carrier_passenger_m") / 1000,
             Shown.HEADLINE,
         ),

@@ -4,10 +4,26 @@ from collections.abc import Sequence
 from typing import Any
 
 from gpumcp._analysis.ensembles import KEYS, Ensemble
-from gpumcp._scenario.settings import DISRUPTIONS, WHAT_IFS, changed, phrase
+from gpumcp._scenario.demand import has_gravity
+from gpumcp._scenario.passengers import classes_of
+from gpumcp._scenario.settings import DISRUPTIONS, GRAVITY_SETTINGS, WHAT_IFS, changed, phrase
+from gpumcp._vocabulary import AIR, AIR_AND_GROUND, GROUND, Vocabulary
 
 SEATS = "seat_scale"
 _AS_IT_IS = ("undisturbed", "unchanged")
+
+
+def words_of(ensembles: Sequence[Ensemble]) -> Vocabulary:
+    """Those that suit all their days."""
+    days = {each.day_number: each.day for each in ensembles}.values()
+    modes = {day.mode for day in days} or {AIR}
+    if len(modes) > 1:
+        modes = {AIR_AND_GROUND if modes & {AIR, AIR_AND_GROUND} else GROUND}
+    if modes == {AIR}:
+        return Vocabulary()
+    classes = (row.name for each in ensembles for row in classes_of(each.scenario))
+    names = (name for day in days for name in day.names)
+    return Vocabulary(modes.pop(), (ensembles[0].file.header.name, *classes, *names))
 
 
 def varying(ensembles: Sequence[Ensemble]) -> list[str]:
@@ -18,7 +34,12 @@ def varying(ensembles: Sequence[Ensemble]) -> list[str]:
 def notable(ensembles: Sequence[Ensemble]) -> list[str]:
     """The keys without which these are not described: the main ones, and any that is not at its default."""
     main = ("day", "cooperation", "cost", "demand")
-    chosen = {key for each in ensembles for key in changed(each.scenario)}
+    chosen = {
+        key
+        for each in ensembles
+        for key in changed(each.scenario)
+        if key not in GRAVITY_SETTINGS or has_gravity(each.scenario)
+    }
     return [key for key in KEYS if key in main or key in chosen]
 
 

@@ -13,6 +13,7 @@ from gpumcp._analysis.ranking import greedy_table, ranking_table
 from gpumcp._analysis.wording import amount, listed, more_or_fewer, percent
 from gpumcp._arrays import Bools
 from gpumcp._results.intervals import Estimate
+from gpumcp._vocabulary import AIR
 
 # For each kind of candidate: its plural, and what is done to one.
 _KINDS = {
@@ -51,12 +52,16 @@ class Places:
 
     @functools.cached_property
     def names(self) -> list[str]:
-        """An airport goes by its city and code, since its own name is often long and seldom says where it is."""
+        """An airport goes by its city and code, since its own name is often long and seldom says where it is.
+
+        A feed's station goes by its own name.
+        """
         day, codes = self.baseline.day, self.rows["candidate"].tolist()
         titles = self.rows["title"].tolist()
         if self.ranking.by == "airport":
             city = dict(zip(day.airports.code, day.airports.city.tolist(), strict=True))
-            titles = [day.cities.title[city[code]] for code in codes]
+            towns = [day.cities.title[city[code]] for code in codes]
+            titles = towns if day.mode == AIR else titles
         elif self.ranking.by != "route":
             return list(titles)
         return [code if title == code else f"{title} ({code})" for title, code in zip(titles, codes, strict=True)]

@@ -13,6 +13,7 @@ from gpumcp._analysis.ensembles import Ensemble, ensembles_of, file_of
 from gpumcp._analysis.findings import Findings, Stakes
 from gpumcp._analysis.means import Difference, mean_of
 from gpumcp._analysis.measures import MEASURES
+from gpumcp._analysis.naming import words_of
 from gpumcp._output import StrPath
 from gpumcp._results.intervals import Estimate
 from gpumcp._results.record import Maker
@@ -59,7 +60,7 @@ def summary(results: Results | StrPath) -> dict[str, Any]:
         "name": file.header.name,
         "seed": file.header.seed,
         "complete": file.count == file.planned,
-        "findings": findings.sentences() if findings else [],
+        "findings": list(map(words_of(ensembles), findings.sentences())) if findings else [],
         "made_by": _made_by(ensembles),
         "scenarios": scenarios,
         "winners": _winners(findings.stakes[0]) if findings and findings.stakes else None,

@@ -9,10 +9,11 @@ from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.findings import Findings, Stakes
 from gpumcp._analysis.means import mean_of
 from gpumcp._analysis.measures import MEASURES, OF_PARTS, Measure, Shown
-from gpumcp._analysis.naming import context, varying
+from gpumcp._analysis.naming import context, varying, words_of
 from gpumcp._analysis.summary import makers, moved_most
 from gpumcp._analysis.wording import ABSENT, columns, counted, fare_note, listed, printable, sentence, with_margin
 from gpumcp._scenario.values import spelt
+from gpumcp._vocabulary import speaking
 
 if TYPE_CHECKING:
     from gpumcp._analysis.places import Places
@@ -22,6 +23,11 @@ _MOST_CARRIERS = 30
 
 
 def summary_text(ensembles: Sequence[Ensemble]) -> str:
+    with speaking(words_of(ensembles)):
+        return _text(ensembles)
+
+
+def _text(ensembles: Sequence[Ensemble]) -> str:
     findings = Findings(ensembles)
     several = any(each.size > 1 for each in ensembles)
     note = "Means over realizations, ± their 95% intervals." if several else "One realization gives no interval."

@@ -10,6 +10,7 @@ import pandas as pd
 from gpumcp._analysis import curves, distributions, ranking, scalars, supply, use
 from gpumcp._analysis.catalog import OF_A_DAY, TABLES
 from gpumcp._analysis.contrasts import Contrast, required_contrasts
+from gpumcp._analysis.crowding import crowding
 from gpumcp._analysis.ensembles import NO_CLASSES, Choice, Ensemble, Lacking, ensembles_of
 from gpumcp._analysis.gaps import gaps
 from gpumcp._analysis.naming import notable, varying
@@ -55,6 +56,7 @@ RECIPES = {
     "underserved": Recipe(supply.underserved, large=True),
     "city_supply": Recipe(supply.city_supply, large=True),
     "loads": Recipe(use.loads, large=True),
+    "crowding": Recipe(crowding, large=True),
     "carrier_loads": Recipe(use.carrier_loads, large=True),
     "utilization": Recipe(use.utilization, compares=True, large=True),
     "connections": Recipe(use.connections, large=True),

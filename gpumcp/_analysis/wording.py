@@ -9,6 +9,7 @@ from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.means import mean_of
 from gpumcp._analysis.measures import Measure
 from gpumcp._results.intervals import Estimate
+from gpumcp._vocabulary import spoken
 
 ABSENT = "n/a"
 
@@ -87,8 +88,8 @@ def _plus_minus(value: float, margin: float, decimals: int, sign: str = "", unit
 
 
 def printable(text: str) -> str:
-    """Users' text without control characters, which a terminal would obey and an SVG file cannot hold."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    """In the day's words, and without control characters, which a terminal would obey and an SVG file cannot hold."""
+    return "".join(letter if letter.isprintable() else " " for letter in spoken(text))
 
 
 def columns(rows: Sequence[Sequence[str]], left: int) -> str:

@@ -138,10 +138,15 @@ class Day:
         if len(self.carrier_titles) != len(self.carriers):
             object.__setattr__(self, "carrier_titles", self.carriers)
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """All that came from the user, and may be shown."""
+        places = (*self.airports.code, *self.airports.title, *self.cities.title)
+        return (self.name, *places, *self.carriers, *self.carrier_titles)
+
     @cached_property
     def words(self) -> Vocabulary:
-        names = (*self.airports.code, *self.airports.title, *self.cities.title, *self.carriers, *self.carrier_titles)
-        return Vocabulary(self.mode, (self.name, *names))
+        return Vocabulary(self.mode, self.names)
 
     @property
     def label(self) -> str:

@@ -139,7 +139,7 @@ def run(
                 writer.save()
             while header.ranking and part == Shard() and (stage := next_stage(file := ResultsFile(target))):
                 execution = Execution(plan, stage[0], file, writer, checkpoint)
-                log.info("%s", stage[1])
+                log.info("%s", plan.day(0).words(stage[1]))
                 _execute(execution, target, engine(), progress)
         finally:
             writer.discard()
@@ -175,7 +175,7 @@ def _announce(plan: Plan, header: Header, execution: Execution, earlier: Results
     if not execution.total:
         return
     for day in map(plan.day, range(len(header.days))):
-        log.info("Day: %s, %s flights", day.label, f"{len(day.flights):,}")
+        log.info("Day: %s, %s %s", day.label, f"{len(day.flights):,}", day.words("flights"))
     line = f"Scenarios: {len(header.cases):,}; realizations of each: {header.realizations:,}"
     if header.shard != Shard():
         line += f"; in shard {header.shard}: {len(header.shard.realizations(header.realizations)):,}"

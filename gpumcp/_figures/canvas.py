@@ -17,6 +17,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from gpumcp._analysis.wording import printable
+from gpumcp._vocabulary import spoken
 
 _STYLE = {
     "font.size": 9,
@@ -54,6 +55,14 @@ def plain(text: str, inches: float | None = None) -> str:
         even = len(text) // math.ceil(max(len(text), 1) / width) + 12  # so that no word is left alone on a line
         text = textwrap.fill(text, min(width, even), max_lines=6, placeholder="…")
     return text.replace("$", r"\$")
+
+
+def reworded(figure: Figure) -> Figure:
+    """The figure with its fixed labels in the day's words. All other text has been through `plain`."""
+    for axes in figure.axes:
+        for label in (axes.xaxis.label, axes.yaxis.label):
+            label.set_text(spoken(label.get_text()))
+    return figure
 
 
 def panels(
@@ -132,4 +141,4 @@ def short_number(value: float, _: int | None = None) -> str:
 
 def say_empty(axes: Axes, text: str) -> None:
     axes.set_axis_off()
-    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color="0.35")
+    axes.text(0.5, 0.5, spoken(text), transform=axes.transAxes, ha="center", va="center", color="0.35")

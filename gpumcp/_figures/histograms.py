@@ -14,10 +14,10 @@ from gpumcp._figures.canvas import log_axis, say_empty
 from gpumcp._figures.strokes import DASHES, Stroke, Strokes, entry, line_with_band
 
 LABELS = {
-    "length_km": ("length (km)", "share per 50 km"),
-    "duration_min": ("duration (min)", "share per 10 min"),
+    "length_km": ("length (km)", "share per {} km"),
+    "duration_min": ("duration (min)", "share per {} min"),
     "carriers": ("carriers in the itinerary", "share of itineraries"),
-    "legs": ("flights in the itinerary", "share of itineraries"),
+    "legs": ("legs in the itinerary", "share of itineraries"),
 }
 _COUNTS = ("carriers", "legs")
 _RAREST = 1e-4  # The axes end at this share.
@@ -43,7 +43,8 @@ def draw_distribution(
     for day, table in sold.items():
         x, share = _shown(table, quantity, ["sold_share"])
         axes.plot(x, share, **_markers(quantity, share) | black[day])
-    axes.set(xlabel=LABELS[quantity][0], ylabel=LABELS[quantity][1])
+    widths = sorted({width for table in tables.values() for width in table["width"][table["quantity"] == quantity]})
+    axes.set(xlabel=LABELS[quantity][0], ylabel=LABELS[quantity][1].format(" or ".join(f"{each:g}" for each in widths)))
     log_axis(axes, "y", _RAREST, min(3 * axes.dataLim.y1, 2))
     axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
     alone = len({each.day_name for each in tables}) == 1
@@ -54,7 +55,8 @@ def _shown(table: pd.DataFrame, quantity: str, columns: list[str]) -> list[Float
     """The bins' centres and those columns, as far as the first is in view. A logarithmic axis has no empty bins."""
     rows = table[table["quantity"] == quantity]
     rows = rows.iloc[: np.flatnonzero(rows[columns[0]] >= _RAREST).max(initial=-1) + 1]
-    return [(rows["bin"] + rows["width"] // 2).to_numpy(), *rows[columns].where(rows[columns[0]] > 0).to_numpy().T]
+    half = rows["width"] / 2 if quantity == "length_km" else rows["width"] // 2  # The others are whole numbers.
+    return [(rows["bin"] + half).to_numpy(), *rows[columns].where(rows[columns[0]] > 0).to_numpy().T]
 
 
 def _markers(quantity: str, shares: Floats) -> Stroke:

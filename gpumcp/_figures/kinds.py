@@ -10,16 +10,17 @@ from matplotlib.figure import Figure
 from gpumcp._analysis.comparisons import ranked
 from gpumcp._analysis.contrasts import Contrast, required_contrasts
 from gpumcp._analysis.ensembles import NO_CLASSES, Choice, Ensemble, Lacking, ensembles_of, file_of
-from gpumcp._analysis.naming import context, describe, seat_sweeps
+from gpumcp._analysis.naming import context, describe, seat_sweeps, words_of
 from gpumcp._errors import GpumcpError, suggestion
-from gpumcp._figures import bars, clouds, gaps, maps, markets, percolation, rankings
-from gpumcp._figures.canvas import house_style
+from gpumcp._figures import bars, clouds, crowding, gaps, maps, markets, percolation, rankings
+from gpumcp._figures.canvas import house_style, reworded
 from gpumcp._figures.histograms import LABELS
 from gpumcp._figures.percolation import of_panels
 from gpumcp._figures.strokes import COLOURS
 from gpumcp._output import StrPath
 from gpumcp._results.results import Results
 from gpumcp._scenario.settings import DISRUPTIONS
+from gpumcp._vocabulary import speaking
 
 _MOST_LINES = 48
 _MOST_PANELS = 9
@@ -77,6 +78,8 @@ KINDS = {
     "collapse": Kind(of_panels("collapsed_served", "collapsed_seats_left", "widths"), _MOST_LINES),
     "distributions": Kind(of_panels(*LABELS), _MOST_LINES),
     "map": Kind(maps.city_map, _MOST_PANELS),
+    "crowding_map": Kind(crowding.crowding_map, 1),
+    "crowding_hours": Kind(crowding.crowding_hours, 1),
     "supply": Kind(clouds.supply, _MOST_PANELS),
     "network": Kind(markets.network, _MOST_PANELS),
     "shares": Kind(markets.matrices, _MOST_PANELS),
@@ -129,6 +132,7 @@ def worth_saving(ensembles: Sequence[Ensemble]) -> list[str]:
         ),
         "robustness": not any(each.setting(key) for each in ensembles for key in DISRUPTIONS),
         "collapse": not seat_sweeps(ensembles),
+        **dict.fromkeys(("crowding_map", "crowding_hours"), not ensembles[0].day.trips),
         "gaps": all(each.day.edges is not None for each in ensembles),
     }
     return [name for name in KINDS if not idle.get(name)]
@@ -144,8 +148,8 @@ def draw(name: str, ensembles: Sequence[Ensemble], baseline: Choice) -> Figure:
         groups = (each if isinstance(each, Contrast) else [each] for each in shown)
         heading = context(list(dict.fromkeys(each for group in groups for each in group)))
     cut = f"the {kind.subjects.first}{f' {len(shown)}' * (len(shown) > 1)} of {len(subjects):,} {kind.subjects.noun}"
-    with house_style():
-        drawn = kind.draw(shown, heading + f"; {cut}" * (len(shown) < len(subjects)))
+    with house_style(), speaking(words_of(ensembles)):
+        drawn = reworded(kind.draw(shown, heading + f"; {cut}" * (len(shown) < len(subjects))))
     if len(shown) < len(subjects):
         logging.getLogger("gpumcp").info("Note: the figure %s shows %s. Choose others with --where.", name, cut)
     return drawn

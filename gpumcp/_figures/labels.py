@@ -41,7 +41,7 @@ class Labels(Artist):
             "in_layout": False,
         }
         self._texts = {
-            at: axes.annotate(plain(_shortened(name)), tuple(places[at]), (0, 0), path_effects=halo, **style)
+            at: axes.annotate(plain(shortened(name)), tuple(places[at]), (0, 0), path_effects=halo, **style)
             for at, name in enumerate(names)
             if name
         }
@@ -70,5 +70,5 @@ class Labels(Artist):
                 text.xyann = tuple((np.asarray(box.min) + half - centres[at]) / point)
 
 
-def _shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST else name[: _LONGEST - 1] + "…"
+def shortened(name: str, letters: int = _LONGEST) -> str:
+    return name if len(name) <= letters else name[: letters - 1] + "…"

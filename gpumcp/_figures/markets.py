@@ -107,7 +107,7 @@ def _markets(day: Day, counts: Sequence[tuple[str, Int64s]]) -> list[Market]:
         ties = np.nan_to_num(shares).mean(axis=0)[np.ix_(order, order)]
         apart = 1 - np.maximum(ties, ties.T)[np.triu_indices(len(order), 1)] ** 0.5
         order = order[leaves_list(linkage(apart, "average", optimal_ordering=True))]
-    codes = [day.carriers[carrier] for carrier in order]
+    codes = [day.carriers[carrier].rpartition(":")[2] for carrier in order]  # without the name of their feed
     codes = [plain(code if len(code) <= _LONGEST_CODE else code[: _LONGEST_CODE - 1] + "…") for code in codes]
     return [
         Market(title, codes, flights[order], matrix[np.ix_(order, order)])

@@ -116,7 +116,7 @@ def provenance(ensembles: Sequence[Ensemble]) -> Iterator[Section]:
         counts = {"flights": len(day.flights), "carriers": len(day.carriers), "cities": len(day.cities.name)}
         rows = [
             ["holds", ", ".join(f"{count:,} {what}" for what, count in counts.items())],
-            *(["dropped", f"{count:,} flights: {reason}"] for reason, count in day.dropped.items()),
+            *(["dropped", f"{reason}: {count:,}"] for reason, count in day.dropped.items()),
             *(["note", note] for note in day.notes),
             ["fingerprint", file.header.days[each.day_number].fingerprint],
             *([name, f"SHA-256 {checksum}"] for name, checksum in day.checksums.items()),

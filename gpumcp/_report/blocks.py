@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from gpumcp._analysis.means import Difference
 from gpumcp._analysis.measures import Measure
 from gpumcp._analysis.wording import percent, with_margin
-from gpumcp._figures.canvas import bare_panel
+from gpumcp._figures.canvas import bare_panel, reworded
 from gpumcp._figures.maps import WIDE
 from gpumcp._figures.percolation import Lines
 from gpumcp._figures.saving import render
@@ -180,4 +180,4 @@ def wide_picture(about: str, draw: Callable[[float], Figure]) -> list[Picture]:
 
 
 def _encoded(figure: Figure) -> str:
-    return base64.b64encode(render(figure, "svg")).decode()
+    return base64.b64encode(render(reworded(figure), "svg")).decode()

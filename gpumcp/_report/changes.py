@@ -84,7 +84,7 @@ def _of_stakes(stakes: Stakes, glossary: Glossary) -> Iterator[Block]:
     order = np.lexsort((-np.abs(change), ~cities.clear["passengers"])).tolist()
     yield Block(
         "Cities",
-        "A city is a group of nearby airports. A circle's area grows with the change in the city's passengers. The "
+        "A city is one or more nearby airports. A circle's area grows with the change in the city's passengers. The "
         "table has the clear changes first, by their size.",
         glossary.of_changes(cities.headline("city").values()),
         wide_picture(

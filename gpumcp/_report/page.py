@@ -15,16 +15,17 @@ import jinja2
 from gpumcp._analysis.contrasts import contrasts
 from gpumcp._analysis.ensembles import Choice, Ensemble, Lacking, ensembles_of, file_of
 from gpumcp._analysis.findings import Findings
-from gpumcp._analysis.naming import context
+from gpumcp._analysis.naming import context, words_of
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._figures import strokes
 from gpumcp._figures.canvas import house_style
 from gpumcp._figures.kinds import draw, worth_saving
 from gpumcp._figures.saving import FORMATS, render
 from gpumcp._output import StrPath, check_outputs, make_folder, replacing
-from gpumcp._report import about, changes, classes, course, ranking
+from gpumcp._report import about, changes, classes, course, crowding, ranking
 from gpumcp._report.blocks import Glossary, Section
 from gpumcp._results.results import Results
+from gpumcp._vocabulary import speaking, spoken
 
 log = logging.getLogger("gpumcp")
 
@@ -91,7 +92,7 @@ def report(
             drawn = draw(name, ensembles, baseline)
             log.info("Figure %d of %d: %s", number, len(names), name)
             contents |= {path: render(drawn, kind) for kind, path in paths[name].items()}
-    with house_style():
+    with house_style(), speaking(words_of(ensembles)):
         page = _page(ensembles, baseline)
     for path, content in (contents | {Path(output): page.encode("utf-8", "replace")}).items():
         with replacing(path) as draft:
@@ -106,6 +107,7 @@ def _page(ensembles: Sequence[Ensemble], baseline: Choice) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
+    environment.filters["spoken"] = spoken
     return environment.from_string(_source("page.html")).render(
         title=ensembles[0].file.header.name,
         context=context(ensembles).removeprefix(f"{ensembles[0].file.header.name}, "),
@@ -133,6 +135,7 @@ def _sections(ensembles: Sequence[Ensemble], findings: Findings) -> Iterator[Sec
     yield from changes.comparison(findings, glossary)
     yield from classes.classes(findings, lines, glossary)
     yield from changes.winners(findings, glossary)
+    yield from crowding.where_and_when(findings, glossary)
     yield from course.curves(findings, lines, glossary)
     if findings.places is None:
         yield from course.itineraries(findings, lines)
