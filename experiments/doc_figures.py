@@ -12,6 +12,7 @@ from PIL import Image
 import gpumcp
 
 UNDISTURBED = "remove_carrier=none remove_aircraft=0"
+DEMANDS = {"disruptions": "gravity", "costs": "gravity", "metro": "table"}  # The others are of tickets.
 
 # Each picture's results file, kind of figure and scenarios.
 PICTURES = {
@@ -50,7 +51,7 @@ def main() -> None:
             continue
         figure = gpumcp.figure(files[source], kind, where=where)
         # Both kinds of demand were given as tables.
-        demand = "gravity" if source in ("disruptions", "costs") else "ticket"
+        demand = DEMANDS.get(source, "ticket")
         figure.texts[0].set_text(figure.get_suptitle().replace("table", demand))
         figure.savefig(stream := io.BytesIO(), dpi=130 if picture == "cooperation" else 100)
         small = Image.open(stream).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)

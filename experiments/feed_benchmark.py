@@ -8,6 +8,7 @@ import argparse
 import multiprocessing
 import statistics
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,6 @@ from metering import Measured
 
 import gpumcp
 from gpumcp._checks.bench import _peak_memory_mb, time_ensemble
-from gpumcp._engines.agreement import sample_jobs
-from gpumcp._engines.contract import outcomes_of
 from gpumcp._engines.cpu.engine import CpuEngine
 from gpumcp._scenario.problem import pose
 
@@ -24,19 +23,15 @@ from gpumcp._scenario.problem import pose
 CASES: dict[str, tuple[str, dict[str, Any], int]] = {
     "BART, 420,000 agents": ("bart", {"agents": 420_000}, 4),
     "BART, until no pair is left": ("bart", {}, 1),
-    "BART, 420,000 agents, plain length cost": ("bart", {"agents": 420_000, "cost": "length"}, 1),
-    "BART, a tenth of the seats, until no pair is left, plain length cost": (
-        "bart",
-        {"seat_scale": 0.1, "cost": "length"},
-        1,
-    ),
+    "Plain length cost, 420,000 agents": ("bart", {"agents": 420_000, "cost": "length"}, 1),
+    "Plain length cost, a tenth of the seats, to the end": ("bart", {"seat_scale": 0.1, "cost": "length"}, 1),
     "New York, 1,000,000 agents": ("subway", {"agents": 1_000_000}, 1),
 }
 
 
 def _time(day: Path, settings: dict[str, Any], count: int) -> Measured:
-    outcomes_of(CpuEngine(1), sample_jobs()[:1])  # which compiles
     problem = pose(gpumcp.load_day(day), gpumcp.Scenario(**settings))
+    time_ensemble(CpuEngine(1), replace(problem, horizon=1), 1, {})  # which compiles
     return Measured(time_ensemble(CpuEngine(1), problem, count, {})["seconds"], _peak_memory_mb() or 0)
 
 

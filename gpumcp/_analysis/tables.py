@@ -64,6 +64,7 @@ RECIPES = {
     "itineraries": Recipe(use.itineraries),
 }
 OF_A_RANKING = {"ranking": ranking.ranking_table, "greedy": ranking.greedy_table}
+_COLUMN_OF = {"passengers": "passenger_classes"}  # Many tables count passengers under that name.
 
 
 def table(
@@ -190,7 +191,7 @@ def _front(subject: Subject, keys: Sequence[str], changed: Sequence[str]) -> dic
     if isinstance(subject, Contrast):
         theirs = {f"baseline_{key}": value for key, value in _front(subject.baseline, changed, ()).items()}
         return _front(subject.ensemble, keys, ()) | theirs
-    values = {"scenario": subject.number} | {key: subject.setting(key) for key in keys}
+    values = {"scenario": subject.number} | {_COLUMN_OF.get(key, key): subject.setting(key) for key in keys}
     return {key: value if isinstance(value, int | float | None) else spelt(value) for key, value in values.items()}
 
 

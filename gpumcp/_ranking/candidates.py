@@ -68,6 +68,10 @@ def _named(name: str, by: str, candidates: Sequence[Candidate]) -> Candidate:
                 return candidate
     if len(titled := [each for each in candidates if each.title.casefold() == name.casefold()]) == 1:
         return titled[0]
+    if titled:
+        raise GpumcpError(
+            f"{name!r} may mean any of {', '.join(each.name for each in titled)}. Give one of these codes."
+        )
     raise GpumcpError(f"The day has no {by} {name!r}. {suggestion(name, (each.name for each in candidates))}")
 
 

@@ -29,6 +29,12 @@ def bookings_of(results, number, name):
     return rows[rows["class"] == name].groupby(["realization", "t"])["leg"].max()
 
 
+@pytest.mark.parametrize("name", ["loads", "crowding", "pairs", "distributions", "connection_changes"])
+def test_the_table_of_classes_is_not_taken_for_a_count_of_passengers(mixed, name):
+    rows = table(mixed, name)
+    assert (rows.columns.is_unique, "passenger_classes" in rows, rows["passengers"].sum() > 0) == (True, True, True)
+
+
 def test_each_class_has_its_own_measures(mixed):
     rows = table(mixed, "classes")
     assert set(rows["scenario"]) == {0, 1}
