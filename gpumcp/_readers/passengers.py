@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account
 from gpumcp._readers.layout import Layout
 from gpumcp._readers.rows import MISSING, Rows
@@ -23,6 +24,8 @@ def read_passengers(source: Source) -> tuple[str, list[tuple[str, dict[str, Any]
         for row, share in enumerate(rows.numbers("share").tolist()):
             cells = {name: _cell(rows, name, row) for name in _CELLS if name in rows}
             found.append((rows.place(row), {"class": rows.cell("class", row), "share": share} | cells))
+    if len(found) > 1 and found[-1][1]["class"].lower() in ("total", "sum"):
+        raise GpumcpError(f"{found[-1][0]} looks like a row of totals. Delete it, or give that class another name.")
     return tables[0].name, found
 
 

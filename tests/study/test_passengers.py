@@ -99,6 +99,12 @@ def test_a_faulty_cell_is_named_by_its_line(table):
         Scenario(passengers=table)
 
 
+def test_a_row_of_totals_is_not_taken_for_a_class(table):
+    table.write_text(TEXT + "Total,1,,,,\n")
+    with pytest.raises(GpumcpError, match="line 4 looks like a row of totals"):
+        Scenario(passengers=table)
+
+
 def test_a_cost_that_could_overflow_is_refused():
     with pytest.raises(GpumcpError, match="too large to add up exactly"):
         resolve(random_day(1), Scenario(cost="999999999.999*length + duration"))
