@@ -79,8 +79,8 @@ DEVICE void join_ties(const Tables& tables, const State& state, const Goal& goal
     constexpr double SMALL = 1 << 26;
     const bool mine = among(tied), several = tied & (tied - 1);
     if (several) {
-        best.first_tie = warp_min(mine ? best.first_tie - ABOARD : ALL) + ABOARD;
-        best.last_tie = warp_max(mine ? best.last_tie - ABOARD : 0) + ABOARD;
+        best.first_tie = int(warp_min(mine ? best.first_tie - ABOARD : ALL)) + ABOARD;
+        best.last_tie = int(warp_max(mine ? best.last_tie - ABOARD : 0)) + ABOARD;
         best.depth = warp_max(mine ? best.depth : 0);
         best.ways = warp_count(mine ? u32(lesser(best.ways, SMALL)) : 0);
     }

@@ -41,8 +41,16 @@ def sanitizers(monkeypatch, require):
     personality(before)
 
 
-@pytest.mark.parametrize("flags", [MEMORY, RACES], ids=["address-undefined", "thread"])
-@pytest.mark.parametrize(("order", "tuning"), [("forward", ()), ("backward", ()), ("shuffled", (RESTLESS,))])
+@pytest.mark.parametrize(
+    ("flags", "order", "tuning"),
+    [
+        pytest.param(MEMORY, "forward", (), id="address-undefined"),  # The order of the lanes matters only to races.
+        pytest.param(MEMORY, "shuffled", (RESTLESS,), id="address-undefined-restless"),
+        pytest.param(RACES, "forward", (), id="thread-forward"),
+        pytest.param(RACES, "backward", (), id="thread-backward"),
+        pytest.param(RACES, "shuffled", (RESTLESS,), id="thread-shuffled-restless"),
+    ],
+)
 def test_the_kernels_are_clean(flags, order, tuning):
     expected = [outcome for case in CASES for outcome in solved(case)[1]]
     jobs = [outcome.job for outcome in expected]
