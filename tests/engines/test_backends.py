@@ -21,7 +21,7 @@ def test_equals_the_reference(engine, case):
 
 @pytest.fixture(scope="module")
 def thinned_real_day(benchmark_day):
-    jobs = each_cost(thinned(benchmark_day(), cities=14, every=7, seat_divisor=60))
+    jobs = each_cost(thinned(benchmark_day(), cities=14, every=7, seat_divisor=120))
     return jobs, outcomes(ReferenceEngine(), jobs)
 
 
