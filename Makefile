@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint install aarch64 lowest
+.PHONY: run test lint docs install aarch64 lowest
 
 # The main job, on the built-in synthetic day.
 run: install
@@ -17,6 +17,11 @@ lint: .venv/has-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The manual as a site, in build/site. Any warning, such as a broken link, is an error.
+docs: .venv/has-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/site
+	@echo "Open build/site/index.html"
+
 # Not part of CI: it needs qemu-user, and takes about 11 minutes. ARGS chooses cases of .ci/digests.py.
 aarch64: install
 	.ci/aarch64 $(BIN)/python $(ARGS)
@@ -24,7 +29,7 @@ aarch64: install
 # Not part of CI: the tests, with each dependency at its lower bound. It needs Python 3.11, which has wheels of them all.
 lowest:
 	$(PYTHON) -m venv --clear build/lowest
-	sed '/^cuda/d' pyproject.toml | grep -oE '[a-z0-9-]+>=[0-9.]+' | grep -v hatchling | sed 's/>=/==/' > build/lowest/bounds.txt
+	sed '/^cuda/d; /^docs/d' pyproject.toml | grep -oE '[a-z0-9-]+>=[0-9.]+' | grep -v hatchling | sed 's/>=/==/' > build/lowest/bounds.txt
 	build/lowest/bin/pip install --quiet --constraint build/lowest/bounds.txt --editable '.[test,xarray]'
 	build/lowest/bin/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
@@ -37,6 +42,6 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/has-test: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[test]'
+.venv/has-test .venv/has-docs: .venv/has-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@ .venv/has-gpumcp

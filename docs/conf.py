@@ -1,0 +1,47 @@
+"""Sphinx's settings for the manual, which `make docs` builds. Neither the build nor the site uses the network."""
+
+import re
+import sys
+from pathlib import Path
+
+from pygments.lexers.special import TextLexer
+from sphinx.application import Sphinx
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from gpumcp import __version__
+
+project = "gpumcp"
+author = copyright = "the gpumcp developers"
+release = __version__
+
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinxarg.ext"]
+myst_heading_anchors = 4
+default_role = "literal"
+highlight_language = "text"
+smartquotes = False  # They would turn the two hyphens of an option into a dash.
+
+autodoc_typehints = "none"  # The docstrings give the types in words.
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+
+html_theme = "furo"
+html_title = f"gpumcp {release}"
+html_copy_source = False
+html_use_index = False
+html_show_sphinx = False
+
+
+def add_navigation(app: Sphinx, page: str, source: list[str]) -> None:
+    """Each section of index.md becomes a group of the side bar, so that the pages are listed once, as plain links."""
+    if page == "index":
+        for section in re.split(r"^## ", source[0], flags=re.MULTILINE)[1:]:
+            links = re.findall(r"^- \[(.+?)\]\((.+?)\.md\)", section, re.MULTILINE)
+            entries = "".join(f"{title} <{name}>\n" for title, name in links)
+            source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {section.splitlines()[0]}\n\n{entries}```\n"
+
+
+def setup(app: Sphinx) -> None:
+    app.add_lexer("csv", TextLexer)
+    app.connect("source-read", add_navigation)
