@@ -15,7 +15,8 @@ from typing import Any
 from gpumcp._checks.subject import first_jobs, problems_on
 from gpumcp._engines.contract import outcomes_of
 from gpumcp._engines.cpu.engine import CpuEngine, cpu_tables
-from gpumcp._engines.layout.state import StateLayout, Tuning
+from gpumcp._engines.cpu.state import CpuLayout
+from gpumcp._engines.layout.state import Tuning
 from gpumcp._scenario.problem import Problem
 from gpumcp._scenario.settings import COSTS
 
@@ -77,7 +78,7 @@ def main() -> None:
             after = seconds(plain)
             ratios.append(2 * times[-1] / (before + after))
             before = after
-        size = StateLayout(cpu_tables(problem.basis), Tuning(), logged=False).block.size / 1e6
+        size = CpuLayout(cpu_tables(problem.basis), Tuning(), logged=False).block.size / 1e6
         print(f"| {name} | {statistics.median(times):.2f} | {statistics.median(ratios):.2f} | {size:.0f} |", flush=True)
 
 

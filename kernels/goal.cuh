@@ -2,6 +2,14 @@
 #pragma once
 #include "warp.cuh"
 
+// With the prices and bounds of its stack and scale. The rest is as in `Stack`.
+struct Goal {
+    i64* price;
+    u16 *step, *bound;
+    i64 max_cost, per_minute;
+    int stack, scale, shift, first, stay, drop, top, origin, destination;
+};
+
 DEVICE int class_of(const Tables& tables, int index) {
     return tables.class_count > 1 ? u32(index) % u32(tables.class_count) : 0;
 }

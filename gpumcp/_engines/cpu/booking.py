@@ -3,7 +3,8 @@
 import numpy as np
 
 from gpumcp._engines.cpu.goal import class_of
-from gpumcp._engines.layout.state import CLASS_SHIFT, NEW, State
+from gpumcp._engines.cpu.state import CpuState
+from gpumcp._engines.layout.state import CLASS_SHIFT, NEW
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import SCALE_BITS, STEP_CAP, UNREACHABLE, Stack, Tables
 from gpumcp._engines.native.compiler import compiled, inlined, signed
@@ -20,24 +21,24 @@ def stir(hashed: np.uint64, value: int) -> np.uint64:
 
 
 @inlined
-def step_of(state: State, flight: int, price: int, shift: int) -> int:
+def step_of(state: CpuState, flight: int, price: int, shift: int) -> int:
     return min(price >> shift, STEP_CAP) if state.seats[flight] else UNREACHABLE
 
 
 @inlined
-def handful(tables: Tables, state: State, flight: int) -> int:
+def handful(tables: Tables, state: CpuState, flight: int) -> int:
     """Bookings count this many down in `has_seat`, which is in the cache. Only then are they taken off `seats`."""
     return min(state.seats[flight], 1 if tables.by_seats else 255)
 
 
 @inlined
-def set_price(state: State, stack: Stack, boarded: int, flight: int, price: int) -> None:
+def set_price(state: CpuState, stack: Stack, boarded: int, flight: int, price: int) -> None:
     state.price[stack.price_at + boarded + flight] = price
     state.step[stack.step_at + boarded + flight] = step_of(state, flight, price, stack.shift)
 
 
 @compiled
-def reprice(tables: Tables, state: State, flight: int) -> None:
+def reprice(tables: Tables, state: CpuState, flight: int) -> None:
     """Set a flight's prices and steps in every stack, from its free seats."""
     seats = state.seats[flight]
     for number in range(tables.stack_count):
@@ -58,7 +59,7 @@ def reprice(tables: Tables, state: State, flight: int) -> None:
 
 
 @compiled
-def outdate_labels(tables: Tables, state: State, flight: int) -> None:
+def outdate_labels(tables: Tables, state: CpuState, flight: int) -> None:
     """Those of each set that may count on a flight which is now full."""
     for number in range(state.label_set_count):
         kept, labels = state.label_sets[number], advanced(state.labels, number * (tables.root + 1))
@@ -68,7 +69,7 @@ def outdate_labels(tables: Tables, state: State, flight: int) -> None:
 
 
 @inlined
-def take_seat(tables: Tables, state: State, flight: int) -> None:
+def take_seat(tables: Tables, state: CpuState, flight: int) -> None:
     state.has_seat[flight] -= 1
     if state.has_seat[flight] == 0:
         state.seats[flight] -= handful(tables, state, flight)
@@ -80,13 +81,13 @@ def take_seat(tables: Tables, state: State, flight: int) -> None:
 
 
 @inlined
-def close_handfuls(tables: Tables, state: State) -> None:
+def close_handfuls(tables: Tables, state: CpuState) -> None:
     for flight in range(tables.flights):
         state.seats[flight] -= handful(tables, state, flight) - state.has_seat[flight]
 
 
 @inlined
-def book(tables: Tables, state: State, index: int, path: Pointer[int], width: int) -> None:
+def book(tables: Tables, state: CpuState, index: int, path: Pointer[int], width: int) -> None:
     """`path` holds up to `width` flights; a shorter itinerary is padded with the flight `nowhere`."""
     t, number, itemized = state.t, class_of(tables, index), tables.itemized
     hashed, count, queued = stir(np.uint64(0), t), 0, advanced(state.queue, state.queue_used)

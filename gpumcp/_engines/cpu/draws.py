@@ -3,7 +3,8 @@
 import numpy as np
 
 from gpumcp._engines import rules
-from gpumcp._engines.layout.state import BATCH, State
+from gpumcp._engines.cpu.state import CpuState
+from gpumcp._engines.layout.state import BATCH
 from gpumcp._engines.layout.tables import DROPPED, Tables
 from gpumcp._engines.native.compiler import compiled, inlined, signed
 from gpumcp._engines.native.lanes import bits_of, double_of, high_product, prefer_widest_vectors
@@ -57,7 +58,7 @@ def skip_scale(epoch_weight: int, total_weight: int) -> float:
 
 
 @compiled
-def start_epoch(tables: Tables, state: State) -> None:
+def start_epoch(tables: Tables, state: CpuState) -> None:
     """Keep the requests that have not been dropped, and index their weights.
 
     Where all the words of an entry of the guide select one request, the entry is that request's complement.
@@ -91,7 +92,7 @@ def start_epoch(tables: Tables, state: State) -> None:
 
 
 @compiled
-def draw_batch(state: State) -> None:
+def draw_batch(state: CpuState) -> None:
     """The request, the wait and the tie's random number of the next BATCH draws.
 
     The look-ups go in stages, so that the cache misses of each stage overlap.

@@ -8,11 +8,12 @@ from functools import partial
 from gpumcp._arrays import Array
 from gpumcp._engines.contract import Job, Outcome, Processor
 from gpumcp._engines.cores import available_cores, processor_name
+from gpumcp._engines.cpu.state import CpuLayout
 from gpumcp._engines.footprint import log_bytes, tally_bytes
 from gpumcp._engines.job_queue import Post, Ticket
 from gpumcp._engines.layout.packing import PackedTables
 from gpumcp._engines.layout.reading import progress, read_outcome
-from gpumcp._engines.layout.state import NEW, RUNNING, StateLayout, Tuning
+from gpumcp._engines.layout.state import NEW, RUNNING, Tuning
 from gpumcp._engines.native.machine_code import PLAIN, load
 from gpumcp._engines.planner.plan import plan_refresh
 from gpumcp._engines.sharing import once_for_each_basis
@@ -39,7 +40,7 @@ class CpuEngine(Threaded):
         while ticket := post.take():
             _advance(ticket.job.problem.basis)
             tables = cpu_tables(ticket.job.problem.basis)
-            layout = StateLayout(tables, self._tuning, logged=ticket.job.itineraries, light=ticket.job.light)
+            layout = CpuLayout(tables, self._tuning, logged=ticket.job.itineraries, light=ticket.job.light)
             if memory is None or len(memory) < layout.block.size:
                 memory = None  # The old one goes first.
                 if (memory := room.allocate(post, layout, ticket.job)) is None:
@@ -53,7 +54,7 @@ class CpuEngine(Threaded):
             del ticket, tables, outcome
 
     def _realize(
-        self, post: Post, ticket: Ticket, tables: PackedTables, layout: StateLayout, memory: Array
+        self, post: Post, ticket: Ticket, tables: PackedTables, layout: CpuLayout, memory: Array
     ) -> Outcome | None:
         """None if a device has finished it first."""
         advance = _advance(ticket.job.problem.basis)
@@ -90,7 +91,7 @@ class _Room:
         self._threads, self._warned = threads, False
         self._promised: dict[Post, int] = {}  # what each thread will take later, for its outcomes
 
-    def allocate(self, post: Post, layout: StateLayout, job: Job) -> Array | None:
+    def allocate(self, post: Post, layout: CpuLayout, job: Job) -> Array | None:
         with self._lock:
             self._promised[post] = 3 * log_bytes(job) + tally_bytes(job)
             needed = layout.block.size + sum(self._promised.values()) + 2 * tally_bytes(job)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpumcp._engines.layout.state import Goal, Label, State
+from gpumcp._engines.cpu.state import CpuState, Goal
+from gpumcp._engines.layout.state import Label
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import ANY, BOUND_CAP, NO_COST, SCALE_BITS, UNREACHABLE, Stack, Tables
 from gpumcp._engines.native.compiler import inlined, is_plain, signed
@@ -43,23 +44,23 @@ def flight_at(tables: Tables, place: int) -> int:
 
 
 @inlined
-def steps_of(tables: Tables, state: State, stack: Stack, scale: int) -> Pointer[int]:
+def steps_of(tables: Tables, state: CpuState, stack: Stack, scale: int) -> Pointer[int]:
     return advanced(state.step, stack.step_at + scale * tables.row_count)
 
 
 @inlined
-def bounds_to(tables: Tables, state: State, stack: Stack, scale: int, destination: int) -> Pointer[int]:
+def bounds_to(tables: Tables, state: CpuState, stack: Stack, scale: int, destination: int) -> Pointer[int]:
     column = scale * tables.groups * BLOCK + destination
     return advanced(state.bound, stack.bound_at + column * stack.layers * tables.padded)
 
 
 @inlined
-def debt_of(tables: Tables, state: State, stack: Stack, scale: int, group: int) -> Pointer[int]:
+def debt_of(tables: Tables, state: CpuState, stack: Stack, scale: int, group: int) -> Pointer[int]:
     return advanced(state.debt, stack.debt_at + scale * tables.groups + group)
 
 
 @inlined
-def labels_of(state: State, goal: Goal) -> Pointer[Label]:
+def labels_of(state: CpuState, goal: Goal) -> Pointer[Label]:
     return advanced(state.labels, 0 if is_plain() else goal.label_at)
 
 
@@ -70,7 +71,7 @@ def limit_of(cost: int, shift: int) -> int:
 
 
 @inlined
-def aim(tables: Tables, state: State, index: int, scale: int) -> None:
+def aim(tables: Tables, state: CpuState, index: int, scale: int) -> None:
     """Make a request the goal."""
     goal, request, wants = state.goal[0], state.requests[index], tables.classes[class_of(tables, index)]
     stack = tables.stacks[wants.stack]

@@ -6,10 +6,11 @@ from gpumcp._engines.cpu.draws import draw_batch, start_epoch
 from gpumcp._engines.cpu.goal import aim, bounds_to, class_of, least_estimate
 from gpumcp._engines.cpu.refresh import refresh
 from gpumcp._engines.cpu.search import clear_labels, search
+from gpumcp._engines.cpu.state import CpuState
 from gpumcp._engines.cpu.tallies import record_curves, tally_batch, tally_nonstops
 from gpumcp._engines.cpu.tie_graph import choose_from_graph, recount, remember_graph
 from gpumcp._engines.cpu.ties import bound_connections, choose, choose_nonstop, remember, strike_out
-from gpumcp._engines.layout.state import BATCH, FINISHED, NEW, RUNNING, State
+from gpumcp._engines.layout.state import BATCH, FINISHED, NEW, RUNNING
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import (
     BOUND_CAP,
@@ -31,7 +32,7 @@ from gpumcp._scenario.network import BLOCK
 _AHEAD = 8  # draws
 _LINES = 16  # the most cache lines that are fetched for one of them
 _LINE = 16  # words of the pool in a cache line
-_tables_at, _state_at = struct_at(Tables), struct_at(State)
+_tables_at, _state_at = struct_at(Tables), struct_at(CpuState)
 
 
 @inlined
@@ -41,7 +42,7 @@ def clear(pointer: Pointer[int], count: int) -> None:
 
 
 @inlined
-def fetch_origin(tables: Tables, state: State, index: int) -> None:
+def fetch_origin(tables: Tables, state: CpuState, index: int) -> None:
     """The bounds that a request's search begins with."""
     request, wants = state.requests[index], tables.classes[class_of(tables, index)]
     stack, node = tables.stacks[wants.stack], tables.nodes[wants.roots + signed(request.origin)]
@@ -51,7 +52,7 @@ def fetch_origin(tables: Tables, state: State, index: int) -> None:
 
 
 @inlined
-def is_reachable(tables: Tables, state: State, index: int) -> bool:
+def is_reachable(tables: Tables, state: CpuState, index: int) -> bool:
     """While no seat has been taken, the bounds tell, unless their rounding leaves it open whether the budget holds."""
     aim(tables, state, index, 0)
     goal = state.goal[0]
@@ -63,7 +64,7 @@ def is_reachable(tables: Tables, state: State, index: int) -> bool:
 
 
 @inlined
-def begin(tables: Tables, state: State) -> None:
+def begin(tables: Tables, state: CpuState) -> None:
     """Everything but the scalars and the seats may hold what an earlier realization left."""
     clear(state.legs, LEG_BINS)
     clear(state.carriers, LEG_BINS)
@@ -103,7 +104,7 @@ def begin(tables: Tables, state: State) -> None:
 
 
 @inlined
-def find_itinerary(tables: Tables, state: State, index: int, tie_unit: float) -> tuple[Pointer[int], int]:
+def find_itinerary(tables: Tables, state: CpuState, index: int, tie_unit: float) -> tuple[Pointer[int], int]:
     """The agent's flights and at most how many they are, which is 0 if the request is dead."""
     request = state.requests[index]
     if request.form == LISTED:
@@ -130,13 +131,13 @@ def find_itinerary(tables: Tables, state: State, index: int, tie_unit: float) ->
 
 
 @inlined
-def listed_itinerary(state: State, request: Request, tie_unit: float) -> tuple[Pointer[int], int]:
+def listed_itinerary(state: CpuState, request: Request, tie_unit: float) -> tuple[Pointer[int], int]:
     width = signed(request.width)
     return advanced(state.pool, request.start + int(tie_unit * request.count) * width), width
 
 
 @inlined
-def look_ahead(tables: Tables, state: State, index: int) -> None:
+def look_ahead(tables: Tables, state: CpuState, index: int) -> None:
     """Fetch what a coming draw will need."""
     request = state.requests[index]
     if request.form == UNKNOWN:
@@ -155,7 +156,7 @@ def look_ahead(tables: Tables, state: State, index: int) -> None:
 
 
 @inlined
-def serve_batch(tables: Tables, state: State) -> None:
+def serve_batch(tables: Tables, state: CpuState) -> None:
     """Serve a batch of draws, or as many as the epoch and the horizon have left."""
     draw_batch(state)
     for k in range(BATCH):

@@ -5,7 +5,7 @@ this layer, while `below` has those of the layer below, and the sets that are ma
 """
 
 from gpumcp._engines.cpu.goal import bounds_to, debt_of, steps_of
-from gpumcp._engines.layout.state import Goal, State
+from gpumcp._engines.cpu.state import CpuState, Goal
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import ANY, BOUND_CAP, UNREACHABLE, Stack, Tables
 from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
@@ -22,7 +22,7 @@ def through(fresh: Pointer[int], step: Pointer[int], row: int) -> Lanes:
 
 
 @compiled
-def refresh(tables: Tables, state: State, stack: Stack, scale: int, group: int) -> None:
+def refresh(tables: Tables, state: CpuState, stack: Stack, scale: int, group: int) -> None:
     step, program, count = steps_of(tables, state, stack, scale), tables.program, tables.instruction_count
     padded, stride = tables.padded, stack.layers * tables.padded
     stay, per_minute, shift = advanced(step, stack.stay), stack.per_minute, signed(stack.shift)
@@ -60,7 +60,7 @@ def refresh(tables: Tables, state: State, stack: Stack, scale: int, group: int) 
 
 
 @compiled
-def refresh_one(tables: Tables, state: State, goal: Goal) -> None:
+def refresh_one(tables: Tables, state: CpuState, goal: Goal) -> None:
     """In about a third of the time, since its rows stay in the cache and need no transposing."""
     step, program, padded, destination = goal.step, tables.program, tables.padded, goal.destination
     stay, per_minute, shift = advanced(step, goal.stay), goal.per_minute, signed(goal.shift)

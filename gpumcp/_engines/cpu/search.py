@@ -22,7 +22,7 @@ from gpumcp._engines.cpu.goal import (
     successors,
 )
 from gpumcp._engines.cpu.refresh import refresh, refresh_one
-from gpumcp._engines.layout.state import Goal, State
+from gpumcp._engines.cpu.state import CpuState, Goal
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import (
     ANY,
@@ -44,7 +44,7 @@ DEAD, FOUND, TOO_FINE = range(3)
 
 
 @inlined
-def settle(tables: Tables, state: State, goal: Goal, limit: int, debt: Pointer[int], patience: int) -> bool:
+def settle(tables: Tables, state: CpuState, goal: Goal, limit: int, debt: Pointer[int], patience: int) -> bool:
     """Label the root, and each place of its cheapest itineraries, if `cost >> shift` fits the limit.
 
     Gives up once the debt is past `patience`.
@@ -87,7 +87,7 @@ def settle(tables: Tables, state: State, goal: Goal, limit: int, debt: Pointer[i
             pending &= pending - 1
 
         if unsettled >= 0:
-            frame = state.frames[waiting]
+            frame = state.scans[waiting]
             frame.place, frame.aboard, frame.block, frame.pending, frame.limit = place, aboard, block, pending, limit
             frame.cost, frame.ways, frame.depth = cost, ways, depth
             frame.first_tie, frame.last_tie = first_tie, last_tie
@@ -116,14 +116,14 @@ def settle(tables: Tables, state: State, goal: Goal, limit: int, debt: Pointer[i
             return cost != NO_COST
         goal.bound[place] = raised
         waiting -= 1
-        frame = state.frames[waiting]
+        frame = state.scans[waiting]
         place, aboard, limit = frame.place, not is_plain() and frame.aboard != 0, frame.limit
         block, pending = frame.block, signed(frame.pending)
         cost, ways, depth, first_tie, last_tie = frame.cost, frame.ways, frame.depth, frame.first_tie, frame.last_tie
 
 
 @inlined
-def search_scale(tables: Tables, state: State, goal: Goal) -> int:
+def search_scale(tables: Tables, state: CpuState, goal: Goal) -> int:
     """Try growing limits, up to the budget. Any scale but the coarsest ends where its steps may be capped."""
     stack, scale, group = tables.stacks[goal.stack], signed(goal.scale), goal.destination // BLOCK
     debt, refresh_debt = debt_of(tables, state, stack, scale, group), state.refresh_debt * stack.layers
@@ -152,7 +152,7 @@ def search_scale(tables: Tables, state: State, goal: Goal) -> int:
 
 
 @inlined
-def take_labels(tables: Tables, state: State, stack: int, destination: int) -> None:
+def take_labels(tables: Tables, state: CpuState, stack: int, destination: int) -> None:
     """Give the goal its set of labels. Those of earlier searches count if they have the same stack and destination."""
     number = 0 if is_plain() else remainder(destination, state.label_set_count)
     goal, kept = state.goal[0], state.label_sets[number]
@@ -166,7 +166,7 @@ def take_labels(tables: Tables, state: State, stack: int, destination: int) -> N
 
 
 @compiled
-def clear_labels(tables: Tables, state: State) -> None:
+def clear_labels(tables: Tables, state: CpuState) -> None:
     state.stamp = 1
     for place in range(state.label_set_count * (tables.root + 1)):
         state.labels[place].stamp = 0
@@ -175,7 +175,7 @@ def clear_labels(tables: Tables, state: State) -> None:
 
 
 @compiled
-def search(tables: Tables, state: State, index: int) -> bool:
+def search(tables: Tables, state: CpuState, index: int) -> bool:
     """Whether a request can be served. If so, it is the goal, and labels lead from the root along its cheapest ways."""
     state.searches += 1
     number = signed(tables.classes[class_of(tables, index)].stack)

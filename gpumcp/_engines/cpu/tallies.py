@@ -4,7 +4,7 @@ import numpy as np
 
 from gpumcp._bins import DURATION_BINS, GRID_POINTS, LEG_BINS, LENGTH_BINS
 from gpumcp._engines.cpu.goal import class_of
-from gpumcp._engines.layout.state import State
+from gpumcp._engines.cpu.state import CpuState
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import Tables
 from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
@@ -14,7 +14,7 @@ from gpumcp._scenario.network import BLOCK
 
 
 @inlined
-def record_curves(tables: Tables, state: State, t: int) -> None:
+def record_curves(tables: Tables, state: CpuState, t: int) -> None:
     """Fill in the points of the grid before t."""
     while state.grid_at < GRID_POINTS and tables.t_grid[state.grid_at] < t:
         point = advanced(state.curves, (2 + tables.class_count) * state.grid_at)
@@ -32,7 +32,7 @@ def bin_of(value: int, width: int, bins: int) -> int:
 
 @inlined
 def tally(
-    tables: Tables, state: State, number: int, legs: int, carriers: int, length: int, duration: int, passengers: int
+    tables: Tables, state: CpuState, number: int, legs: int, carriers: int, length: int, duration: int, passengers: int
 ) -> None:
     state.legs[min(legs, LEG_BINS - 1)] += passengers
     state.carriers[min(carriers, LEG_BINS - 1)] += passengers
@@ -51,7 +51,7 @@ def slot_of(tables: Tables, flight: int, successor: int) -> int:
 
 
 @inlined
-def split_fare(tables: Tables, state: State, fare: int, path: Pointer[int], count: int, length: int) -> None:
+def split_fare(tables: Tables, state: CpuState, fare: int, path: Pointer[int], count: int, length: int) -> None:
     shift = flown = paid = 0
     while length >> shift >> LENGTH_BITS:
         shift += 1
@@ -66,7 +66,7 @@ def split_fare(tables: Tables, state: State, fare: int, path: Pointer[int], coun
 
 
 @inlined
-def tally_booking(tables: Tables, state: State, index: int, path: Pointer[int], count: int) -> None:
+def tally_booking(tables: Tables, state: CpuState, index: int, path: Pointer[int], count: int) -> None:
     schedule = tables.schedule
     first = schedule[path[0]]
     length, legs, carriers, carrier_pair = signed(first.length), 1, 1, 0
@@ -95,7 +95,7 @@ def tally_booking(tables: Tables, state: State, index: int, path: Pointer[int], 
 
 
 @compiled
-def tally_nonstops(tables: Tables, state: State) -> None:
+def tally_nonstops(tables: Tables, state: CpuState) -> None:
     """Most bookings are of one flight. Unless they are itemized, they are the seats that no other accounts for."""
     for flight in range(tables.flights):
         row, passengers = tables.schedule[flight], state.unaccounted[flight] - state.seats[flight]
@@ -103,7 +103,7 @@ def tally_nonstops(tables: Tables, state: State) -> None:
 
 
 @compiled
-def tally_batch(tables: Tables, state: State) -> None:
+def tally_batch(tables: Tables, state: CpuState) -> None:
     """Bookings wait in a queue until their batch is over, so that their cache misses overlap."""
     queue, at = state.queue, 0
     while at < state.queue_used:

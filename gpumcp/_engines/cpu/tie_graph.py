@@ -12,8 +12,8 @@ flight is there once for each layer in which it ties. In the pool, a graph of `s
 """
 
 from gpumcp._engines.cpu.goal import arrives, candidates, flight_at, labels_of, limit_of, successors
+from gpumcp._engines.cpu.state import GRAPH_PLACES, CpuState, Gathered, Goal
 from gpumcp._engines.cpu.ties import all_have_seats, is_tie, reserve
-from gpumcp._engines.layout.state import GRAPH_PLACES, Gathered, Goal, State
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import GRAPH, NO_COST, Request, Tables
 from gpumcp._engines.native.compiler import compiled, inlined, signed
@@ -33,7 +33,7 @@ def parts(graph: Pointer[int]) -> tuple[Pointer[int], Pointer[int], Pointer[int]
 
 
 @inlined
-def gather(tables: Tables, state: State, goal: Goal) -> int:
+def gather(tables: Tables, state: CpuState, goal: Goal) -> int:
     """Put the places of the last search's ties in `state.gathered`. Gives their number, or 0 if they are too many."""
     gathered, seen = state.gathered, state.seen
     size, place, visited = 0, tables.root, 0
@@ -76,7 +76,7 @@ def sort_gathered(gathered: Pointer[Gathered], size: int) -> int:
 
 
 @compiled
-def remember_graph(tables: Tables, state: State, request: Request) -> bool:
+def remember_graph(tables: Tables, state: CpuState, request: Request) -> bool:
     goal = state.goal[0]
     root, gathered = labels_of(state, goal)[tables.root], state.gathered
     size = gather(tables, state, goal) if root.ways <= _MOST_WAYS else 0
@@ -110,7 +110,7 @@ def remember_graph(tables: Tables, state: State, request: Request) -> bool:
 
 
 @compiled
-def recount(tables: Tables, state: State, request: Request) -> int:
+def recount(tables: Tables, state: CpuState, request: Request) -> int:
     """Take the full flights out of the request's graph, and return how many ties are left."""
     graph = advanced(state.pool, request.start)
     flights, ways, following, links = parts(graph)
@@ -134,7 +134,7 @@ def recount(tables: Tables, state: State, request: Request) -> int:
 
 
 @compiled
-def choose_from_graph(state: State, request: Request, tie_unit: float) -> int:
+def choose_from_graph(state: CpuState, request: Request, tie_unit: float) -> int:
     """Write the chosen itinerary to `state.path`, and return its number of flights."""
     graph = advanced(state.pool, request.start)
     flights, ways, following, links = parts(graph)

@@ -16,7 +16,7 @@ from gpumcp._engines.cpu.goal import (
     onward_of,
     successors,
 )
-from gpumcp._engines.layout.state import Goal, State
+from gpumcp._engines.cpu.state import CpuState, Goal
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import GRAPH, LISTED, LONG_LIST, UNKNOWN, UNREACHABLE, WIDEST_LIST, Request, Tables
 from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
@@ -28,7 +28,7 @@ from gpumcp._scenario.streams import PURPOSES, TIE
 
 
 @inlined
-def is_tie(tables: Tables, state: State, goal: Goal, around: Successors, cost: int, flight: int) -> bool:
+def is_tie(tables: Tables, state: CpuState, goal: Goal, around: Successors, cost: int, flight: int) -> bool:
     """Whether a way with this cost begins with a candidate."""
     needed, label = cost - goal.price[around.boarded + flight], labels_of(state, goal)[around.below + flight]
     if arrives(tables, goal, flight):
@@ -37,7 +37,7 @@ def is_tie(tables: Tables, state: State, goal: Goal, around: Successors, cost: i
 
 
 @inlined
-def next_tie(tables: Tables, state: State, place: int, previous: int) -> int:
+def next_tie(tables: Tables, state: CpuState, place: int, previous: int) -> int:
     """The next place after `previous` on a cheapest way from a labelled one. There must be one."""
     goal = state.goal[0]
     cost, passed = labels_of(state, goal)[place].cost, flight_at(tables, previous)
@@ -55,7 +55,7 @@ def next_tie(tables: Tables, state: State, place: int, previous: int) -> int:
 
 
 @compiled
-def choose(tables: Tables, state: State, draw: int, tie_unit: float) -> int:
+def choose(tables: Tables, state: CpuState, draw: int, tie_unit: float) -> int:
     """Write the chosen itinerary of the last search to `state.path`, and return its number of flights."""
     goal, place, count, rank, ranked = state.goal[0], tables.root, 0, 0.0, False
     while count == 0 or not arrives(tables, goal, state.path[count - 1]):
@@ -85,7 +85,7 @@ def is_long(flights: int) -> bool:
 
 
 @compiled
-def remember(tables: Tables, state: State, request: Request) -> bool:
+def remember(tables: Tables, state: CpuState, request: Request) -> bool:
     """List the tied itineraries of the last search in the pool, unless they are too many.
 
     Only the seats cost changes, so under any other, those that keep a free seat stay the request's only cheapest ones.
@@ -118,7 +118,7 @@ def remember(tables: Tables, state: State, request: Request) -> bool:
 
 
 @inlined
-def reserve(state: State, size: int) -> int:
+def reserve(state: CpuState, size: int) -> int:
     """The start of new room in the pool. A full pool starts afresh, and every request forgets its ties."""
     if state.pool_used + size > state.pool_size:
         for member in range(state.member_count):
@@ -130,7 +130,7 @@ def reserve(state: State, size: int) -> int:
 
 
 @inlined
-def all_have_seats(state: State, flights: Pointer[int], count: int) -> bool:
+def all_have_seats(state: CpuState, flights: Pointer[int], count: int) -> bool:
     """Two at a time. The early exit also keeps the compiler from building vectors byte by byte, which is slower."""
     has_seat = state.has_seat
     for entry in range(0, count - 1, 2):
@@ -140,7 +140,7 @@ def all_have_seats(state: State, flights: Pointer[int], count: int) -> bool:
 
 
 @inlined
-def strike_out(state: State, request: Request) -> int:
+def strike_out(state: CpuState, request: Request) -> int:
     """Remove the request's remembered itineraries that have a full flight, and return how many are left."""
     listed, has_seat = advanced(state.pool, request.start), state.has_seat
     ties, width = signed(request.count), signed(request.width)
@@ -163,7 +163,7 @@ def strike_out(state: State, request: Request) -> int:
 
 
 @inlined
-def choose_nonstop(tables: Tables, state: State, index: int, tie_unit: float) -> int:
+def choose_nonstop(tables: Tables, state: CpuState, index: int, tie_unit: float) -> int:
     """Under seats: one of the emptiest nonstop flights, if no connection can be as cheap; else -1."""
     request = state.requests[index]
     nonstops, seats = advanced(tables.nonstops, request.start), state.seats
@@ -183,7 +183,7 @@ def choose_nonstop(tables: Tables, state: State, index: int, tie_unit: float) ->
 
 
 @inlined
-def bound_connections(tables: Tables, state: State, index: int) -> None:
+def bound_connections(tables: Tables, state: CpuState, index: int) -> None:
     """Under seats: renew the seats that `choose_nonstop` asks for, by a look at the origin without its nonstops."""
     goal, request = state.goal[0], state.requests[index]
     nonstops, per_seat = advanced(tables.nonstops, request.start), tables.stacks[goal.stack].per_seat

@@ -1,6 +1,7 @@
 """All that one realization owns."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,31 +15,9 @@ from gpumcp._scenario.network import BLOCK
 
 NEW, RUNNING, FINISHED = range(3)
 BATCH = 256  # draws that the CPU prepares at once
-GRAPH_PLACES = 2048  # in one graph of ties
 CLASS_SHIFT = 32  # In the log, the entry of a booking's first flight holds its class from this bit on.
 _LARGEST_POOL = 1 << 26
 _LIST_OF_TRAINS, _POOL_OF_TRAINS = 16, 4  # Rides have many segments, and the trains of a whole day often tie.
-
-
-class Goal(Struct):
-    """What a search is for, with the prices and bounds of its stack and scale. The rest is as in `Stack`."""
-
-    price: Pointer[I64]  # of each flight
-    step: Pointer[U16]
-    bound: Pointer[U16]  # of each place: on the cost after it
-    label_at: I64  # on the CPU: where the search's set of labels begins, and the stamp of those that are valid
-    stamp: I64
-    max_cost: I64
-    per_minute: I64
-    stack: I32
-    scale: I32
-    shift: I32
-    first: I32
-    stay: I32
-    drop: I32
-    top: I32
-    origin: I32  # a node
-    destination: I32
 
 
 class Label(Struct):
@@ -52,41 +31,11 @@ class Label(Struct):
     last_tie: I32
 
 
-class LabelSet(Struct):
-    """What the labels of one set are about. They stay valid from search to search, until one of their flights fills."""
-
-    stamp: I64  # 0 once they are not
-    stack: I32
-    destination: I32
-
-
 class Frame(Struct):
     """A place whose scan waits for one of its successors."""
 
-    cost: I64
-    ways: F64
     place: I32
-    aboard: I32  # whether that is the flight that passengers stay aboard for
-    block: I32
-    pending: U32
     limit: I32
-    depth: I32
-    first_tie: I32
-    last_tie: I32
-
-
-class Cell(Struct):
-    """A row of a refresh for one destination: the bound after it, and the same with its own step."""
-
-    after: U16
-    through: U16
-
-
-class Gathered(Struct):
-    """A place of a search's ties, with its price and all after it."""
-
-    cost: I64
-    place: I64
 
 
 class Totals(Struct):
@@ -109,8 +58,6 @@ class State(Struct):
     log_size: I64
     pool_size: I64
     longest_list: I64  # flights in one request's remembered itineraries
-    graph_ties: I64  # the ties above which the CPU remembers a graph and not a list
-    label_set_count: I64
     refresh_debt: I64  # for each layer, the wasted work on a group of destinations that triggers its refresh
     search_debt: I64  # the wasted work within one search that does so
     # Progress.
@@ -129,7 +76,6 @@ class State(Struct):
     pool_used: I64
     forgotten: I64  # how often the pool was full, which tells a kernel's lanes to choose again
     log_used: I64
-    queue_used: I64
     searches: I64  # this and the next are only for profiling
     refreshes: I64
     # Tallies.
@@ -160,24 +106,13 @@ class State(Struct):
     bound: Pointer[U16]  # [stack, scale, destination, place]
     debt: Pointer[I64]  # [stack, scale, group]
     fresh: Pointer[U16]  # the work of a refresh: [one of two layers, row, destination within the group]
-    cells: Pointer[Cell]
-    goal: Pointer[Goal]
-    labels: Pointer[Label]  # [set, place]; the kernels use the first set only
-    label_sets: Pointer[LabelSet]
+    labels: Pointer[Label]  # of each place
     frames: Pointer[Frame]
     path: Pointer[I32]
-    queue: Pointer[I32]  # bookings still to tally: the request, the number of flights, then the flights
     pool: Pointer[I32]
     members: Pointer[I32]  # the requests of this epoch
     cumulative: Pointer[I64]  # their weights, summed
     guide: Pointer[I32]  # for the leading bits of a random word, the first member that it can select
-    gathered: Pointer[Gathered]
-    seen: Pointer[U32]  # a bit for each place that is gathered
-    words: Pointer[U64]  # a batch of draws
-    waits: Pointer[F64]
-    tie_units: Pointer[F64]
-    drawn: Pointer[I32]
-    unsure: Pointer[I32]  # the draws that the guide alone does not decide
 
 
 @dataclass(frozen=True)
@@ -194,6 +129,8 @@ class Tuning:
 
 
 class StateLayout:
+    struct: type[State] = State
+
     def __init__(self, tables: PackedTables, tuning: Tuning, *, logged: bool, light: bool = False) -> None:
         size, stacks = tables.scalars, tables.stacks.rows
         self.narrow = size["narrow"]
@@ -204,19 +141,15 @@ class StateLayout:
         log_size = max(1 << 17, 4 * BATCH * depth) if logged else 0
         use_words = 0 if light else tables.slots >> self.narrow
         fresh_rows = size["row_count"] * (2 if stacks["drop"].any() else 1)
-        fitting = tuning.label_bytes // (Label.dtype.itemsize * (size["root"] + 1)) if size["has_onward"] else 1
-        label_sets = max(1, min(fitting, BLOCK * size["groups"]))
         self._settings = {
-            "label_set_count": label_sets,
             "use_words": use_words,
             "log_size": log_size,
             "pool_size": 0 if stacks["per_seat"].all() else pool_size,
             "longest_list": longest_list,
-            "graph_ties": tuning.graph_ties,
             "refresh_debt": int(tuning.debt_per_instruction * size["instruction_count"]),
             "search_debt": int(tuning.debt_per_instruction * tuning.search_share * size["instruction_count"]),
         }
-        lengths = {
+        self._lengths = {
             "curves": (2 + size["class_count"]) * len(_bins.T_GRID),
             "totals": size["class_count"],
             "legs": _bins.LEG_BINS,
@@ -230,22 +163,18 @@ class StateLayout:
             "enough": size["request_count"] * size["by_seats"],
             **tables.stacks.lengths,
             "fresh": fresh_rows * BLOCK,
-            "cells": fresh_rows,
-            "goal": 1,
-            "labels": label_sets * (size["root"] + 1),
-            "label_sets": label_sets,
+            "labels": size["root"] + 1,
             "frames": depth,
-            "queue": BATCH * depth,
             "path": depth,
-            "gathered": GRAPH_PLACES,
-            "seen": size["root"] // BLOCK,
             "pool": self._settings["pool_size"],
             "guide": max(2, 1 << (size["request_count"] - 1).bit_length()),
             **dict.fromkeys(("seats", "has_seat", "unaccounted"), size["padded"]),
             **dict.fromkeys(("reachable", "requests", "members", "cumulative"), size["request_count"]),
-            **dict.fromkeys(("words", "waits", "tie_units", "drawn", "unsure"), BATCH),
         }
-        self.block = Block(State, lengths)
+
+    @cached_property
+    def block(self) -> Block:
+        return Block(self.struct, self._lengths)
 
     def start(self, address: int, tables_address: int, job: Job) -> tuple[Array, Array]:
         """The header and the seats, which are all that a job needs to start in memory that may hold anything."""

@@ -53,7 +53,7 @@ class Struct:
     dtype: ClassVar[np.dtype[Any]]
 
     def __init_subclass__(cls) -> None:
-        cls.fields = {}
+        cls.fields = dict(getattr(cls, "fields", {}))  # A subclass adds its fields after these.
         for name, declared in inspect.get_annotations(cls).items():
             is_pointer = get_origin(declared) is Pointer
             element = get_args(declared)[0] if is_pointer else declared
