@@ -19,7 +19,7 @@ from gpumcp._errors import GpumcpError
 from gpumcp._version import __version__
 
 COMMANDS = (
-    *("download", "prepare", "info", "run", "rank", "summary", "report", "export"),
+    *("download", "prepare", "info", "run", "rank", "summary", "report", "figure", "export"),
     *("merge", "submit", "classic", "selftest", "bench"),
 )
 
