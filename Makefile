@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint docs install aarch64 lowest
+.PHONY: run test lint docs pictures install aarch64 lowest
 
 # The main job, on the built-in synthetic day.
 run: install
@@ -21,6 +21,10 @@ lint: .venv/has-test
 docs: .venv/has-docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/site
 	@echo "Open build/site/index.html"
+
+# Draws docs/images again, by running the pages that show them.
+pictures: .venv/has-test
+	GPUMCP_SAVE_PICTURES=1 $(BIN)/pytest tests/test_manual.py $(ARGS)
 
 # Not part of CI: it needs qemu-user, and takes about 11 minutes. ARGS chooses cases of .ci/digests.py.
 aarch64: install
