@@ -1,5 +1,8 @@
 """Sphinx's settings for the manual, which `make docs` builds. Neither the build nor the site uses the network."""
 
+import contextlib
+import io
+import os
 import re
 import sys
 from pathlib import Path
@@ -10,12 +13,13 @@ from sphinx.application import Sphinx
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from gpumcp import __version__
+from gpumcp._cli.main import COMMANDS, main
 
 project = "gpumcp"
 author = copyright = "the gpumcp developers"
 release = __version__
 
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinxarg.ext"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 4
 default_role = "literal"
 highlight_language = "text"
@@ -31,6 +35,7 @@ html_title = f"gpumcp {release}"
 html_copy_source = False
 html_use_index = False
 html_show_sphinx = False
+html_show_search_summary = False  # Browsers cannot fetch the excerpts when the site is opened from a folder.
 
 
 def add_navigation(app: Sphinx, page: str, source: list[str]) -> None:
@@ -42,6 +47,16 @@ def add_navigation(app: Sphinx, page: str, source: list[str]) -> None:
             source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {section.splitlines()[0]}\n\n{entries}```\n"
 
 
+def add_commands(app: Sphinx, page: str, source: list[str]) -> None:
+    if page == "commands":
+        os.environ["COLUMNS"] = "88"  # What fits the page. argparse wraps its help to this.
+        for name in COMMANDS:
+            with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.suppress(SystemExit):
+                main([name, "--help"])
+            source[0] += f"\n## gpumcp {name}\n\n```text\n{printed.getvalue()}```\n"
+
+
 def setup(app: Sphinx) -> None:
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", add_navigation)
+    app.connect("source-read", add_commands)
