@@ -15,7 +15,7 @@ from published import side_by_side
 
 import gpumcp
 from gpumcp._output import make_folder
-from gpumcp._study.sweeps import spelt
+from gpumcp._scenario.values import spelt
 
 STUDIES = ("network", "tickets", "gravity", "disruptions", "epsilon", "steep-gravity")
 

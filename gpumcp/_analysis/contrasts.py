@@ -1,7 +1,7 @@
 """Which scenario is compared with which, and their difference, paired by realization."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -25,7 +25,7 @@ class Contrast(NamedTuple):
 
     @property
     def classes(self) -> list[str]:
-        """Those that both have."""
+        """The classes of passengers that both have."""
         return [name for name in self.ensemble.classes if name in self.baseline.classes]
 
     def changes(self) -> dict[str, Difference]:
@@ -37,9 +37,12 @@ class Contrast(NamedTuple):
 
 
 def contrasts(ensembles: Sequence[Ensemble], baseline: Choice = None) -> list[Contrast]:
-    """Without a baseline, each scenario meets those that differ from it in one factor and come first in it.
+    """Pair each scenario with its baseline.
 
-    A ranking has none: it chose where to spend its realizations, which plain paired intervals do not allow for.
+    If none is given, one factor at a time is varied: among scenarios that differ only in that factor, the plainest is
+    the baseline of the others. A scenario that this leaves out is compared with the plainest of all.
+
+    A ranking has no contrasts: it chose where to spend its realizations, which plain paired intervals do not allow for.
     """
     if ensembles[0].file.header.ranking:
         return [] if baseline is None else _refuse_a_ranking(ensembles[0])
@@ -61,7 +64,7 @@ def required_contrasts(ensembles: Sequence[Ensemble], baseline: Choice, *, one_d
         _refuse_a_ranking(ensembles[0])
     raise Lacking(
         f"A comparison needs two scenarios{' on one day' if one_day else ''}. "
-        "Choose more with --where, name a --baseline, or run a sweep such as --cooperation none,full."
+        "Choose more with --where, name one with --baseline, or run a sweep such as `--cooperation none,full`."
     )
 
 
@@ -72,7 +75,7 @@ def _refuse_a_ranking(ensemble: Ensemble) -> NoReturn:
     )
 
 
-def _against(ensembles: Sequence[Ensemble], wanted: dict[str, list[Any]]) -> list[Contrast]:
+def _against(ensembles: Sequence[Ensemble], wanted: dict[str, list[str]]) -> list[Contrast]:
     """The baseline may lie outside the chosen scenarios. Of several, each scenario takes the one otherwise like it."""
     candidates = matching(ensembles[0].everything(), wanted)
     free = [key for factor in _FACTORS if set(factor) & set(wanted) for key in factor]
@@ -91,6 +94,6 @@ def _against(ensembles: Sequence[Ensemble], wanted: dict[str, list[Any]]) -> lis
 
 
 def _precedence(ensemble: Ensemble) -> tuple[int, int, int]:
-    """All disruptions count as one what-if."""
+    """The plainest scenario has the fewest what-ifs, and then the least cooperation. All disruptions count as one."""
     what_ifs = {DISRUPTIONS if name in DISRUPTIONS else name for name in changed(ensemble.scenario, WHAT_IFS)}
     return len(what_ifs), COOPERATIONS.index(ensemble.scenario.cooperation), ensemble.number

@@ -7,7 +7,7 @@ from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.use import loads
 from gpumcp._readers.zones import to_local
 
-FULL = 0.95  # of its seats, on average, and a vehicle counts as full
+FULL = 0.95  # A vehicle counts as full if at least this share of its seats is taken, on average.
 
 _LINK = ["origin", "destination", "origin_name", "destination_name"]
 
@@ -35,7 +35,3 @@ def fullest_links(hours: pd.DataFrame) -> pd.DataFrame:
     links = hours.groupby(_LINK, observed=True)[["vehicles", "full", "seats", "passengers"]].sum().reset_index()
     links = links.merge(peaks).assign(load_factor=lambda links: links["passengers"] / links["seats"])
     return links.sort_values(["full", "peak_load_factor", "passengers"], ascending=False, ignore_index=True)
-
-
-def link_names(links: pd.DataFrame) -> list[str]:
-    return [f"{start} → {end}" for start, end in zip(links["origin_name"], links["destination_name"], strict=True)]

@@ -24,7 +24,7 @@ def distributions(ensemble: Ensemble) -> pd.DataFrame:
         if ensemble.day.sold is not None:
             part["sold_share"] = np.nan if sold is None else ratio(sold, sold.sum())
         used = np.flatnonzero(sums if sold is None else sums + sold)
-        first = 1 if tally == quantity else 0  # No itinerary has no flight.
+        first = 1 if quantity in ("legs", "carriers") else 0  # Every itinerary has at least one of each.
         parts.append(part.iloc[first : used.max(initial=first) + 1])
     return pd.concat(parts, ignore_index=True)
 

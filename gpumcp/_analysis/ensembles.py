@@ -1,17 +1,19 @@
-"""The scenarios of a results file, each with its day and demand; how they are chosen."""
+"""The scenarios of a results file, each with its realizations, and the choice among them by `where`."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gpumcp._analysis.measures import OF_PARTS, evaluate
+from gpumcp._analysis.means import UNKNOWN
+from gpumcp._analysis.measures import MEASURES, OF_PARTS, evaluate
 from gpumcp._analysis.reader import Reader
 from gpumcp._analysis.transitions import grid_until
 from gpumcp._arrays import Array, Int64s
 from gpumcp._day.day import Day, Demand, labelled
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
+from gpumcp._results.intervals import Estimate
 from gpumcp._results.record import Record
 from gpumcp._results.results import Results, load_results
 from gpumcp._results.store import ResultsFile
@@ -20,11 +22,10 @@ from gpumcp._scenario.settings import SETTINGS, Scenario
 from gpumcp._scenario.values import spelt
 from gpumcp._study.sweeps import swept_values
 
-Source = Results | StrPath
 Choice = int | str | Mapping[str, Any] | None
 
 KEYS = ("day", *SETTINGS)
-NO_CLASSES = "This needs scenarios with classes of passengers. Run with --passengers classes.csv."
+NO_CLASSES = "This needs scenarios with classes of passengers. Give a table of classes to the run, with --passengers."
 
 
 class Lacking(GpumcpError):
@@ -83,6 +84,10 @@ class Ensemble:
     def measures(self) -> dict[str, Array]:
         return self.reader.measures(self.number)
 
+    def mean(self, name: str) -> Estimate:
+        """Of one measure, over the realizations. NaN if the run did not count it."""
+        return MEASURES[name].mean(self.measures[name]) if name in self.measures else UNKNOWN
+
     @property
     def classes(self) -> dict[str, float]:
         """The share of each class of passengers. Empty without a table of classes."""
@@ -97,22 +102,25 @@ class Ensemble:
         return tuple(self.classes), tuple(self.classes)
 
     def measures_by(self, part: str) -> dict[str, Array]:
-        """Those of each carrier, city or class."""
+        """The measures of each carrier, city or class, with a row for each realization."""
         if part == "class" and not self.classes:
             raise Lacking(NO_CLASSES)
         if values := evaluate(OF_PARTS[part], self.reader.sample(self.number)):
             return values
         raise Lacking(f"{self.file.path} is from a version of gpumcp that kept no counts by {part}. Run it again.")
 
+    def means_by(self, part: str) -> dict[str, Estimate]:
+        return {name: OF_PARTS[part][name].mean(values) for name, values in self.measures_by(part).items()}
+
     def record(self) -> Record:
-        """It may lack the large tallies."""
+        """Without the large tallies, unless they happen to be in memory."""
         return self.reader.record(self.number, large=False)
 
     def whole_record(self) -> Record:
         record = self.reader.record(self.number, large=True)
         if record.pair_passengers is None:
             raise Lacking(
-                f"{self.file.path} has no tallies of pairs, flights and connections. Run it again with --tallies all."
+                f"{self.file.path} has no tallies of pairs, flights and connections. Run it again with `--tallies all`."
             )
         return record
 
@@ -127,19 +135,19 @@ class Ensemble:
         return self.day_name if key == "day" else getattr(self.scenario, key)
 
 
-def file_of(results: Source) -> ResultsFile:
+def file_of(results: Results | StrPath) -> ResultsFile:
     return (results if isinstance(results, Results) else load_results(results))._file
 
 
 def ensembles_of(file: ResultsFile, where: Choice = None) -> list[Ensemble]:
-    """Those that `where` chooses. There is at least one."""
+    """The ensembles that `where` chooses. There is at least one."""
     if not file.held:
         raise GpumcpError(f"{file.path} holds no realizations yet. Go on with `gpumcp run --resume`, or merge shards.")
     reader = Reader(file)
     return matching([Ensemble(reader, number) for number in file.held], conditions(where))
 
 
-def conditions(choice: Choice) -> dict[str, list[Any]]:
+def conditions(choice: Choice) -> dict[str, list[str]]:
     """From a scenario's number, a mapping, or text such as "cooperation=none,full cost=length"."""
     if choice is None:
         return {}
@@ -156,7 +164,7 @@ def conditions(choice: Choice) -> dict[str, list[Any]]:
     return {key: _wanted(key, given) for key, given in choice.items()}
 
 
-def matching(ensembles: Sequence[Ensemble], wanted: Mapping[str, list[Any]]) -> list[Ensemble]:
+def matching(ensembles: Sequence[Ensemble], wanted: Mapping[str, list[str]]) -> list[Ensemble]:
     found = list(ensembles)
     for key, values in wanted.items():
         held = [_spellings(each, key) for each in found]

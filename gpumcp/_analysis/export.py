@@ -43,15 +43,15 @@ def export(
     opened = open_source(source)
     files = [(known_name(name), Path(path)) for name, path in (tables or {}).items()]
     if not files and folder is None and classic is None:
-        example = "--flights flights.csv" if isinstance(opened, Day) else "--curves curves.csv"
-        raise GpumcpError(f"Say what to export, as in {example}, or write every table with --all FOLDER.")
+        example = "flights" if isinstance(opened, Day) else "curves"
+        raise GpumcpError(f"Say what to export: a table, such as {example}, with its file, or a folder for all tables.")
     if realization is not None and "itineraries" not in dict(files):
-        raise GpumcpError("--realization chooses among itineraries only. Add --itineraries FILE, or leave it out.")
+        raise GpumcpError("--realization chooses among itineraries only. Export that table too, or leave it out.")
     optional = set(OF_RESULTS) - set(dict(files))
     if folder is not None:
         files += [(name, Path(folder, f"{name}.csv")) for name in _applicable(opened, where)]
     if baseline is not None and not any(name in RECIPES and RECIPES[name].compares for name, _ in files):
-        raise GpumcpError("--baseline is for tables that compare scenarios. Add --differences FILE, or leave it out.")
+        raise GpumcpError("--baseline is only for tables that compare scenarios. Export one too, or leave it out.")
     problem = None
     if classic is not None:
         day, scenario = day_and_scenario(opened, where, (*DEMAND_KEYS, *NETWORK_KEYS, *WHAT_IFS))
@@ -82,7 +82,8 @@ def _applicable(source: ResultsFile | Day, where: Choice) -> Sequence[str]:
         absent["transfers"] = source.transfers is None
         absent["demand_table"] = len(source.demand_kinds) != 1 and "demand" not in conditions(where)
         if absent["demand_table"] and source.demand_kinds:
-            log.info("Note: the demand is left out. Choose it with --demand: %s.", ", ".join(source.demand_kinds))
+            kinds = " and ".join(source.demand_kinds)
+            log.info("Note: the demand is left out, since the day has %s. Choose with `--where demand=KIND`.", kinds)
         return [name for name in OF_A_DAY if not absent.get(name)]
     return [name for name in OF_RESULTS if name not in LARGE]
 

@@ -1,235 +1,63 @@
-"""What a results file shows, in a few sentences made from its numbers. A change is told only where it is clear."""
+"""What a results file shows: its comparisons in order of interest, and who wins and loses in the first of them."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from gpumcp._analysis.comparisons import Comparison, Parts, Reach, changes_by, ranked, reach_changes
+from gpumcp._analysis.comparisons import ranked
 from gpumcp._analysis.contrasts import Contrast, contrasts
 from gpumcp._analysis.ensembles import Choice, Ensemble, Lacking
-from gpumcp._analysis.means import Difference, mean_of
-from gpumcp._analysis.measures import MEASURES, OF_PARTS
-from gpumcp._analysis.naming import SEATS, baseline_label, contrast_label, describe, seat_sweeps, varying
-from gpumcp._analysis.wording import amount, counted, listed, more_or_fewer, percent, sentence, with_margin
-from gpumcp._scenario.settings import WHAT_IFS
+from gpumcp._analysis.naming import SEATS, baseline_label, contrast_label, seat_sweeps, varying
+from gpumcp._analysis.winners import stakes_of
 
 if TYPE_CHECKING:
-    from gpumcp._analysis.places import Places
+    from gpumcp._analysis.leaderboard import Leaderboard
 
-_TOLD = {"served", "reachable_demand"}
-_MOST_TOLD = 3
-_MOST_NAMED = 3
-_OPENED = ("becomes reachable", "become reachable")
-_CUT_OFF = ("is cut off", "are cut off")
-
-
-class Stakes(NamedTuple):
-    """Who wins and who loses in one contrast. What the file cannot tell is None."""
-
-    contrast: Contrast
-    parts: dict[str, Parts]  # by "carrier", "city" and, if there are any, "class"
-    reach: Reach | None
+TOLD = {"served", "reachable_demand"}  # A clear change in one of these measures is a finding.
 
 
 class Findings:
-    """`comparisons` are all of them, ranked, and `stakes` belong to the first few that are worth telling.
+    """The summary and the report are both made from this.
 
-    A ranking has `places` in their stead, and its baseline is then the only one of the `ensembles`.
+    `comparisons` holds every comparison, the largest first. `telling` holds those that are worth telling, with the
+    clear ones first, and `stakes` the winners and losers of the first few. `keys` are the settings that tell the
+    scenarios apart. A ranking has a `board` and no comparisons, and its baseline is the only one of the `ensembles`.
     """
 
     def __init__(self, ensembles: Sequence[Ensemble], baseline: Choice = None, *, most_stakes: int = 1) -> None:
-        self.places = _places(ensembles)
-        self.ensembles = ensembles if self.places is None else [self.places.baseline]
+        self.board = _leaderboard(ensembles)
+        self.ensembles = ensembles if self.board is None else [self.board.baseline]
         self.comparisons = ranked(contrasts(ensembles, baseline))
         self.seat_sweeps = seat_sweeps(self.ensembles)
         self.keys = varying([*self.ensembles, *(each.contrast.baseline for each in self.comparisons)])
         self.telling = [each for each in self.comparisons if not _counts_the_seats(each.contrast)]
-        self.telling.sort(key=lambda each: not each.clear & _TOLD)
+        self.telling.sort(key=lambda each: not each.clear & TOLD)
         on_one_day = [each.contrast for each in self.telling if each.contrast.on_one_day]
-        self.stakes = [found for each in on_one_day[:most_stakes] if (found := _stakes(each))]
+        self.stakes = [found for each in on_one_day[:most_stakes] if (found := stakes_of(each))]
 
     def label(self, contrast: Contrast) -> str:
         return contrast_label(*contrast, self.keys)
-
-    def sentences(self) -> list[str]:
-        if self.places is not None:
-            baseline = f"in the baseline, {outcome(self.reference())}"
-            return list(map(sentence, [*self.places.sentences(), baseline]))
-        found = [text for sweep in self.seat_sweeps[:_MOST_TOLD] for text in self._of_seats(sweep)]
-        if found:
-            found.append(f"the width is {MEASURES['transition_width'].meaning}; a perfect step has width 0")
-        told = [each for each in self.telling if each.clear & _TOLD]
-        found += [f"{self.label(each.contrast)}: {_effect(each)}" for each in told[:_MOST_TOLD]]
-        if len(told) > _MOST_TOLD:
-            found[-1] += f". These are the largest of {len(told):,} clear changes"
-        if any(map(_is_a_paradox, told[:_MOST_TOLD])):
-            found.append("fewer are served although more can be reached, because each passenger takes more legs")
-        if not told and any(each.changes["served"].pairs > 1 for each in self.telling):
-            found.append("these realizations show no clear change in the number of agents served")
-        for stakes in self.stakes[:1]:
-            setting = f"{self.label(stakes.contrast)}: " * (len(self.telling) > 1)
-            found += [setting * (at == 0) + text for at, text in enumerate(_of_stakes(stakes))]
-        if self.telling or not found:
-            found += [self._of_reference(), *_of_classes(self.reference())]
-        if any(map(_needs_a_horizon, self.telling)):
-            found.append(
-                "agents arrive here until nobody more can be served, so the number served mostly follows the number "
-                "of seats. For the effect at a realistic demand, run with --agents 67%"
-            )
-        return list(map(sentence, found))
 
     def reference(self) -> Ensemble:
         """The baseline of the leading comparison."""
         leading = self.telling or self.comparisons
         return leading[0].contrast.baseline if leading else self.ensembles[0]
 
-    def _of_reference(self) -> str:
-        reference = self.reference()
-        which = f"in the {baseline_label(reference, self.keys)}, " if self.keys else ""
-        return which + outcome(reference)
-
-    def _of_seats(self, sweep: Sequence[Ensemble]) -> Iterator[str]:
-        kept = describe(sweep[0], [key for key in self.keys if key != SEATS])
-        reached = [each for each in sweep if not np.isnan(each.measures["transition_width"]).any()]
-        if len(reached) < 2:
-            return
-        ends = reached[0], reached[-1]
-        (comparison,) = ranked([Contrast(ends[1], ends[0])])
-        change = comparison.changes["transition_width"]
-        few, many = (describe(each, [SEATS]) for each in ends)
-        if "transition_width" in comparison.clear:
-            verb, way = ("sharpens", "falls") if change.absolute.mean < 0 else ("broadens", "grows")
-            verdict = (
-                f"the transition {verb} with more seats: its width {way} by {percent(float(change.relative.mean))}. It"
-            )
-        elif change.pairs > 1:
-            verdict = "the transition does not clearly sharpen or broaden with more seats. Its width"
-        else:
-            verdict = "the transition's width"
-        width = MEASURES["transition_width"]
-        narrow, wide = (with_margin(mean_of(each.measures["transition_width"]), width) for each in ends)
-        yield f"{kept}: " * bool(kept) + f"{verdict} is {narrow} at {few}, and {wide} at {many}"
-        early, late = (mean_of(each.measures["transition"] / each.measures["seats"]).mean for each in ends)
-        yield f"the transition comes at {early:.3g} agents for each seat at {few}, and {late:.3g} at {many}"
+    def naming_the_reference(self) -> str:
+        """A sentence to start a caption with, if there are other scenarios that it could be about."""
+        return f"This is the {baseline_label(self.reference(), self.keys)}. " if self.keys else ""
 
 
-def outcome(ensemble: Ensemble) -> str:
-    """How one scenario ends."""
-    mean = {name: float(mean_of(values).mean) for name, values in ensemble.measures.items()}
-    if not mean["served"]:
-        return "nobody can be served"
-    if ensemble.horizon is not None:
-        return (
-            f"{mean['served_share']:.1%} of the {ensemble.horizon:,} agents are served, and they take "
-            f"{mean['load_factor']:.1%} of the seats"
-        )
-    return (
-        f"{mean['reachable_demand']:.1%} of the demand can be served while all seats are free, and "
-        f"{mean['served']:,.0f} agents are served before the useful seats run out"
-    )
-
-
-def _places(ensembles: Sequence[Ensemble]) -> "Places | None":
+def _leaderboard(ensembles: Sequence[Ensemble]) -> "Leaderboard | None":
     if not ensembles[0].file.header.ranking:
         return None
-    from gpumcp._analysis.places import Places  # It needs pandas, which an ordinary run does not wait for.
+    from gpumcp._analysis.leaderboard import Leaderboard  # It needs pandas, which an ordinary run does not wait for.
 
     with contextlib.suppress(Lacking):
-        return Places(ensembles)
+        return Leaderboard(ensembles)
     return None
-
-
-def _of_classes(ensemble: Ensemble) -> Iterator[str]:
-    """The class that fares worst and the one that fares best."""
-    if len(names := list(ensemble.classes)) > 1:
-        values = ensemble.measures_by("class")
-        name, what = ("served_share", "is served") if ensemble.horizon else ("reachable_demand", "can be served at all")
-        shares = np.minimum(mean_of(values[name]).mean, 1)
-        worst, best = ((names[at], f"{shares[at]:.1%}") for at in np.argsort(shares, kind="stable")[[0, -1]])
-        yield f"by class, {worst[1]} of the demand of {worst[0]} {what}, and {best[1]} of that of {best[0]}"
 
 
 def _counts_the_seats(contrast: Contrast) -> bool:
     """That twice the seats serve twice the agents in the end is no finding."""
     return varying(contrast) == [SEATS] and contrast.ensemble.horizon is None
-
-
-def _is_a_paradox(comparison: Comparison) -> bool:
-    signs = {name: np.sign(comparison.changes[name].absolute.mean) for name in comparison.clear}
-    return [signs.get(name) for name in ("reachable_demand", "served", "legs")] == [1, -1, 1]
-
-
-def _needs_a_horizon(comparison: Comparison) -> bool:
-    return comparison.contrast.ensemble.horizon is None and bool(set(WHAT_IFS) & set(varying(comparison.contrast)))
-
-
-def _stakes(contrast: Contrast) -> Stakes | None:
-    try:
-        parts = {part: changes_by(part, contrast) for part in OF_PARTS if part != "class" or contrast.classes}
-    except Lacking:
-        return None
-    with contextlib.suppress(Lacking):
-        return Stakes(contrast, parts, reach_changes(contrast))
-    return Stakes(contrast, parts, None)
-
-
-def _effect(comparison: Comparison) -> str:
-    clauses = {}
-    if "served" in comparison.clear:
-        change = comparison.changes["served"]
-        clauses["served"] = f"{more_or_fewer(change.absolute)} agents are served{_relative(change)}"
-    if "revenue" in comparison.clear:
-        change = comparison.changes["revenue"]
-        clauses["revenue"] = f"revenue {_rises_or_falls(change)} by {amount(change.absolute)}{_relative(change)}"
-    change = comparison.changes["reachable_demand"]
-    before, after = (f"{each:.1%}" for each in (change.baseline_mean, change.mean))
-    if "reachable_demand" in comparison.clear and (before != after or "served" not in clauses):
-        points = percent(float(change.absolute.mean)).removesuffix("%")
-        moves = f"from {before} to {after}" if before != after else f"by {points} points"
-        clauses["reach"] = f"the share of demand that can be served at all {_rises_or_falls(change)} {moves}"
-    order = list(clauses.values())
-    *first, last = order[::-1] if comparison.contrast.ensemble.horizon is None else order
-    return ", ".join([*first, "and " * bool(first) + last])
-
-
-def _of_stakes(stakes: Stakes) -> Iterator[str]:
-    carriers, cities = stakes.parts["carrier"], stakes.parts["city"]
-    if "class" in stakes.parts and (text := _extremes(stakes.parts["class"], "served", _MOST_NAMED)):
-        yield f"among the classes, {text}"
-    if stakes.contrast.ensemble.horizon is not None:  # Without one, every carrier ends up full.
-        if text := _extremes(carriers, "passengers", _MOST_NAMED):
-            yield f"among the carriers, {text}"
-        if "revenue" in carriers.changes and (text := _extremes(carriers, "revenue", 1)):
-            yield text
-        if text := _extremes(cities, "passengers", _MOST_NAMED):
-            yield f"among the cities, {text}"
-    if (reach := stakes.reach) is not None:
-        clauses = []
-        for chosen, verbs in ((reach.opened, _OPENED), (reach.cut_off, _CUT_OFF)):
-            if count := int(chosen.sum()):
-                share = reach.demand_share[chosen].sum()
-                weight = percent(share) if share >= 1e-4 else "under 0.01%"
-                clauses.append(f"{counted(count, 'pair')} of cities, with {weight} of the demand, {verbs[count > 1]}")
-        if clauses:
-            yield "; ".join(clauses)
-
-
-def _extremes(parts: Parts, name: str, most: int) -> str:
-    clauses: list[str] = []
-    unit = "passengers" if name == "served" else name
-    for sign, verb in ((1, "gain"), (-1, "lose")):
-        if moved := parts.clearly(sign, name)[:most]:
-            mark = "+" if sign > 0 else "-"
-            names = [f"{parts.titles[at]} ({mark}{amount(parts.changes[name].at(at).absolute)})" for at in moved]
-            clauses.append(f"{listed(names)} {verb}{'s' * (len(names) == 1)} the most" + f" {unit}" * (not clauses))
-    return "; ".join(clauses)
-
-
-def _rises_or_falls(change: Difference) -> str:
-    return "rises" if change.absolute.mean > 0 else "falls"
-
-
-def _relative(change: Difference) -> str:
-    return f" ({percent(float(change.relative.mean), signed=True)})" if np.isfinite(change.relative.mean) else ""

@@ -70,9 +70,7 @@ def to_xarray(results: Results | StrPath, *, where: int | str | Mapping[str, Any
     try:
         import xarray
     except ImportError:
-        raise GpumcpError(
-            'This needs xarray, which is not installed. In a clone of gpumcp, run pip install ".[xarray]".'
-        ) from None
+        raise GpumcpError("This needs xarray. Install it with: pip install xarray h5netcdf") from None
     ensembles = ensembles_of(file_of(results), where)
     settings = {key: _labels([each.setting(key) for each in ensembles]) for key in varying(ensembles)}
     axes = {key: _axis(labels) for key, labels in settings.items()} | _other_axes(ensembles)
@@ -84,7 +82,7 @@ def to_xarray(results: Results | StrPath, *, where: int | str | Mapping[str, Any
             if piece.name not in arrays:
                 shape = [len(axes[dimension]) for dimension in places]
                 require_memory(
-                    16 * math.prod(shape), f"{piece.name} of the sweep", "Choose fewer scenarios with where=."
+                    16 * math.prod(shape), f"{piece.name} of the sweep", "Choose fewer scenarios with `where`."
                 )
                 arrays[piece.name] = tuple(places), np.full(shape, np.nan), {"long_name": piece.meaning}
             arrays[piece.name][1][tuple(places.values())] = piece.values

@@ -1,13 +1,14 @@
 """Means over realizations and paired differences, with their 95% intervals. A NaN is a value that is not known."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpumcp._arrays import Array, Bools, Floats
-from gpumcp._results.intervals import Estimate
+from gpumcp._results.intervals import Estimate, from_moments
 
-FALSE_DISCOVERIES = 0.05
+FALSE_DISCOVERIES = 0.05  # the expected share of the clear changes that are due to chance
+UNKNOWN = Estimate(*np.full(5, np.nan))
 
 
 class Difference(NamedTuple):
@@ -18,8 +19,8 @@ class Difference(NamedTuple):
     relative: Estimate  # of the baseline's mean
 
     def at(self, column: int) -> "Difference":
-        picked = (Estimate(*(part[column] for part in each)) for each in (self.absolute, self.relative))
-        return Difference(self.pairs[column], self.baseline_mean[column], self.mean[column], *picked)
+        pairs, before, after, absolute, relative = self
+        return Difference(pairs[column], before[column], after[column], absolute.at(column), relative.at(column))
 
 
 def count_of(values: Array) -> Array:
@@ -28,15 +29,21 @@ def count_of(values: Array) -> Array:
 
 def mean_of(values: Array) -> Estimate:
     """Down each column, over the rows that have a value. Equal values have exactly that mean, and no spread."""
-    from scipy.special import stdtrit  # slow to import
-
     values, count = values.astype(np.float64), count_of(values)
     shift = np.fmax.reduce(values, axis=0, initial=np.nan)
     mean = ratio(np.nansum(values - shift, axis=0), count)
     sd = np.sqrt(ratio(np.nansum((values - shift - mean) ** 2, axis=0), np.maximum(count - 1, 0)))
-    sem = ratio(sd, np.sqrt(count))
-    margin = sem * stdtrit(np.maximum(count - 1, 1), 0.975)
-    return Estimate(mean + shift, sd, sem[()], mean + shift - margin, mean + shift + margin)
+    return from_moments(count, mean + shift, sd)
+
+
+def capped(mean: Estimate, ceiling: float) -> Estimate:
+    """For a mean whose true value is at most the ceiling. The interval holds the truth as often as before."""
+    return mean._replace(**{part: np.minimum(getattr(mean, part), ceiling) for part in ("mean", "low", "high")})
+
+
+def with_interval(name: str, mean: Estimate) -> dict[str, Any]:
+    """The columns of a table that hold a mean, the spread of one realization, and the interval."""
+    return {name: mean.mean, f"{name}_sd": mean.sd, f"{name}_low": mean.low, f"{name}_high": mean.high}
 
 
 def difference(values: Array, indices: Array, baseline_values: Array, baseline_indices: Array) -> Difference:
@@ -46,7 +53,7 @@ def difference(values: Array, indices: Array, baseline_values: Array, baseline_i
     after, before = (np.where(np.isnan(change), np.nan, each) for each in (values[ours], baseline_values[theirs]))
     base, absolute = mean_of(before).mean, mean_of(change)
     relative = ratio(absolute.mean, base)
-    # The ratio of the means, linearized: these have that ratio as their mean, and its variance to first order.
+    # The delta method: the mean of these values is the relative change, and to first order they have its variance.
     linearized = relative + ratio(change - relative * before, base)
     return Difference(count_of(change), base, mean_of(after).mean, absolute, mean_of(linearized))
 
@@ -57,7 +64,7 @@ def clear(mean: Floats, sem: Floats, pairs: Array, least_sd: float = 0.0) -> Boo
     The interval of each such change excludes zero. That alone would not do: among 300 cities that nothing affects, it
     would hold for 15.
     """
-    from scipy.special import stdtr
+    from scipy.special import stdtr  # scipy.stats has the rule, but a run would wait a second for its import.
 
     with np.errstate(divide="ignore", invalid="ignore"):
         sem = np.maximum(sem, least_sd / np.sqrt(pairs))

@@ -3,15 +3,16 @@
 A measure is declared here and nowhere else. The tables, the summary, the report and the dataset all follow these lists.
 """
 
+import math
 from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, replace
 from enum import IntEnum
-from typing import NamedTuple
 
-from gpumcp._analysis.means import ratio
-from gpumcp._analysis.transitions import PLATEAU_SHARE, grid_until, transition_point, transition_width
-from gpumcp._arrays import Array, Floats
-from gpumcp._day.day import Demand
-from gpumcp._results.record import Record
+from gpumcp._analysis.means import capped, mean_of, ratio
+from gpumcp._analysis.sample import Sample, Unknown
+from gpumcp._analysis.transitions import PLATEAU_SHARE, grid_until, transition_width
+from gpumcp._arrays import Array
+from gpumcp._results.intervals import Estimate
 
 
 class Shown(IntEnum):
@@ -22,66 +23,33 @@ class Shown(IntEnum):
     HEADLINE = 2  # also in the printed summary
 
 
-class Unknown(Exception):
-    """The run did not count what a measure needs."""
+@dataclass(frozen=True)
+class Column:
+    """How a number is named and written for people to read."""
 
-
-class Sample(NamedTuple):
-    """What measures are made from."""
-
-    record: Record
-    demand: Demand
-    horizon: int | None
-    shares: Floats  # of the classes of passengers
-
-    def field(self, name: str) -> Array:
-        """One that some runs lack, such as revenue on a day without fares."""
-        if (counts := getattr(self.record, name, None)) is None:
-            raise Unknown
-        return counts
-
-    def agents(self) -> int:
-        if self.horizon is None:
-            raise Unknown
-        return self.horizon
-
-    def reachable(self) -> Floats:
-        """With classes, the record's own total is rounded."""
-        by_class = self.record.class_reachable_weight
-        weight = self.record.reachable_weight if by_class is None else by_class @ self.shares
-        return weight / int(self.demand.weight.sum())
-
-    def rides(self) -> Array:
-        """A ride on a train may take a seat on several segments."""
-        return self.record.total_legs if self.record.total_rides is None else self.record.total_rides
-
-    def served_by_class(self) -> Array:
-        return self.field("class_served")[:, :, -1]
-
-    def per_member(self, name: str) -> Floats:
-        return ratio(self.field(name), self.served_by_class())
-
-    def per_passenger(self, total: Array) -> Floats:
-        return ratio(total, self.record.total_served)
-
-    def transition(self) -> Floats:
-        return transition_point(self.record.served, self.reachable(), grid_until(self.horizon))
-
-
-class Measure(NamedTuple):
     heading: str
     meaning: str  # completes the sentence "<heading> is ..."
-    value: Callable[[Sample], Array]  # a row for each realization
-    shown: Shown = Shown.EXPORTED
+    _: KW_ONLY
     decimals: int = 0
     percent: bool = False
-    at_start: bool = False  # It is known at t = 0, so the JSON gives it as a plain number.
-    resolution: float = 0.0  # A smaller change may come from how it is measured, and so is never clear.
-    least_sd: float = 0.0  # for the test of a change. A few counts can be equal by chance, but will not always be.
 
     @property
     def change_heading(self) -> str:
-        return self.heading + " (points)" * self.percent
+        return f"{self.heading} (points)" if self.percent else self.heading
+
+
+@dataclass(frozen=True)
+class Measure(Column):
+    value: Callable[[Sample], Array]  # a row for each realization
+    _: KW_ONLY
+    shown: Shown = Shown.EXPORTED
+    at_start: bool = False  # It is known at t = 0, so the JSON gives it as a plain number.
+    resolution: float = 0.0  # A smaller change may come from how it is measured, and so is never clear.
+    least_sd: float = 0.0  # for the test of a change, since a few counts can be equal by chance
+    ceiling: float = math.inf  # The true mean cannot be higher, though the value of one realization can.
+
+    def mean(self, values: Array) -> Estimate:
+        return capped(mean_of(values), self.ceiling)
 
 
 MEASURES = {
@@ -89,28 +57,32 @@ MEASURES = {
         "reachable",
         "the share of demand that can be served while all seats are free",
         Sample.reachable,
-        Shown.HEADLINE,
-        1,
+        shown=Shown.HEADLINE,
+        decimals=1,
         percent=True,
         at_start=True,
     ),
     "served": Measure(
-        "served", "the number of agents who get a seat", lambda of: of.record.total_served, Shown.HEADLINE, least_sd=0.5
+        "served",
+        "the number of agents who get a seat",
+        lambda of: of.record.total_served,
+        shown=Shown.HEADLINE,
+        least_sd=0.5,
     ),
     "served_share": Measure(
         "share served",
         "the share of all agents who get a seat",
         lambda of: of.record.total_served / of.agents(),
-        Shown.HEADLINE,
-        2,
+        shown=Shown.HEADLINE,
+        decimals=2,
         percent=True,
     ),
     "seats_left": Measure(
         "seats left",
         "the share of seats that are still free at the end",
         lambda of: ratio(of.record.seats - of.record.total_legs, of.record.seats),
-        Shown.HEADLINE,
-        2,
+        shown=Shown.HEADLINE,
+        decimals=2,
         percent=True,
     ),
     "load_factor": Measure(
@@ -122,22 +94,22 @@ MEASURES = {
         "legs",
         "the mean number of vehicles that a passenger takes",
         lambda of: of.per_passenger(of.rides()),
-        Shown.HEADLINE,
-        3,
+        shown=Shown.HEADLINE,
+        decimals=3,
     ),
     "length_km": Measure(
         "length (km)",
         "the mean distance flown in an itinerary",
         lambda of: of.per_passenger(of.record.total_length_m / 1000),
-        Shown.HEADLINE,
-        1,
+        shown=Shown.HEADLINE,
+        decimals=1,
     ),
     "duration_min": Measure(
         "duration (min)",
         "the mean time from the first departure to the last arrival",
         lambda of: of.per_passenger(of.record.total_duration_min),
-        Shown.HEADLINE,
-        1,
+        shown=Shown.HEADLINE,
+        decimals=1,
     ),
     "v": Measure(
         "v",
@@ -150,7 +122,7 @@ MEASURES = {
         "transition point",
         "the last number of agents at which the share served is at least 90% of the reachable demand",
         Sample.transition,
-        Shown.REPORTED,
+        shown=Shown.REPORTED,
     ),
     "served_by_transition": Measure(
         "served by the transition",
@@ -162,15 +134,15 @@ MEASURES = {
         "the growth in the number of agents, in powers of ten, over which a new agent's chance of a seat falls from "
         "90% to 10% of the reachable demand",
         lambda of: transition_width(of.record.served, of.reachable(), grid_until(of.horizon)),
-        Shown.REPORTED,
-        3,
+        shown=Shown.REPORTED,
+        decimals=3,
         resolution=0.01,  # Sliding a real day's curve along the grid of t moves its width by up to half of this.
     ),
     "revenue": Measure(
         "revenue",
         "the sum of the fares paid",
         lambda of: of.field("carrier_revenue_cents").sum(axis=1) / 100,
-        Shown.REPORTED,
+        shown=Shown.REPORTED,
     ),
     "without_fare": Measure(
         "without a fare",
@@ -186,45 +158,45 @@ MEASURES = {
         "connections",
         "the number of pairs of flights between which a passenger may change",
         lambda of: of.record.connections,
-        Shown.REPORTED,
+        shown=Shown.REPORTED,
         at_start=True,
     ),
 }
 
-# These have a column for each carrier, city or class of passengers. The first measure is the one that ranks them.
+# A part is a carrier, a city or a class of passengers. These measures have a column for each, and the first ranks them.
 OF_PARTS = {
     "carrier": {
         "passengers": Measure(
             "passengers",
             "the number of the carrier's seats that are taken, so that a passenger on two of its flights counts twice",
             lambda of: of.field("carrier_passengers"),
-            Shown.HEADLINE,
+            shown=Shown.HEADLINE,
             least_sd=0.5,
         ),
         "passenger_km": Measure(
             "passenger-km",
             "the distance that all of its passengers travel with it",
             lambda of: of.field("carrier_passenger_m") / 1000,
-            Shown.HEADLINE,
+            shown=Shown.HEADLINE,
         ),
         "load_factor": Measure(
             "load factor",
             "the share of its seats that are taken",
             lambda of: ratio(of.field("carrier_passengers"), of.field("carrier_seats")),
-            Shown.HEADLINE,
-            2,
+            shown=Shown.HEADLINE,
+            decimals=2,
             percent=True,
         ),
         "load_factor_km": Measure(
             "load factor by distance",
-            "its passenger-km over its seat-km",
+            "its passenger-km divided by its seat-km",
             lambda of: ratio(of.field("carrier_passenger_m"), of.field("carrier_seat_m")),
         ),
         "revenue": Measure(
             "revenue",
             "its part of the fares, in their currency; a fare is split among an itinerary's flights by their length",
             lambda of: of.field("carrier_revenue_cents") / 100,
-            Shown.HEADLINE,
+            shown=Shown.HEADLINE,
         ),
     },
     "city": {
@@ -232,7 +204,7 @@ OF_PARTS = {
             "passengers",
             "the number of served agents whose journey starts or ends in the city",
             lambda of: of.field("city_departures") + of.field("city_arrivals"),
-            Shown.HEADLINE,
+            shown=Shown.HEADLINE,
             least_sd=0.5,
         ),
         "departures": Measure(
@@ -241,17 +213,20 @@ OF_PARTS = {
         "arrivals": Measure("arrivals", "the number whose journey ends there", lambda of: of.field("city_arrivals")),
     },
     "class": {
-        "served": MEASURES["served"]._replace(value=Sample.served_by_class),
-        "served_share": MEASURES["served_share"]._replace(
-            meaning="a class's served agents over the number of its agents that is expected from its share",
+        "served": replace(MEASURES["served"], value=Sample.served_by_class),
+        "served_share": replace(
+            MEASURES["served_share"],
+            meaning="the number served in a class, divided by the number of agents that the class is expected to have",
             value=lambda of: of.served_by_class() / (of.shares * of.agents()),
+            ceiling=1,
         ),
-        "reachable_demand": MEASURES["reachable_demand"]._replace(
-            value=lambda of: of.field("class_reachable_weight") / int(of.demand.weight.sum())
+        "reachable_demand": replace(
+            MEASURES["reachable_demand"],
+            value=lambda of: of.field("class_reachable_weight") / int(of.demand.weight.sum()),
         ),
-        "legs": MEASURES["legs"]._replace(value=lambda of: of.per_member("class_legs")),
-        "length_km": MEASURES["length_km"]._replace(value=lambda of: of.per_member("class_length_m") / 1000),
-        "duration_min": MEASURES["duration_min"]._replace(value=lambda of: of.per_member("class_duration_min")),
+        "legs": replace(MEASURES["legs"], value=lambda of: of.per_member("class_legs")),
+        "length_km": replace(MEASURES["length_km"], value=lambda of: of.per_member("class_length_m") / 1000),
+        "duration_min": replace(MEASURES["duration_min"], value=lambda of: of.per_member("class_duration_min")),
     },
 }
 

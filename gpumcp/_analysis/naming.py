@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gpumcp._analysis.ensembles import KEYS, Ensemble
+from gpumcp._analysis.wording import counted
 from gpumcp._scenario.demand import has_gravity
 from gpumcp._scenario.passengers import classes_of
 from gpumcp._scenario.settings import DISRUPTIONS, GRAVITY_SETTINGS, WHAT_IFS, changed, phrase
@@ -14,7 +15,7 @@ _AS_IT_IS = ("undisturbed", "unchanged")
 
 
 def words_of(ensembles: Sequence[Ensemble]) -> Vocabulary:
-    """Those that suit all their days."""
+    """The words that suit all their days, such as "station" for "airport" on a day of trains."""
     days = {each.day_number: each.day for each in ensembles}.values()
     modes = {day.mode for day in days} or {AIR}
     if len(modes) > 1:
@@ -32,7 +33,7 @@ def varying(ensembles: Sequence[Ensemble]) -> list[str]:
 
 
 def notable(ensembles: Sequence[Ensemble]) -> list[str]:
-    """The keys without which these are not described: the main ones, and any that is not at its default."""
+    """The keys that a description of these must name: the main ones, and any that is not at its default."""
     main = ("day", "cooperation", "cost", "demand")
     chosen = {
         key
@@ -50,7 +51,7 @@ def shared(ensembles: Sequence[Ensemble]) -> list[str]:
 
 
 def describe(ensemble: Ensemble, keys: Sequence[str]) -> str:
-    """Those settings, in words. What-ifs that are empty are named together, or not at all."""
+    """Those settings, in words. If none of the what-ifs among them is set, it says "undisturbed" or "unchanged"."""
     empty = [key for key in keys if key in WHAT_IFS and not ensemble.setting(key)]
     words = [
         ensemble.day_name if key == "day" else phrase(key, ensemble.setting(key)) for key in keys if key not in empty
@@ -78,8 +79,7 @@ def baseline_label(baseline: Ensemble, keys: Sequence[str]) -> str:
 def context(ensembles: Sequence[Ensemble]) -> str:
     """What these have in common, and how many realizations each has."""
     least, most = (extreme(each.size for each in ensembles) for extreme in (min, max))
-    sizes = f"{least:,} to {most:,}" if least < most else f"{most:,}"
-    count = f"{sizes} realization{'s' * (most > 1)}{' each' * (len(ensembles) > 1)}"
+    count = f"{least:,} to " * (least < most) + counted(most, "realization") + " each" * (len(ensembles) > 1)
     return "; ".join(filter(None, (describe(ensembles[0], shared(ensembles)), count)))
 
 

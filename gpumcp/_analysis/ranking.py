@@ -20,7 +20,10 @@ def ranking_table(ensembles: Sequence[Ensemble]) -> pd.DataFrame:
 
 def greedy_table(ensembles: Sequence[Ensemble]) -> pd.DataFrame:
     """A row for each choice. Its effect is on top of the choices before it, and `total` adds those up."""
-    steps = range(step_count(ensembles[0].file.header))
+    file = ensembles[0].file
+    if not (file.header.ranking and file.header.ranking.greedy):
+        raise Lacking(f"{file.path} holds no greedy choices. Make them with `gpumcp rank --greedy K`.")
+    steps = range(step_count(file.header))
     winners = (standing for step in steps for standing in _standings(ensembles, step)[:1])
     table = pd.DataFrame(_row(place, each) for place, each in enumerate(winners, 1))
     return table.assign(total=table["effect"].cumsum())
@@ -42,7 +45,7 @@ def _standings(ensembles: Sequence[Ensemble], step: int) -> list[Standing]:
     by_case = {each.number: each for each in ensembles[0].everything()}
     standings = Step(file, step, lambda case: by_case[case].record()).standings()
     if not (standings or step):
-        raise Lacking(f"{file.path} has no candidate to compare with its baseline yet. Go on with --resume.")
+        raise Lacking(f"{file.path} has no results of any candidate yet. Go on with `gpumcp rank --resume`.")
     return standings
 
 

@@ -4,7 +4,8 @@ import functools
 
 import numpy as np
 
-from gpumcp._analysis.measures import MEASURES, Sample, evaluate
+from gpumcp._analysis.measures import MEASURES, evaluate
+from gpumcp._analysis.sample import Sample
 from gpumcp._arrays import Array
 from gpumcp._day.day import Demand
 from gpumcp._results.record import Record

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gpumcp._analysis.comparisons import changes_by
 from gpumcp._analysis.contrasts import Contrast
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.means import Difference, count_of, mean_of
+from gpumcp._analysis.winners import changes_by
 from gpumcp._arrays import Array
+from gpumcp._results.intervals import Estimate
 
 
 def realizations(ensemble: Ensemble) -> pd.DataFrame:
@@ -20,7 +21,7 @@ def realizations(ensemble: Ensemble) -> pd.DataFrame:
 
 def means(ensemble: Ensemble) -> pd.DataFrame:
     values = np.column_stack(list(ensemble.measures.values()))
-    return pd.DataFrame({"measure": list(ensemble.measures), **_of_values(values)})
+    return pd.DataFrame({"measure": list(ensemble.measures), **_of_mean(values, mean_of(values))})
 
 
 def differences(contrast: Contrast) -> pd.DataFrame:
@@ -28,7 +29,8 @@ def differences(contrast: Contrast) -> pd.DataFrame:
 
 
 def means_by(part: str, ensemble: Ensemble) -> pd.DataFrame:
-    columns = {name: _of_values(values) for name, values in ensemble.measures_by(part).items()}
+    values = ensemble.measures_by(part)
+    columns = {name: _of_mean(values[name], mean) for name, mean in ensemble.means_by(part).items()}
     return _by(part, *ensemble.names_of(part), columns)
 
 
@@ -43,8 +45,8 @@ def _by(part: str, codes: Sequence[str], titles: Sequence[str], columns: Mapping
     return rows.sort_index(kind="stable", ignore_index=True)
 
 
-def _of_values(values: Array) -> dict[str, Any]:
-    return {"realizations": count_of(values), **mean_of(values)._asdict()}
+def _of_mean(values: Array, mean: Estimate) -> dict[str, Any]:
+    return {"realizations": count_of(values), **mean._asdict()}
 
 
 def _of_change(change: Difference) -> dict[str, Any]:

@@ -6,14 +6,13 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
-
-from gpumcp._analysis.comparisons import Parts
 from gpumcp._analysis.ensembles import Ensemble, ensembles_of, file_of
-from gpumcp._analysis.findings import Findings, Stakes
-from gpumcp._analysis.means import Difference, mean_of
-from gpumcp._analysis.measures import MEASURES
+from gpumcp._analysis.findings import Findings
+from gpumcp._analysis.means import UNKNOWN
+from gpumcp._analysis.measures import MEASURES, OF_PARTS, Measure
 from gpumcp._analysis.naming import words_of
+from gpumcp._analysis.sentences import sentences
+from gpumcp._analysis.winners import Parts, Stakes
 from gpumcp._output import StrPath
 from gpumcp._results.intervals import Estimate
 from gpumcp._results.record import Maker
@@ -21,8 +20,7 @@ from gpumcp._results.results import Results
 from gpumcp._scenario.settings import SETTINGS
 from gpumcp._scenario.values import plain_data
 
-FORMAT_VERSION = 1
-
+FORMAT_VERSION = 1  # of the JSON
 MOST_CITIES = 5  # that gain, and as many that lose
 
 
@@ -59,8 +57,8 @@ def summary(results: Results | StrPath) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "name": file.header.name,
         "seed": file.header.seed,
-        "complete": file.count == file.planned,
-        "findings": list(map(words_of(ensembles), findings.sentences())) if findings else [],
+        "complete": file.complete,
+        "findings": list(map(words_of(ensembles), sentences(findings))) if findings else [],
         "made_by": _made_by(ensembles),
         "scenarios": scenarios,
         "winners": _winners(findings.stakes[0]) if findings and findings.stakes else None,
@@ -72,8 +70,16 @@ def makers(ensembles: Iterable[Ensemble]) -> list[tuple[Maker, int]]:
     return Counter(maker for each in ensembles for maker in each.record().made_by).most_common()
 
 
-def moved_most(cities: Parts) -> list[int]:
-    return cities.clearly(1)[:MOST_CITIES] + cities.clearly(-1)[:MOST_CITIES][::-1]
+def class_means(ensembles: Iterable[Ensemble]) -> tuple[list[Measure], dict[tuple[Ensemble, str], list[Estimate]]]:
+    """The measures that any class has, and their means for each class of each ensemble."""
+    means = {each: each.means_by("class") for each in ensembles if each.classes}
+    names = [name for name in OF_PARTS["class"] if any(name in known for known in means.values())]
+    rows = {
+        (each, code): [known[name].at(at) if name in known else UNKNOWN for name in names]
+        for each, known in means.items()
+        for at, code in enumerate(each.classes)
+    }
+    return [OF_PARTS["class"][name] for name in names], rows
 
 
 def _made_by(ensembles: Sequence[Ensemble]) -> list[dict[str, Any]]:
@@ -86,16 +92,16 @@ def _scenario(ensemble: Ensemble) -> dict[str, Any]:
     about |= {"realizations": ensemble.size, "made_by": _made_by([ensemble])}
     about["digest"] = ensemble.record().scenario_digest
     for name, measure in MEASURES.items():
-        mean = mean_of(ensemble.measures.get(name, np.array([np.nan])))
+        mean = ensemble.mean(name)
         if not measure.at_start:
             about[name] = _numbers(mean, "mean", "sd", "sem")
         else:
             value = float(mean.mean)
             about[name] = int(value) if value.is_integer() and not measure.percent else value
-    values = ensemble.measures_by("class") if ensemble.classes else {}
+    means = ensemble.means_by("class") if ensemble.classes else {}
     about["classes"] = [
         {"class": name, "share": share}
-        | {measure: _numbers(mean_of(rows[:, at]), "mean", "sd", "sem") for measure, rows in values.items()}
+        | {measure: _numbers(mean.at(at), "mean", "sd", "sem") for measure, mean in means.items()}
         for at, (name, share) in enumerate(ensemble.classes.items())
     ]
     return about
@@ -109,7 +115,8 @@ def _winners(stakes: Stakes) -> dict[str, Any]:
         "baseline_scenario": stakes.contrast.baseline.number,
         "carriers": [{"carrier": carriers.codes[at]} | _changes(carriers, at) for at in carriers.order()],
         "cities": [
-            {"city": cities.codes[at], "name": cities.titles[at]} | _changes(cities, at) for at in moved_most(cities)
+            {"city": cities.codes[at], "name": cities.titles[at]} | _changes(cities, at)
+            for at in cities.moved_most(MOST_CITIES)
         ],
         "classes": [{"class": code} | _changes(classes, at) for at, code in enumerate(classes.codes)]
         if classes
@@ -120,11 +127,10 @@ def _winners(stakes: Stakes) -> dict[str, Any]:
 
 
 def _changes(parts: Parts, at: int) -> dict[str, Any]:
-    return {name: _change(change.at(at), bool(parts.clear[name][at])) for name, change in parts.changes.items()}
-
-
-def _change(change: Difference, clear: bool) -> dict[str, Any]:
-    return _numbers(change.absolute, "mean", "low", "high") | {"clear": clear}
+    return {
+        name: _numbers(change.absolute.at(at), "mean", "low", "high") | {"clear": bool(parts.clear[name][at])}
+        for name, change in parts.changes.items()
+    }
 
 
 def _numbers(estimate: Estimate, *parts: str) -> dict[str, Any]:

@@ -4,19 +4,19 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from gpumcp._analysis.comparisons import Parts
 from gpumcp._analysis.ensembles import Ensemble
-from gpumcp._analysis.findings import Findings, Stakes
-from gpumcp._analysis.means import mean_of
-from gpumcp._analysis.measures import MEASURES, OF_PARTS, Measure, Shown
+from gpumcp._analysis.findings import Findings
+from gpumcp._analysis.measures import MEASURES, Shown
 from gpumcp._analysis.naming import context, varying, words_of
-from gpumcp._analysis.summary import makers, moved_most
-from gpumcp._analysis.wording import ABSENT, columns, counted, fare_note, listed, printable, sentence, with_margin
+from gpumcp._analysis.sentences import sentences
+from gpumcp._analysis.summary import MOST_CITIES, class_means, makers
+from gpumcp._analysis.winners import Parts, Stakes
+from gpumcp._analysis.wording import counted, fare_note, listed, printable, sentence, with_margin
 from gpumcp._scenario.values import spelt
 from gpumcp._vocabulary import speaking
 
 if TYPE_CHECKING:
-    from gpumcp._analysis.places import Places
+    from gpumcp._analysis.leaderboard import Leaderboard
 
 _WIDTH = 100
 _MOST_CARRIERS = 30
@@ -31,16 +31,16 @@ def _text(ensembles: Sequence[Ensemble]) -> str:
     findings = Findings(ensembles)
     several = any(each.size > 1 for each in ensembles)
     note = "Means over realizations, ± their 95% intervals." if several else "One realization gives no interval."
-    if (places := findings.places) is not None:
-        note = " ".join(sentence(f"{each.heading} is {each.meaning}") for each in places.columns.values())
+    if (board := findings.board) is not None:
+        note = " ".join(sentence(f"{each.heading} is {each.meaning}") for each in board.columns.values())
         note += " The 95% intervals allow for the choice of finalists. `gpumcp export --ranking` writes every place."
     blocks = [
         f"{printable(context(ensembles))}; seed {ensembles[0].file.header.seed}",
-        "\n".join(map(_wrapped, findings.sentences())),
-        _scenarios(findings) if places is None else _ranking(places, places.ranking.top),
+        "\n".join(map(_wrapped, sentences(findings))),
+        _scenarios(findings) if board is None else _ranking(board, board.ranking.top),
         _classes(findings.ensembles),
         *(block for stakes in findings.stakes for block in _stakes(findings, stakes)),
-        _ranking(places.choices, len(places.choices)) if places and places.choices else "",
+        _ranking(board.choices, len(board.choices)) if board and board.choices else "",
         f"{_wrapped(note)}\n{_wrapped(_devices(ensembles))}",
     ]
     return "\n\n".join(filter(None, blocks))
@@ -54,39 +54,26 @@ def _scenarios(findings: Findings) -> str:
     shown = {name: MEASURES[name] for name in names if any(name in each.measures for each in ensembles)}
     rows = [["#", *keys, *(measure.heading for measure in shown.values())]]
     for each in ensembles:
-        means = [_mean(each, name, measure) for name, measure in shown.items()]
+        means = [with_margin(each.mean(name), measure) for name, measure in shown.items()]
         rows.append([str(each.number), *(spelt(each.setting(key)) for key in keys), *means])
-    return columns(rows, 1 + len(keys))
+    return _columns(rows, 1 + len(keys))
 
 
 def _classes(ensembles: Sequence[Ensemble]) -> str:
-    values = {each: each.measures_by("class") for each in ensembles if each.classes}
-    shown = {
-        name: measure for name, measure in OF_PARTS["class"].items() if any(name in each for each in values.values())
-    }
-    rows = [["#", "class", *(measure.heading for measure in shown.values())]]
-    for each, known in values.items():
-        for at, code in enumerate(each.classes):
-            means = (
-                with_margin(mean_of(known[name][:, at]), shown[name]) if name in known else ABSENT for name in shown
-            )
-            rows.append([str(each.number), code, *means])
-    return columns(rows, 2) if values else ""
+    shown, means = class_means(ensembles)
+    rows = [[str(each.number), name, *map(with_margin, row, shown)] for (each, name), row in means.items()]
+    return _columns([["#", "class", *(measure.heading for measure in shown)], *rows], 2) if rows else ""
 
 
-def _ranking(places: "Places", count: int) -> str:
+def _ranking(board: "Leaderboard", count: int) -> str:
     """The first places, or the greedy choices, each of which counts on top of those before it."""
-    what = "then also" if "total" in places.rows else places.ranking.by
-    rows = [["#", what, *(each.heading for each in places.columns.values()), "realizations"]]
-    estimates = {name: places.each(name) for name in places.columns}
-    for at, (name, size) in enumerate(zip(places.names[:count], places.rows["realizations"], strict=False)):
-        effects = (with_margin(estimates[column][at], each, signed=True) for column, each in places.columns.items())
+    what = "then also" if "total" in board.rows else board.ranking.by
+    rows = [["#", what, *(each.heading for each in board.columns.values()), "realizations"]]
+    estimates = {name: board.each(name) for name in board.columns}
+    for at, (name, size) in enumerate(zip(board.names[:count], board.rows["realizations"], strict=False)):
+        effects = (with_margin(estimates[column][at], each, signed=True) for column, each in board.columns.items())
         rows.append([str(at + 1), name, *effects, f"{size:,}"])
-    return columns(rows, 2)
-
-
-def _mean(ensemble: Ensemble, name: str, measure: Measure) -> str:
-    return with_margin(mean_of(ensemble.measures[name]), measure) if name in ensemble.measures else ABSENT
+    return _columns(rows, 2)
 
 
 def _stakes(findings: Findings, stakes: Stakes) -> Iterator[str]:
@@ -95,20 +82,20 @@ def _stakes(findings: Findings, stakes: Stakes) -> Iterator[str]:
         return
     order = carriers.ends(_MOST_CARRIERS).tolist()
     yield _wrapped(f"Winners and losers: {findings.label(stakes.contrast)}")
-    yield "\n".join(filter(None, (_changes("carrier", carriers, order), _wrapped(fare_note(stakes.contrast[0])))))
-    if moved := moved_most(cities):
-        yield _changes("city", cities, moved)
+    yield "\n".join(filter(None, (_changes(carriers, order), _wrapped(fare_note(stakes.contrast.ensemble)))))
+    if moved := cities.moved_most(MOST_CITIES):
+        yield _changes(cities, moved)
     if classes := stakes.parts.get("class"):
-        yield _changes("class", classes, range(len(classes.codes)))
+        yield _changes(classes, range(len(classes.codes)))
 
 
-def _changes(part: str, parts: Parts, order: Sequence[int]) -> str:
-    shown = parts.headline(part)
-    rows = [[part, *(each.change_heading for each in shown.values())]]
+def _changes(parts: Parts, order: Sequence[int]) -> str:
+    shown = parts.shown()
+    rows = [[parts.part, *(each.change_heading for each in shown.values())]]
     for at in order:
         changes = (with_margin(parts.changes[name].at(at).absolute, each, signed=True) for name, each in shown.items())
         rows.append([parts.titles[at], *changes])
-    return columns(rows, 1)
+    return _columns(rows, 1)
 
 
 def _devices(ensembles: Sequence[Ensemble]) -> str:
@@ -120,3 +107,15 @@ def _wrapped(text: str) -> str:
     """A number stays on one line with its margin, and an option with its value."""
     joined = printable(text).replace(" ± ", "\0±\0").replace("--agents ", "--agents\0")
     return textwrap.fill(joined, _WIDTH, subsequent_indent="  ", break_on_hyphens=False).replace("\0", " ")
+
+
+def _columns(rows: Sequence[Sequence[str]], left: int) -> str:
+    """Rows of text in aligned columns; the first `left` are flush left."""
+    rows = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(widths[at]) if at < left else cell.rjust(widths[at]) for at, cell in enumerate(row)
+        ).rstrip()
+        for row in rows
+    )

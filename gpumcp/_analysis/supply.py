@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from gpumcp._analysis.comparisons import reach_changes
 from gpumcp._analysis.contrasts import Contrast
 from gpumcp._analysis.ensembles import Ensemble
-from gpumcp._analysis.means import mean_of, ratio
+from gpumcp._analysis.means import ratio, with_interval
+from gpumcp._analysis.winners import reach_changes
 from gpumcp._arrays import Floats
 from gpumcp._results.poisson import HIGH, LOW
 
@@ -39,7 +39,7 @@ def pairs_with_range(ensemble: Ensemble) -> pd.DataFrame:
 
 
 def poisson_quantile(level: float, means: Floats) -> Floats:
-    """From a close guess, since SciPy's own search takes seconds for the pairs of a real day."""
+    """The same as scipy.stats.poisson.ppf, which takes seconds for a real day. This starts from a close guess."""
     from scipy.special import ndtri, pdtr
 
     z = ndtri(level)
@@ -52,10 +52,9 @@ def poisson_quantile(level: float, means: Floats) -> Floats:
 
 
 def poisson_test(ensemble: Ensemble) -> pd.DataFrame:
-    record = ensemble.record()
-    v = mean_of(ensemble.measures["v"])
-    row = {"realizations": len(record), "pairs": len(ensemble.demand()), "served": record.total_served.mean()}
-    return pd.DataFrame([row | {"v": v.mean, "v_sd": v.sd, "v_low": v.low, "v_high": v.high}])
+    served = ensemble.measures["served"].mean()
+    row = {"realizations": ensemble.size, "pairs": len(ensemble.demand()), "served": served}
+    return pd.DataFrame([row | with_interval("v", ensemble.mean("v"))])
 
 
 def underserved(ensemble: Ensemble) -> pd.DataFrame:

@@ -1,8 +1,8 @@
 """Every statistic as a DataFrame, by name (docs/statistics.md)."""
 
 import contextlib
-import functools
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -32,19 +32,20 @@ class Recipe(NamedTuple):
     compares: bool = False
     large: bool = False  # It needs the large tallies.
     by_class: bool = False  # Scenarios without classes of passengers have no rows.
+    one_day: bool = True  # It compares only scenarios of the same day.
 
 
 RECIPES = {
     "summary": Recipe(scalars.means),
     "realizations": Recipe(scalars.realizations),
-    "differences": Recipe(scalars.differences, compares=True),
-    "carriers": Recipe(functools.partial(scalars.means_by, "carrier")),
-    "carrier_differences": Recipe(functools.partial(scalars.differences_by, "carrier"), compares=True),
-    "city_passengers": Recipe(functools.partial(scalars.means_by, "city")),
-    "city_differences": Recipe(functools.partial(scalars.differences_by, "city"), compares=True),
+    "differences": Recipe(scalars.differences, compares=True, one_day=False),
+    "carriers": Recipe(partial(scalars.means_by, "carrier")),
+    "carrier_differences": Recipe(partial(scalars.differences_by, "carrier"), compares=True),
+    "city_passengers": Recipe(partial(scalars.means_by, "city")),
+    "city_differences": Recipe(partial(scalars.differences_by, "city"), compares=True),
     "reachability_changes": Recipe(supply.reachability_changes, compares=True, large=True),
-    "classes": Recipe(functools.partial(scalars.means_by, "class"), by_class=True),
-    "class_differences": Recipe(functools.partial(scalars.differences_by, "class"), compares=True, by_class=True),
+    "classes": Recipe(partial(scalars.means_by, "class"), by_class=True),
+    "class_differences": Recipe(partial(scalars.differences_by, "class"), compares=True, by_class=True, one_day=False),
     "class_curves": Recipe(curves.class_curves, by_class=True),
     "curves": Recipe(curves.curves),
     "transition": Recipe(curves.transition),
@@ -64,7 +65,7 @@ RECIPES = {
     "itineraries": Recipe(use.itineraries),
 }
 OF_A_RANKING = {"ranking": ranking.ranking_table, "greedy": ranking.greedy_table}
-_COLUMN_OF = {"passengers": "passenger_classes"}  # Many tables count passengers under that name.
+_COLUMN_OF = {"passengers": "passenger_classes"}  # Many tables have a count that is called "passengers".
 
 
 def table(
@@ -146,12 +147,10 @@ def tables_of(
             with unless_lacking(name):
                 options = {"realization": realization} if name == "itineraries" else {}
                 parts[name][subject] = RECIPES[name].make(subject, **options)
-                if (rows := rows + len(parts[name][subject])) > 1.1 * checked:  # Asking the system takes a while.
+                if (rows := rows + len(parts[name][subject])) > 1.1 * checked:  # The check of memory takes a while.
                     use.require_room(checked := rows)
     for name in filter(OF_A_RANKING.__contains__, names):
         with unless_lacking(name):
-            if name == "greedy" and not (source.header.ranking and source.header.ranking.greedy):
-                raise Lacking(f"{source.path} holds no greedy choices. Make them with `gpumcp rank --greedy K`.")
             tables[name] = OF_A_RANKING[name](ensembles)
     everything = ensembles[0].everything()
     keys, changed = notable(everything), varying(everything)
@@ -162,10 +161,10 @@ def tables_of(
 
 
 def _subjects(name: str, ensembles: Sequence[Ensemble], baseline: Choice) -> Sequence[Subject]:
-    recipe, one_day = RECIPES[name], name not in ("differences", "class_differences")
-    found: Sequence[Subject] = (
-        required_contrasts(ensembles, baseline, one_day=one_day) if recipe.compares else ensembles
-    )
+    recipe = RECIPES[name]
+    found: Sequence[Subject] = ensembles
+    if recipe.compares:
+        found = required_contrasts(ensembles, baseline, one_day=recipe.one_day)
     if not (found := [each for each in found if each.classes or not recipe.by_class]):
         raise Lacking(NO_CLASSES)
     return found

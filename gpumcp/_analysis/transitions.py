@@ -1,4 +1,4 @@
-"""Where the curve of served agents leaves its plateau, and how quickly (docs/statistics.md)."""
+"""Where the transition lies, how wide it is, and where the realizations differ most (docs/statistics.md)."""
 
 import numpy as np
 
@@ -7,6 +7,8 @@ from gpumcp._arrays import Array, Floats, Int64s
 from gpumcp._bins import T_GRID
 
 PLATEAU_SHARE = 0.9  # The transition is where P(t) leaves this share of its plateau.
+_RESAMPLES = 400
+_FEWEST_TO_RESAMPLE = 5  # Resamples of fewer realizations too often hold just one of them.
 
 
 def grid_until(horizon: int | None) -> Int64s:
@@ -33,6 +35,24 @@ def transition_width(served: Array, reachable: Floats, grid: Int64s = T_GRID) ->
     """
     early, late = (_falls_to(share * reachable, served, grid) for share in (PLATEAU_SHARE, 1 - PLATEAU_SHARE))
     return np.log10(late / early)
+
+
+def variance_peak(rows: Floats, grid: Int64s = T_GRID) -> dict[str, float]:
+    """Where the variance between the rows is largest, and the central 95% of that t over resamples of the rows."""
+    peak = dict.fromkeys(("variance_peak", "variance_peak_low", "variance_peak_high", "peak_variance"), np.nan)
+    count = len(rows)
+    if (rows == rows[0]).all():
+        return peak
+    centred = rows - rows.mean(axis=0)
+    squares = centred**2
+    variance = squares.sum(axis=0) / (count - 1)
+    peak |= {"variance_peak": float(grid[variance.argmax()]), "peak_variance": variance.max()}
+    if count >= _FEWEST_TO_RESAMPLE:
+        weights = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES) / count
+        places = grid[np.argmax(weights @ squares - (weights @ centred) ** 2, axis=1)]
+        low, high = np.quantile(places, [0.025, 0.975], method="nearest")
+        peak |= {"variance_peak_low": float(low), "variance_peak_high": float(high)}
+    return peak
 
 
 def _falls_to(chance: Floats, served: Array, grid: Int64s) -> Floats:

@@ -12,6 +12,7 @@ from gpumcp._arrays import Array, Floats, Int64s
 from gpumcp._day.day import Day
 from gpumcp._day.export import day_table
 from gpumcp._memory import require_memory
+from gpumcp._results.connection_use import pair_keys, pairs_of
 from gpumcp._scenario.disruptions import always_removed, randomly_removed
 from gpumcp._scenario.passengers import classes_of
 from gpumcp._scenario.what_ifs import edited
@@ -55,7 +56,7 @@ def utilization(contrast: Contrast) -> pd.DataFrame:
 
 
 def overlap(ours: Floats, theirs: Floats) -> dict[str, float]:
-    """Over what either scenario uses."""
+    """How alike two scenarios are, from the passengers of each pair or connection that either one uses."""
     spread = len(ours) > 1 and np.ptp(ours) > 0 and np.ptp(theirs) > 0
     return {
         "used": int(np.count_nonzero(ours)),
@@ -101,28 +102,25 @@ def itineraries(ensemble: Ensemble, realization: int | None = None) -> pd.DataFr
 
 
 def require_room(rows: int) -> None:
-    remedy = "Choose fewer scenarios with --where and, for itineraries, one --realization."
+    remedy = "Choose fewer scenarios with --where. For itineraries, choose one realization with --realization."
     require_memory(rows * _BYTES_PER_ROW, f"a table of {rows:,} rows", remedy)
 
 
 def _pair_use(ensemble: Ensemble) -> tuple[Int64s, Floats]:
     demand, passengers = ensemble.demand(), ensemble.whole_record().pair_passengers
     used = passengers > 0
-    return _keys(demand.origin[used], demand.destination[used]), passengers[used] / ensemble.size
+    return pair_keys(demand.origin[used], demand.destination[used]), passengers[used] / ensemble.size
 
 
 def _connection_use(ensemble: Ensemble) -> tuple[Int64s, Floats]:
     record = ensemble.whole_record()
-    return _keys(record.connection_from, record.connection_to), record.connection_passengers / len(record)
-
-
-def _keys(first: Array, second: Array) -> Int64s:
-    return first.astype(np.int64) << 32 | second
+    return pair_keys(record.connection_from, record.connection_to), record.connection_passengers / len(record)
 
 
 def _connections(day: Day, keys: Int64s) -> pd.DataFrame:
-    first = _flights(day, keys >> 32).drop(columns="departure").rename(columns={"destination": "airport"})
-    second = _flights(day, keys & 0xFFFFFFFF).drop(columns=["origin", "arrival"])
+    arriving, departing = pairs_of(keys)
+    first = _flights(day, arriving).drop(columns="departure").rename(columns={"destination": "airport"})
+    second = _flights(day, departing).drop(columns=["origin", "arrival"])
     return first.merge(second, left_index=True, right_index=True, suffixes=("_from", "_to"))
 
 

@@ -3,21 +3,18 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from gpumcp._analysis.ensembles import Ensemble
-from gpumcp._analysis.means import mean_of
-from gpumcp._analysis.measures import Measure
+from gpumcp._analysis.measures import Column
 from gpumcp._results.intervals import Estimate
 from gpumcp._vocabulary import spoken
 
 ABSENT = "n/a"
 
 
-def with_margin(mean: Estimate, measure: Measure, *, signed: bool = False) -> str:
-    """The mean ± half of its 95% interval. A change is `signed`, and one of a percentage is in points."""
+def with_margin(mean: Estimate, measure: Column, *, signed: bool = False) -> str:
+    """The mean ± the margin of its 95% interval. A change is `signed`, and a change of a percentage is in points."""
     scale = 100 if measure.percent else 1
-    value, margin = scale * float(mean.mean), scale * float(mean.high - mean.mean)
+    value, margin = scale * float(mean.mean), scale * float(mean.mean - mean.low)
     if math.isnan(value):
         return ABSENT
     if signed and not value and not margin > 0:
@@ -39,7 +36,7 @@ def more_or_fewer(change: Estimate, countable: bool = True) -> str:
 
 
 def percent(share: float, *, signed: bool = False) -> str:
-    """With two digits, however small it is."""
+    """With two significant digits, however small it is."""
     if not math.isfinite(share):
         return ABSENT
     decimals = max(1 - math.floor(math.log10(abs(100 * share))), 0) if share else 0
@@ -60,19 +57,19 @@ def sentence(text: str) -> str:
 
 
 def fare_note(ensemble: Ensemble) -> str:
-    share = float(mean_of(ensemble.measures.get("without_fare", np.array([np.nan]))).mean)
+    share = float(ensemble.mean("without_fare").mean)
     if math.isnan(share):
         return ""
-    lacking = (
-        f"{percent(share)} of the passengers have no fare, and bring none" if share else "every passenger has a fare"
-    )
-    return f"Revenue is in the currency of the fares; {lacking}."
+    if not share:
+        return "Revenue is in the currency of the fares. Every passenger has a fare."
+    return f"Revenue is in the currency of the fares. It leaves out the {percent(share)} of passengers with no fare."
 
 
 def _decimals(value: float, margin: float, usual: int) -> int:
-    """A change is shown to two digits of its margin, or to one where that is finer than its measure usually is.
+    """The decimals of a change. A negative number of them rounds to tens, hundreds and so on.
 
-    Below zero, this rounds to tens, hundreds and so on. A change without a margin keeps at least one digit.
+    They show two digits of the margin, or only one if two would take more decimals than the measure usually has. A
+    change without a margin keeps at least one digit.
     """
     if not margin > 0:
         return max(usual, -math.floor(math.log10(abs(value)))) if value else usual
@@ -81,7 +78,7 @@ def _decimals(value: float, margin: float, usual: int) -> int:
 
 
 def _plus_minus(value: float, margin: float, decimals: int, sign: str = "", unit: str = "") -> str:
-    """A margin too small to show is rounded up, and none means none."""
+    """A margin that is too small to show is rounded up, so that only an exact number stands without one."""
     places = max(decimals, 0)
     text = f"{round(value, decimals):{sign}z,.{places}f}{unit}"
     return f"{text} ± {round(max(margin, 10**-decimals), decimals):,.{places}f}" if margin > 0 else text
@@ -90,15 +87,3 @@ def _plus_minus(value: float, margin: float, decimals: int, sign: str = "", unit
 def printable(text: str) -> str:
     """In the day's words, and without control characters, which a terminal would obey and an SVG file cannot hold."""
     return "".join(letter if letter.isprintable() else " " for letter in spoken(text))
-
-
-def columns(rows: Sequence[Sequence[str]], left: int) -> str:
-    """Rows of text in aligned columns; the first `left` are flush left."""
-    rows = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(widths[at]) if at < left else cell.rjust(widths[at]) for at, cell in enumerate(row)
-        ).rstrip()
-        for row in rows
-    )

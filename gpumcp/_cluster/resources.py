@@ -28,7 +28,7 @@ class Resources:
             if key in _OWN_OPTIONS:
                 raise GpumcpError(f"Give {key} with {_OWN_OPTIONS[key]}, not with --sbatch.")
             if key in _OURS or not re.fullmatch(r"[a-z][a-z-]*", key):
-                raise GpumcpError(f"--sbatch cannot set {key!r}. Give an option that gpumcp leaves free, as in mem=4G.")
+                raise GpumcpError(f"--sbatch cannot set {key!r}. Give an option that gpumcp does not set, such as mem.")
         for value in (self.partition or "", *self.more.values()):
             if not value.isprintable():
                 raise GpumcpError(f"The Slurm option {value!r} has a control character. Remove it.")
@@ -57,6 +57,12 @@ class Resources:
         }
 
 
+def long_options(given: Mapping[str, str | int]) -> dict[str, str]:
+    """As sbatch spells them. True gives an option that takes no value, and False leaves it out."""
+    wanted = {key.lstrip("-").replace("_", "-"): value for key, value in given.items() if value is not False}
+    return {key: "" if value is True else str(value) for key, value in wanted.items()}
+
+
 def minutes_of(time: int | str) -> int:
     """From any of Slurm's forms: M, M:S, H:M:S, D-H, D-H:M or D-H:M:S."""
     if match := re.fullmatch(r"(?:(\d{1,4})-)?(\d{1,7}(?::\d{1,2}){0,2})", str(time).strip()):
@@ -64,4 +70,4 @@ def minutes_of(time: int | str) -> int:
         hours, minutes, seconds, *_ = [*parts, 0, 0] if match[1] or len(parts) == 3 else [0, *parts, 0]
         if total := 1440 * int(match[1] or 0) + 60 * hours + minutes + math.ceil(seconds / 60):
             return total
-    raise GpumcpError(f"Cannot use --time {time}. Give minutes (90), or a time such as 1:30:00 or 2-00:00:00.")
+    raise GpumcpError(f"Cannot use `--time {time}`. Give minutes (90), or a time such as 1:30:00 or 2-00:00:00.")

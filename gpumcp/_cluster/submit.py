@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gpumcp._cluster.folder import Folder
-from gpumcp._cluster.resources import Resources, minutes_of
+from gpumcp._cluster.resources import Resources, long_options, minutes_of
+from gpumcp._engines.backend_names import BACKENDS
 from gpumcp._ensemble.plan import Plan, Source, as_study, refuse_input_as_output
-from gpumcp._errors import GpumcpError
+from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath, check_output, resolved
 from gpumcp._results.claim import claiming
 from gpumcp._results.header import Header, differences
@@ -57,7 +58,7 @@ def submit(
     time: int | str = 60,
     cores: int = 1,
     gpus: int = 0,
-    sbatch: Mapping[str, str] | None = None,
+    sbatch: Mapping[str, str | int] | None = None,
     backend: str = "auto",
     dry_run: bool = False,
     **sweeps: Swept,
@@ -68,18 +69,19 @@ def submit(
     `sbatch` holds further options, such as {"account": "lab", "mem": "4G"}.
     """
     if not find_spec("submitit"):
-        raise GpumcpError("Submitting needs submitit. Install it with: pip install submitit (the extra `slurm`)")
+        raise GpumcpError("Submitting needs submitit. Install it with: pip install submitit")
     from gpumcp._cluster import slurm
 
-    more = {key.lstrip("-").replace("_", "-"): str(value) for key, value in (sbatch or {}).items()}
-    resources = Resources(partition, minutes_of(time), cores, gpus, more)
+    if backend not in BACKENDS:
+        raise GpumcpError(f"Unknown backend {backend!r}. {suggestion(str(backend), BACKENDS)}")
+    resources = Resources(partition, minutes_of(time), cores, gpus, long_options(sbatch or {}))
     study = as_study(
         source, size=size, realizations=realizations, seed=seed, itineraries=itineraries, tallies=tallies, **sweeps
     )
     if study.seed is None:
         raise GpumcpError(NEEDS_SEED)
     if not dry_run and not slurm.is_present():
-        raise GpumcpError("Slurm's sbatch, srun and squeue are not on the PATH. Use a login node, or --dry-run.")
+        raise GpumcpError("Slurm's sbatch, srun and squeue are not on the PATH. Use a login node, or give --dry-run.")
     target = resolved(check_output(output, force=True))
     folder = Folder(target)
     queue = slurm.Queue(folder.logs)
@@ -106,9 +108,8 @@ def _task_count(tasks: int | None, study: Study, resources: Resources, frozen: H
         return min(whole_number("tasks", tasks, 1, _MOST_TASKS), study.realizations)
     if frozen:
         return min(frozen.shard.of, study.realizations)
-    return min(
-        math.ceil(study.realizations / (resources.gpus * _REALIZATIONS_PER_GPU or resources.cores)), _USUAL_TASKS
-    )
+    at_once = resources.gpus * _REALIZATIONS_PER_GPU or resources.cores
+    return min(math.ceil(study.realizations / at_once), _USUAL_TASKS)
 
 
 def _same_study(target: Path, header: Header) -> ResultsFile | None:
@@ -120,7 +121,7 @@ def _same_study(target: Path, header: Header) -> ResultsFile | None:
 
 def _is_merged(target: Path, header: Header) -> bool:
     file = _same_study(target, header)
-    return file is not None and file.count == file.planned and file.header.realizations == header.realizations
+    return file is not None and file.complete and file.header.realizations == header.realizations
 
 
 def _is_part_of(target: Path, header: Header) -> bool:

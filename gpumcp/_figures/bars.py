@@ -6,10 +6,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from gpumcp._analysis.comparisons import changes_by, leading_measure, ranked
+from gpumcp._analysis.comparisons import leading_measure, ranked
 from gpumcp._analysis.contrasts import Contrast
 from gpumcp._analysis.measures import MEASURES, Measure
 from gpumcp._analysis.naming import contrast_label, varying
+from gpumcp._analysis.winners import changes_by
 from gpumcp._arrays import Array
 from gpumcp._figures.canvas import faint_grid, legend_below, panels, plain, short_number
 from gpumcp._figures.strokes import LESS, MORE, UNCLEAR, colours_of, entry
@@ -34,7 +35,7 @@ def carriers_figure(contrasts: Sequence[Contrast], heading: str) -> Figure:
     carriers = changes_by("carrier", contrast)
     columns: dict[str, Bars] = {}
     order = carriers.ends(MOST_BARS)
-    for name, measure in carriers.headline("carrier").items():
+    for name, measure in carriers.shown().items():
         mean, _, _, low, high = carriers.changes[name].absolute
         columns |= _column(measure, (mean[order], low[order], high[order], carriers.clear[name][order]))
     return bars([carriers.titles[at] for at in order], columns, f"{contrast_label(*contrast)}; {heading}")

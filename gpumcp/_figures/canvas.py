@@ -1,10 +1,10 @@
 """The frame that all figures share. pyplot is never used, so no window opens and no figure is kept alive."""
 
-import contextlib
 import math
 import string
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from typing import Any, Literal
 
 import matplotlib.style
@@ -39,12 +39,12 @@ _LINE_INCHES = 0.19
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _THOUSANDS = ((1e9, "bn"), (1e6, "M"), (1e3, "k"))
 
+Entries = list[tuple[Line2D, str]]  # of a legend
 
-@contextlib.contextmanager
-def house_style() -> Iterator[None]:
-    """A user's own settings could hand names to TeX."""
-    with matplotlib.style.context(["default", _STYLE]):
-        yield
+
+def house_style() -> AbstractContextManager[None]:
+    """The user's own Matplotlib settings are set aside, since they could hand names from the data to TeX."""
+    return matplotlib.style.context(["default", _STYLE])
 
 
 def plain(text: str, inches: float | None = None) -> str:
@@ -55,6 +55,10 @@ def plain(text: str, inches: float | None = None) -> str:
         even = len(text) // math.ceil(max(len(text), 1) / width) + 12  # so that no word is left alone on a line
         text = textwrap.fill(text, min(width, even), max_lines=6, placeholder="…")
     return text.replace("$", r"\$")
+
+
+def shortened(name: str, letters: int) -> str:
+    return name if len(name) <= letters else name[: letters - 1] + "…"
 
 
 def reworded(figure: Figure) -> Figure:
@@ -68,7 +72,7 @@ def reworded(figure: Figure) -> Figure:
 def panels(
     count: int, columns: int, size: tuple[float, float], heading: str, *, square: bool = True
 ) -> tuple[Figure, list[Axes]]:
-    """`size` is that of one panel, in inches. Four panels make a `square`. The report's figures have no heading."""
+    """`size` is that of one panel, in inches. With `square`, four panels stand two by two. The heading may be empty."""
     columns = 2 if count == 4 and square else min(columns, count)
     rows, width = math.ceil(count / columns), max(columns * size[0], 5.0 * bool(heading))
     heading = plain(heading, width - 0.4)
@@ -90,7 +94,7 @@ def name_panels(axes: Sequence[Axes], titles: Sequence[str], inches: float) -> N
         each.set_title(plain(letter + title, inches))
 
 
-def legend_below(figure: Figure, entries: Sequence[tuple[Line2D, str]]) -> None:
+def legend_below(figure: Figure, entries: Entries) -> None:
     """The figure grows by the legend's height, so the panels keep their size however many scenarios there are."""
     if not entries:
         return
@@ -114,6 +118,13 @@ def colour_bar(figure: Figure, scale: ScalarMappable, label: str, extend: str = 
     if isinstance(scale.norm, LogNorm):
         bar.ax.yaxis.set(major_formatter=FuncFormatter(_power_of_ten), minor_locator=NullLocator())
     return bar
+
+
+def colour_bar_below(figure: Figure, scale: ScalarMappable, label: str, inches: float, **options: Any) -> Colorbar:
+    """The figure grows by so many inches to make room for it."""
+    figure.set_figheight(figure.get_figheight() + inches)
+    shrink = min(3 / figure.get_figwidth(), 1)
+    return figure.colorbar(scale, ax=figure.axes, label=label, location="bottom", shrink=shrink, aspect=25, **options)
 
 
 def log_axis(axes: Axes, which: str, low: float, high: float) -> None:

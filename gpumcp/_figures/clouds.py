@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 
 from gpumcp._analysis.contrasts import Contrast
 from gpumcp._analysis.ensembles import Ensemble
-from gpumcp._analysis.means import mean_of
 from gpumcp._analysis.measures import MEASURES
 from gpumcp._analysis.naming import describe, varying
 from gpumcp._analysis.supply import pairs, poisson_quantile
@@ -31,8 +30,8 @@ def supply(ensembles: Sequence[Ensemble], heading: str) -> Figure:
     figure, axes = panels(len(ensembles), 3, _PANEL, heading)
     scale = LogNorm(1, 10)
     for panel, each in zip(axes, ensembles, strict=True):
-        rows, values = pairs(each), each.measures
-        share, served = rows["demand_share"].to_numpy(), values["served"].mean()
+        rows, served = pairs(each), each.measures["served"].mean()
+        share = rows["demand_share"].to_numpy()
         if not served:
             say_empty(panel, "Nobody was served.")
             continue
@@ -42,7 +41,7 @@ def supply(ensembles: Sequence[Ensemble], heading: str) -> Figure:
         _cloud(panel, share, heights, (x[0], x[-1]), (0.8, 3 * max(heights.max(), lines[-1].max())), scale)
         for line, stroke in zip(lines, (_RANGE, _MEDIAN, _RANGE), strict=True):
             panel.plot(x, line, **stroke)
-        v = with_margin(mean_of(values["v"]), MEASURES["v"])
+        v = with_margin(each.mean("v"), MEASURES["v"])
         _note(panel, f"R = {served:,.0f}\nv = {v}")
         panel.set(xlabel="the pair's share of demand", ylabel="mean passengers + 1")
     name_panels(axes, [describe(each, varying(ensembles)) for each in ensembles], _PANEL[0] - 0.8)
@@ -61,7 +60,7 @@ def utilization(contrasts: Sequence[Contrast], heading: str) -> Figure:
         changed = varying(contrast)
         kept = describe(contrast.ensemble, [key for key in keys if key not in changed])
         for panel, of in zip(axes[2 * at :], ("pairs", "connections"), strict=False):
-            titles.append(f"passengers + 1 of {of}" + f"; {kept}" * bool(kept))
+            titles.append(f"{of}: mean passengers + 1" + f"; {kept}" * bool(kept))
             _, ours, theirs = side_by_side(contrast, of)
             if not len(ours):
                 say_empty(panel, f"No {of} were used.")

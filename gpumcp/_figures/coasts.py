@@ -18,16 +18,16 @@ from gpumcp._arrays import Floats
 Box = tuple[float, float, float, float]  # west, south, east and north, in degrees
 
 _WATER, _LAND = "white", "#f0efeb"
-_STEPS = 700  # Detail finer than a map's width over this is left out.
+_STEPS = 700  # across a map. Finer detail is left out.
 _KM_PER_DEGREE = 111
 
 
 def draw_land(axes: Axes, box: Box) -> None:
     """The box may reach past 180° east."""
     span = max(box[2] - box[0], box[3] - box[1])
-    detail = "c" if span > 150 else "l" if span > 15 else "i"
+    detail = "c" if span > 150 else "l" if span > 15 else "i"  # crude, low or intermediate
     step = span / _STEPS
-    shores = list(_outlines("gshhs", detail, box, step))
+    shores = _outlines("gshhs", detail, box, step)
     # Levels alternate between land and water: a continent, a lake in it, an island in that lake.
     colours = [_LAND if level % 2 else _WATER for level, _ in shores]
     outlines = [points for _, points in shores]

@@ -12,8 +12,8 @@ from matplotlib.ticker import PercentFormatter
 
 from gpumcp._analysis.crowding import crowding, fullest_links
 from gpumcp._analysis.ensembles import Ensemble, Lacking
-from gpumcp._figures.canvas import legend_below, panels, plain
-from gpumcp._figures.labels import Labels, shortened
+from gpumcp._figures.canvas import colour_bar_below, legend_below, panels, plain, shortened
+from gpumcp._figures.labels import Labels
 from gpumcp._figures.maps import WIDE, Map
 from gpumcp._figures.strokes import entry
 
@@ -29,8 +29,7 @@ def crowding_map(ensembles: Sequence[Ensemble], heading: str, inches: float = WI
     (ensemble,) = ensembles
     airports, links = ensemble.day.airports, fullest_links(_hours(ensemble))
     land = Map(airports, inches)
-    figure, (axes,) = panels(1, 1, land.size, heading)
-    land.draw(axes)
+    figure, axes = land.figure(heading)
     ends = np.column_stack([pd.Index(airports.code).get_indexer(links[end]) for end in ("origin", "destination")])
     most, order = links["passengers"].max(), np.argsort(links["peak_load_factor"].to_numpy(), kind="stable")
     thinning = min(1, (300 / len(links)) ** 0.3)  # Thousands of thick lines would hide each other.
@@ -76,15 +75,5 @@ def _hours(ensemble: Ensemble) -> pd.DataFrame:
 
 
 def _add_scale(figure: Figure, label: str) -> None:
-    figure.set_figheight(figure.get_figheight() + 0.7)
-    scale, shrink = ScalarMappable(Normalize(0, 1), _COLOURS), min(3 / figure.get_figwidth(), 1)
-    figure.colorbar(
-        scale,
-        ax=figure.axes,
-        label=label,
-        location="bottom",
-        shrink=shrink,
-        aspect=25,
-        pad=0.02,
-        format=PercentFormatter(1),
-    )
+    scale = ScalarMappable(Normalize(0, 1), _COLOURS)
+    colour_bar_below(figure, scale, label, 0.7, pad=0.02, format=PercentFormatter(1))

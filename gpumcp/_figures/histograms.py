@@ -5,12 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._arrays import Floats
-from gpumcp._figures.canvas import log_axis, say_empty
+from gpumcp._figures.canvas import Entries, log_axis, say_empty
 from gpumcp._figures.strokes import DASHES, Stroke, Strokes, entry, line_with_band
 
 LABELS = {
@@ -23,9 +22,7 @@ _COUNTS = ("carriers", "legs")
 _RAREST = 1e-4  # The axes end at this share.
 
 
-def draw_distribution(
-    axes: Axes, quantity: str, tables: Mapping[Ensemble, pd.DataFrame], strokes: Strokes
-) -> list[tuple[Line2D, str]]:
+def draw_distribution(axes: Axes, quantity: str, tables: Mapping[Ensemble, pd.DataFrame], strokes: Strokes) -> Entries:
     """Gives the legend's entries for the tickets."""
     if not any(table["passengers"].any() for table in tables.values()):
         say_empty(axes, "Nobody was served.")
@@ -52,7 +49,7 @@ def draw_distribution(
 
 
 def _shown(table: pd.DataFrame, quantity: str, columns: list[str]) -> list[Floats]:
-    """The bins' centres and those columns, as far as the first is in view. A logarithmic axis has no empty bins."""
+    """The bins' centres and those columns, up to the last bin in view. Empty bins are NaN, as a log axis needs."""
     rows = table[table["quantity"] == quantity]
     rows = rows.iloc[: np.flatnonzero(rows[columns[0]] >= _RAREST).max(initial=-1) + 1]
     half = rows["width"] / 2 if quantity == "length_km" else rows["width"] // 2  # The others are whole numbers.

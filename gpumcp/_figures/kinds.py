@@ -1,5 +1,6 @@
 """Every figure by name (docs/figures.md), and which scenarios each one shows."""
 
+import functools
 import logging
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -15,7 +16,6 @@ from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._figures import bars, clouds, crowding, gaps, maps, markets, percolation, rankings
 from gpumcp._figures.canvas import house_style, reworded
 from gpumcp._figures.histograms import LABELS
-from gpumcp._figures.percolation import of_panels
 from gpumcp._figures.strokes import COLOURS
 from gpumcp._output import StrPath
 from gpumcp._results.results import Results
@@ -24,6 +24,7 @@ from gpumcp._vocabulary import speaking
 
 _MOST_LINES = 48
 _MOST_PANELS = 9
+_MOST_DISRUPTIONS = 12
 
 
 class Subjects(NamedTuple):
@@ -31,7 +32,7 @@ class Subjects(NamedTuple):
 
     noun: str
     choose: Callable[[Sequence[Ensemble], Choice], Sequence[Any]]
-    first: str = "first"
+    first: str = "first"  # the word for those that are shown, if there are too many
 
 
 def _largest(*, one_day: bool) -> Subjects:
@@ -58,8 +59,12 @@ _COMPARISONS = Subjects("comparisons", lambda ensembles, base: required_contrast
 
 class Kind(NamedTuple):
     draw: Callable[[Sequence[Any], str], Figure]
-    most: int
+    most: int  # of its subjects
     subjects: Subjects = _SCENARIOS
+
+
+def _of_panels(*names: str) -> Kind:
+    return Kind(functools.partial(percolation.of_panels, names), _MOST_LINES)
 
 
 KINDS = {
@@ -69,14 +74,14 @@ KINDS = {
     "curve_differences": Kind(percolation.curve_differences, len(COLOURS), _largest(one_day=False)),
     "carriers": Kind(bars.carriers_figure, 1, _largest(one_day=True)),
     "difference_map": Kind(maps.difference_map, 1, _largest(one_day=True)),
-    "curves": Kind(of_panels("served", "seats_left"), _MOST_LINES),
+    "curves": _of_panels("served", "seats_left"),
     "classes": Kind(percolation.classes_figure, _MOST_PANELS, Subjects("scenarios", _with_classes)),
-    "validation": Kind(of_panels("served", "seats_left", "carriers", "legs", "length_km"), _MOST_LINES),
-    "performance": Kind(of_panels("served", "seats_left", *LABELS), _MOST_LINES),
+    "validation": _of_panels("served", "seats_left", "carriers", "legs", "length_km"),
+    "performance": _of_panels("served", "seats_left", *LABELS),
     "robustness": Kind(percolation.robustness, _MOST_LINES),
-    "transition": Kind(of_panels("transition", "variance"), _MOST_LINES),
-    "collapse": Kind(of_panels("collapsed_served", "collapsed_seats_left", "widths"), _MOST_LINES),
-    "distributions": Kind(of_panels(*LABELS), _MOST_LINES),
+    "transition": _of_panels("transition", "variance"),
+    "collapse": _of_panels("collapsed_served", "collapsed_seats_left", "widths"),
+    "distributions": _of_panels(*LABELS),
     "map": Kind(maps.city_map, _MOST_PANELS),
     "crowding_map": Kind(crowding.crowding_map, 1),
     "crowding_hours": Kind(crowding.crowding_hours, 1),
@@ -125,7 +130,7 @@ def figure(
 
 
 def worth_saving(ensembles: Sequence[Ensemble]) -> list[str]:
-    """Drawing one of these may still find that the file lacks what it needs."""
+    """The kinds that suit these scenarios. Drawing one may still find that the file lacks what it needs."""
     idle = {
         "validation": not any(
             each.day.sold is not None or "tickets" in str(each.scenario.demand) for each in ensembles
@@ -156,5 +161,5 @@ def draw(name: str, ensembles: Sequence[Ensemble], baseline: Choice) -> Figure:
 
 
 def _first_disruptions(ensembles: Sequence[Ensemble]) -> list[Ensemble]:
-    kept = list(dict.fromkeys(describe(each, DISRUPTIONS) for each in ensembles))[: _MOST_PANELS + 3]
+    kept = list(dict.fromkeys(describe(each, DISRUPTIONS) for each in ensembles))[:_MOST_DISRUPTIONS]
     return [each for each in ensembles if describe(each, DISRUPTIONS) in kept]

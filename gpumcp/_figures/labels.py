@@ -11,7 +11,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
 from gpumcp._arrays import Floats
-from gpumcp._figures.canvas import plain
+from gpumcp._figures.canvas import plain, shortened
 
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])  # in order of preference
 _SPECK = 25  # points². Covering less than this of the circles does not count.
@@ -33,16 +33,10 @@ class Labels(Artist):
         self.set_in_layout(False)
         self._axes, self._places, self._radii = axes, places, radii
         halo = [withStroke(linewidth=2.2, foreground="white", alpha=0.85)]
-        style: dict[str, Any] = {
-            "textcoords": "offset points",
-            "ha": "center",
-            "va": "center",
-            "fontsize": 8,
-            "in_layout": False,
-        }
+        style: dict[str, Any] = {"ha": "center", "va": "center", "size": 8, "in_layout": False, "path_effects": halo}
         self._texts = {
-            at: axes.annotate(plain(shortened(name)), tuple(places[at]), (0, 0), path_effects=halo, **style)
-            for at, name in enumerate(names)
+            at: axes.annotate(plain(shortened(name, _LONGEST)), (x, y), (0, 0), textcoords="offset points", **style)
+            for at, (name, (x, y)) in enumerate(zip(names, places, strict=True))
             if name
         }
         axes.add_artist(self)
@@ -68,7 +62,3 @@ class Labels(Artist):
             if free:
                 taken.append(box := min(free, key=lambda box: covered(box) // (_SPECK * point**2)))
                 text.xyann = tuple((np.asarray(box.min) + half - centres[at]) / point)
-
-
-def shortened(name: str, letters: int = _LONGEST) -> str:
-    return name if len(name) <= letters else name[: letters - 1] + "…"

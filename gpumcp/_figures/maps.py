@@ -1,7 +1,6 @@
 """Maps: the passengers of each city beside its fair share, and changes from a baseline."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,14 +9,14 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from gpumcp._analysis.comparisons import changes_by
 from gpumcp._analysis.contrasts import Contrast
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.naming import contrast_label, describe, varying
 from gpumcp._analysis.supply import city_supply
+from gpumcp._analysis.winners import changes_by
 from gpumcp._arrays import Array, Bools, Floats
 from gpumcp._day.day import Airports, Cities
-from gpumcp._figures.canvas import legend_below, name_panels, panels, say_empty
+from gpumcp._figures.canvas import Entries, colour_bar_below, legend_below, name_panels, panels, say_empty
 from gpumcp._figures.coasts import draw_land
 from gpumcp._figures.labels import Labels
 from gpumcp._figures.strokes import LESS, MORE, UNCLEAR, colours_of, entry
@@ -44,6 +43,11 @@ class Map:
         self._low, self._high = (low + high - span) / 2, (low + high + span) / 2
         self.size = (inches, inches * float(shape) + 0.3)
 
+    def figure(self, heading: str) -> tuple[Figure, Axes]:
+        figure, (axes,) = panels(1, 1, self.size, heading)
+        self.draw(axes)
+        return figure, axes
+
     def draw(self, axes: Axes) -> None:
         (west, south), (east, north) = self._low.tolist(), self._high.tolist()
         draw_land(axes, (west, south, east, north))
@@ -59,7 +63,7 @@ class Map:
         named = [at for at in order.tolist() if names[at]][: round(_NAMES_PER_INCH * self.inches)]
         Labels(axes, [names[at] * (at in named) for at in order], self.places[order], areas[order] ** 0.5 / 2)
 
-    def sizes(self, most: float, unit: str) -> list[tuple[Line2D, str]]:
+    def sizes(self, most: float, unit: str) -> Entries:
         counts = [count for count in 10 ** np.floor(np.log10(max(most, 1))) / np.array([10, 1]) if count >= 1]
         return [
             _dot(f"{count:,.0f} {unit}", "white", float(self._area(count, most)) ** 0.5) for count in counts if most
@@ -89,9 +93,7 @@ def city_map(ensembles: Sequence[Ensemble], heading: str, inches: float = WIDE) 
         land.circles(panel, passengers, most, colours, rows["name"].tolist())
     name_panels(axes, [describe(each, varying(ensembles)) for each in ensembles], inches - 0.8)
     if most:
-        figure.set_figheight(figure.get_figheight() + 1.1)
-        place: dict[str, Any] = {"location": "bottom", "shrink": 3 / figure.get_figwidth(), "aspect": 25, "pad": 0.01}
-        bar = figure.colorbar(scale, ax=axes, label="passengers ÷ fair share", extend="both", **place)
+        bar = colour_bar_below(figure, scale, "passengers ÷ fair share", 1.1, extend="both", pad=0.01)
         powers = range(-doublings, doublings + 1)
         bar.set_ticks(
             [2.0**each for each in powers], labels=["1/" * (each < 0) + str(2 ** abs(each)) for each in powers]
@@ -115,8 +117,7 @@ def change_map(
     land: Map, change: Floats, clear: Bools, names: Sequence[str], heading: str, unit: str
 ) -> tuple[Figure, Axes]:
     """A circle for each place whose change is not NaN. Only the clear ones are named, if there are any."""
-    figure, (axes,) = panels(1, 1, land.size, heading)
-    land.draw(axes)
+    figure, axes = land.figure(heading)
     most, colours = np.nanmax(np.abs(change), initial=0), colours_of(change, clear)
     names = [name if sure or not clear.any() else "" for name, sure in zip(names, clear, strict=True)]
     land.circles(axes, np.abs(change), most, colours, names)
@@ -127,7 +128,7 @@ def change_map(
 
 
 def _doublings(ratios: Floats) -> int:
-    """Enough for the colours to tell nine in ten cities apart."""
+    """How many doublings the colour scale spans on each side of 1: enough for nine in ten cities, and at most 3."""
     sizes = np.abs(np.log2(ratios[ratios > 0]))
     return int(np.clip(np.ceil(np.quantile(sizes, 0.9)), 1, 3)) if len(sizes) else 1
 

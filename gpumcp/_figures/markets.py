@@ -18,13 +18,12 @@ from gpumcp._analysis.naming import describe, varying
 from gpumcp._arrays import Floats, Int64s
 from gpumcp._day.day import Day
 from gpumcp._day.partners import THRESHOLD
-from gpumcp._figures.canvas import colour_bar, legend_below, name_panels, panels, plain, say_empty
+from gpumcp._figures.canvas import colour_bar, legend_below, name_panels, panels, plain, say_empty, shortened
 from gpumcp._figures.strokes import GREYS, entry
 
 _PANEL = (3.6, 3.7)
 _MOST_CARRIERS = 30
 _LONGEST_CODE = 12
-_EMPTY = "No itinerary has two flights."
 
 
 class Market(NamedTuple):
@@ -64,7 +63,7 @@ def matrices(ensembles: Sequence[Ensemble], heading: str) -> Figure:
         axes.spines[:].set(visible=True, color="0.7")
         axes.set(aspect="equal", ylim=(len(middles), 0), xlabel="other carrier", ylabel="carrier")
     if drawn:
-        colour_bar(figure, scale, "share of the carrier's two-flight trips", extend="min")
+        colour_bar(figure, scale, "share of the carrier's two-flight itineraries", extend="min")
     return figure
 
 
@@ -92,7 +91,7 @@ def _frame(markets: Sequence[Market], heading: str) -> tuple[Figure, list[tuple[
     drawn = []
     for panel, market in zip(axes, markets, strict=True):
         if np.isnan(market.shares).all():
-            say_empty(panel, _EMPTY)
+            say_empty(panel, "No itinerary has two flights.")
         else:
             drawn.append((panel, market))
     return figure, drawn
@@ -108,7 +107,7 @@ def _markets(day: Day, counts: Sequence[tuple[str, Int64s]]) -> list[Market]:
         apart = 1 - np.maximum(ties, ties.T)[np.triu_indices(len(order), 1)] ** 0.5
         order = order[leaves_list(linkage(apart, "average", optimal_ordering=True))]
     codes = [day.carriers[carrier].rpartition(":")[2] for carrier in order]  # without the name of their feed
-    codes = [plain(code if len(code) <= _LONGEST_CODE else code[: _LONGEST_CODE - 1] + "…") for code in codes]
+    codes = [plain(shortened(code, _LONGEST_CODE)) for code in codes]
     return [
         Market(title, codes, flights[order], matrix[np.ix_(order, order)])
         for (title, _), matrix in zip(counts, shares, strict=True)

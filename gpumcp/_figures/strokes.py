@@ -12,9 +12,10 @@ from matplotlib.lines import Line2D
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.naming import describe
 from gpumcp._arrays import Array
+from gpumcp._figures.canvas import Entries
 from gpumcp._scenario.settings import COOPERATIONS
 
-# One colour means one thing. Blue and vermilion are for more and less, black is for what the model is held against
+# One colour means one thing. Blue and vermilion are for more and less, black is for what the model is compared with
 # (real tickets, or chance), and shades of grey are for amounts. Scenarios have the colours that remain.
 MORE, LESS, UNCLEAR = "#0072B2", "#D55E00", "#B8B8B8"
 COLOURS = ("#1B9E77", "#AA4499", "#9C8400", "#332288", "#6B4423", "#F08CAE")
@@ -25,9 +26,9 @@ Stroke = dict[str, Any]
 
 
 class Strokes:
-    """The dash shows the cooperation and the colour all else; where cooperation alone varies, both show it.
+    """The dash shows the cooperation, and the colour shows the other settings. If only one kind varies, both show it.
 
-    A `few` scenarios each get a colour of their own.
+    With `few`, every scenario gets a colour and a dash of its own.
     """
 
     def __init__(self, ensembles: Sequence[Ensemble], keys: Sequence[str], *, few: bool = False) -> None:
@@ -80,7 +81,7 @@ def line_with_band(
         axes.fill_between(x, low, high, color=stroke["color"], alpha=min(0.2, 1 / among), linewidth=0)
 
 
-def _entries(strokes: dict[str, Stroke]) -> list[tuple[Line2D, str]]:
+def _entries(strokes: dict[str, Stroke]) -> Entries:
     return [entry(label, **stroke) for label, stroke in strokes.items()]
 
 

@@ -5,21 +5,20 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gpumcp._analysis.ensembles import KEYS, Ensemble
-from gpumcp._analysis.means import mean_of
 from gpumcp._analysis.measures import MEASURES
 from gpumcp._analysis.naming import describe, shared, varying
 from gpumcp._analysis.summary import makers
-from gpumcp._analysis.wording import counted, with_margin
-from gpumcp._report.blocks import MOST_ROWS, Block, Cell, Glossary, Row, Section, in_two_lines, number, table
+from gpumcp._analysis.wording import counted
+from gpumcp._report.blocks import MOST_ROWS, Block, Cell, Glossary, Row, Section, in_two_lines, mean_cell, number, table
 from gpumcp._scenario.settings import DECLARED
 from gpumcp._scenario.values import spelt
 from gpumcp._version import __version__
 
 _BASICS = (
-    ("agent", "a would-be passenger. They come one by one, and each books the best way that still has seats"),
+    ("agent", "a would-be passenger. Agents come one by one, and each books the best itinerary that still has seats"),
     ("itinerary", "the chain of flights that takes one agent from its origin to its destination"),
-    ("realization", "one run of the day with its own random order of agents. Numbers are means over realizations"),
-    ("±", "the 95% interval of a mean. It covers the model's chance, and not errors in the schedule or the demand"),
+    ("realization", "one run of the day with its own random agents. Numbers are means over realizations"),
+    ("±", "the 95% interval of a mean. It covers the model's randomness, but not errors in the schedule or the demand"),
 )
 _COOPERATION = {
     "none": ("no cooperation", "passengers change only between flights of one carrier"),
@@ -29,7 +28,7 @@ _COOPERATION = {
 
 
 def first_terms(ensembles: Sequence[Ensemble], *, compared: bool) -> list[tuple[str, str]]:
-    """Those of the page's first lines."""
+    """The terms that the findings at the top of the page use."""
     levels = [
         term for level, term in _COOPERATION.items() if any(level == each.setting("cooperation") for each in ensembles)
     ]
@@ -42,8 +41,8 @@ def cautions(ensembles: Sequence[Ensemble]) -> list[str]:
     file = ensembles[0].file
     synthetic = dict.fromkeys(each.day_name for each in ensembles if each.day.synthetic)
     found = [f"{name}: this day is synthetic. Its results describe no real schedule." for name in synthetic]
-    if file.count < file.planned:
-        found.append(f"The file holds {file.count:,} of its study's {file.planned:,} realizations.")
+    if not file.complete:
+        found.append(f"The file holds {file.count:,} of its study's {file.header.planned:,} realizations.")
     if any(each.size == 1 for each in ensembles):
         found.append("One realization gives no interval. Run more with -n to see the uncertainty.")
     return found
@@ -51,23 +50,22 @@ def cautions(ensembles: Sequence[Ensemble]) -> list[str]:
 
 def scenarios(ensembles: Sequence[Ensemble], glossary: Glossary) -> Iterator[Section]:
     listed = ensembles[:MOST_ROWS]
-    shown = {
-        name: measure
-        for name, measure in MEASURES.items()
-        if measure.shown and any(not np.isnan(each.measures.get(name, np.nan)).all() for each in listed)
-    }
-    keys, cells = varying(ensembles), [[_mean(each, name) for name in shown] for each in listed]
+    known = {name for each in listed for name, values in each.measures.items() if not np.isnan(values).all()}
+    shown = {name: measure for name, measure in MEASURES.items() if measure.shown and name in known}
+    keys, cells = (
+        varying(ensembles),
+        [[mean_cell(each.mean(name), MEASURES[name]) for name in shown] for each in listed],
+    )
     headings = [each.heading for each in shown.values()]
     if len(ensembles) == 1:
         means = table([], list(zip(headings, cells[0], strict=True)))
     else:
         names = (Cell(describe(each, keys), f"#{each.number}") for each in listed)
         rows = [[name, *map(in_two_lines, row)] for name, row in zip(names, cells, strict=True)]
-        means = table(["scenario", *headings], rows)
-    block = Block(terms=glossary.of(shown.values()), table=means._replace(omitted=len(ensembles) - len(listed)))
+        means = table(["scenario", *headings], rows, of=len(ensembles))
     alone = "The baseline's numbers" if ensembles[0].file.header.ranking else "Numbers"
     title = "Each scenario's numbers" if len(ensembles) > 1 else alone
-    yield Section("scenarios", title, [block])
+    yield Section("scenarios", title, [Block(terms=glossary.of(shown.values()), table=means)])
 
 
 def settings(ensembles: Sequence[Ensemble]) -> Iterator[Section]:
@@ -88,10 +86,9 @@ def settings(ensembles: Sequence[Ensemble]) -> Iterator[Section]:
     ]
     heads = ["#", *map(_with_unit, keys), "realizations", "digest"]
     digest = [("digest", "a checksum of every booking. Two runs with equal digests booked the same seats")]
-    each_own = table(heads, own, len(heads))._replace(omitted=len(ensembles) - len(listed))
     blocks = [
         Block("Of all scenarios", table=table([], common, 2)),
-        Block("Of each scenario", "", digest, (), each_own),
+        Block("Of each scenario", terms=digest, table=table(heads, own, len(heads), of=len(ensembles))),
     ]
     yield Section("settings", "Settings", blocks)
 
@@ -123,11 +120,6 @@ def provenance(ensembles: Sequence[Ensemble]) -> Iterator[Section]:
         ]
         blocks.append(Block(f"Day {each.day_name}", table=table([], rows, 2)))
     yield Section("provenance", "Provenance", blocks)
-
-
-def _mean(ensemble: Ensemble, name: str) -> Cell:
-    mean = mean_of(ensemble.measures.get(name, np.array([np.nan])))
-    return Cell(with_margin(mean, MEASURES[name]), value=float(mean.mean))
 
 
 def _with_unit(key: str) -> str:

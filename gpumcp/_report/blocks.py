@@ -10,21 +10,23 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from gpumcp._analysis.means import Difference
-from gpumcp._analysis.measures import Measure
+from gpumcp._analysis.measures import Column
 from gpumcp._analysis.wording import percent, with_margin
 from gpumcp._figures.canvas import bare_panel, reworded
+from gpumcp._figures.lines import Lines
 from gpumcp._figures.maps import WIDE
-from gpumcp._figures.percolation import Lines
+from gpumcp._figures.percolation import draw_panel
 from gpumcp._figures.saving import render
 from gpumcp._results.intervals import Estimate
 
 MOST_ROWS = 1000
 
 _PHONE = 3.9  # inches
+_POINTS = ("points", "percentage points, so that a rise from 50% to 52% is 2 points")
 
 
 class Bar(NamedTuple):
-    """Places along the cell, in percent."""
+    """A bar inside a cell. Its positions are percentages of the room that it has."""
 
     zero: float
     mean: float
@@ -50,7 +52,7 @@ class Table(NamedTuple):
     heads: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     words: int = 1
-    omitted: int = 0
+    omitted: int = 0  # rows
 
 
 class Picture(NamedTuple):
@@ -97,24 +99,25 @@ class Glossary:
         self._explained.update(found)
         return found
 
-    def of(self, measures: Iterable[Measure]) -> list[tuple[str, str]]:
+    def of(self, measures: Iterable[Column]) -> list[tuple[str, str]]:
         return self.new((each.heading, each.meaning) for each in measures)
 
-    def of_changes(self, measures: Collection[Measure]) -> list[tuple[str, str]]:
-        points = (
-            "points",
-            "the difference of two percentages. Below any other change is its percentage of the baseline",
-        )
-        return self.of(measures) + self.new([points] * any(each.percent for each in measures))
+    def of_changes(self, measures: Collection[Column]) -> list[tuple[str, str]]:
+        return self.of(measures) + self.new([_POINTS] * any(each.percent for each in measures))
 
 
-def table(heads: Sequence[str], rows: Sequence[Row], words: int = 1) -> Table:
+def table(heads: Sequence[str], rows: Sequence[Row], words: int = 1, *, of: int = 0) -> Table:
+    """If these are only the first rows, `of` is the number of all."""
     cells = [[Cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows[:MOST_ROWS]]
-    return Table(heads, cells, words, len(rows) - len(cells))
+    return Table(heads, cells, words, (of or len(rows)) - len(cells))
 
 
 def number(value: float, form: str = ",.0f") -> Cell:
     return Cell(format(value, form), value=float(value))
+
+
+def mean_cell(mean: Estimate, measure: Column) -> Cell:
+    return Cell(with_margin(mean, measure), value=float(mean.mean))
 
 
 def in_two_lines(cell: Cell) -> Cell:
@@ -130,7 +133,7 @@ def label_cell(label: str) -> Cell:
 
 
 def change_cells(
-    changes: Sequence[Estimate], clear: Sequence[bool], measure: Measure, *, bars: bool = False
+    changes: Sequence[Estimate], clear: Sequence[bool], measure: Column, *, bars: bool = False
 ) -> list[Cell]:
     """One column. Its bars share a scale."""
     ends = np.array([(each.mean, each.low, each.high) for each in changes], float).reshape(-1, 3)
@@ -146,7 +149,7 @@ def change_cells(
 
 
 def difference_cells(
-    changes: Sequence[Difference], clear: Sequence[bool], measure: Measure, *, bars: bool = False
+    changes: Sequence[Difference], clear: Sequence[bool], measure: Column, *, bars: bool = False
 ) -> list[Cell]:
     """The change in a count or a mean also stands as a percentage of the baseline."""
     cells = change_cells([each.absolute for each in changes], clear, measure, bars=bars)
@@ -166,7 +169,7 @@ def of_lines(lines: Lines, panels: Mapping[str, str], text: str, terms: Sequence
     figures, entries = {}, list(lines.strokes.legend)
     for name, about in panels.items():
         figures[about], axes = bare_panel()
-        entries += lines.draw(name, axes)
+        entries += draw_panel(name, lines, axes)
     keys = (
         Key(label, to_hex(each.get_color()), str(each.get_linestyle()), str(each.get_marker()))
         for each, label in entries

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gpumcp._analysis.comparisons import Parts, Reach, leading_measure
-from gpumcp._analysis.findings import Findings, Stakes
+from gpumcp._analysis.comparisons import leading_measure
+from gpumcp._analysis.findings import Findings
 from gpumcp._analysis.measures import MEASURES, Shown
+from gpumcp._analysis.winners import Parts, Reach, Stakes
 from gpumcp._analysis.wording import fare_note
 from gpumcp._day.day import Cities
 from gpumcp._figures.maps import difference_map
@@ -26,9 +27,9 @@ from gpumcp._report.blocks import (
     wide_picture,
 )
 
-HOW_TO_READ = (
+_HOW_TO_READ = (
     "Blue is more and orange is less, and the thin line is the 95% interval. Grey marks a change that is not clear: "
-    "it could be chance, given its interval and the number of rows."
+    "it could be due to chance. A small percentage below a change is its size relative to the baseline."
 )
 _MOST_PAIRS = 200
 _IMPLIED = ("seats_left", "served_share")  # by the change in the number served
@@ -51,7 +52,7 @@ def comparison(findings: Findings, glossary: Glossary) -> Iterator[Section]:
         for name, measure in shown.items()
     ]
     rows = list(zip((label_cell(findings.label(each.contrast)) for each in comparisons), *columns, strict=True))
-    text = f"Each scenario minus its baseline, the largest change first. {HOW_TO_READ}"
+    text = f"Each scenario minus its baseline, the largest change first. {_HOW_TO_READ}"
     changes = table(["scenario", *(each.change_heading for each in shown.values())], rows)
     yield Section(
         "comparison", "Changes from the baseline", [Block("", text, glossary.of_changes(shown.values()), table=changes)]
@@ -68,16 +69,16 @@ def winners(findings: Findings, glossary: Glossary) -> Iterator[Section]:
 def _of_stakes(stakes: Stakes, glossary: Glossary) -> Iterator[Block]:
     carriers, cities = stakes.parts["carrier"], stakes.parts["city"]
     if classes := stakes.parts.get("class"):
-        terms = glossary.of_changes(classes.headline("class").values())
-        changes = _parts_table("class", classes, classes.order().tolist())
+        terms = glossary.of_changes(classes.shown().values())
+        changes = _parts_table(classes, classes.order().tolist())
         yield Block("Classes", "The change for each class of passengers.", terms, table=changes)
     yield Block(
         "Carriers",
         "The change for each carrier, from the largest gain in passengers to the largest loss."
         + " This run has no horizon (--agents), so nearly all seats are taken in both scenarios."
         * (stakes.contrast.ensemble.horizon is None),
-        glossary.of_changes(carriers.headline("carrier").values()),
-        table=_parts_table("carrier", carriers, carriers.ends(MOST_ROWS).tolist()),
+        glossary.of_changes(carriers.shown().values()),
+        table=_parts_table(carriers, carriers.ends(MOST_ROWS).tolist()),
         note=fare_note(stakes.contrast.ensemble),
     )
     change = np.nan_to_num(cities.changes["passengers"].absolute.mean)
@@ -85,19 +86,19 @@ def _of_stakes(stakes: Stakes, glossary: Glossary) -> Iterator[Block]:
     yield Block(
         "Cities",
         "A city is one or more nearby airports. A circle's area grows with the change in the city's passengers. The "
-        "table has the clear changes first, by their size.",
-        glossary.of_changes(cities.headline("city").values()),
+        "table lists the clear changes first, from the largest to the smallest.",
+        glossary.of_changes(cities.shown().values()),
         wide_picture(
-            "A map of the change in each city's passengers", functools.partial(difference_map, stakes[:1], "")
+            "A map of the change in each city's passengers", functools.partial(difference_map, [stakes.contrast], "")
         ),
-        _parts_table("city", cities, order),
+        _parts_table(cities, order),
     )
     if stakes.reach is not None and len(stakes.reach.origin):
         yield _reach(stakes.reach, stakes.contrast.ensemble.day.cities)
 
 
-def _parts_table(part: str, parts: Parts, order: Sequence[int]) -> Table:
-    shown = parts.headline(part)
+def _parts_table(parts: Parts, order: Sequence[int]) -> Table:
+    shown = parts.shown()
     columns = [
         difference_cells(
             [parts.changes[name].at(at) for at in order], parts.clear[name][order].tolist(), measure, bars=place == 0
@@ -106,7 +107,7 @@ def _parts_table(part: str, parts: Parts, order: Sequence[int]) -> Table:
     ]
     names = (Cell(parts.titles[at], parts.codes[at] * (parts.codes[at] != parts.titles[at])) for at in order)
     before = (number(parts.changes[parts.first].baseline_mean[at]) for at in order)
-    heads = [part, *(each.change_heading for each in shown.values()), f"{parts.first} in the baseline"]
+    heads = [parts.part, *(each.change_heading for each in shown.values()), f"{parts.first} in the baseline"]
     return table(heads, list(zip(names, *columns, before, strict=True)))
 
 
@@ -122,9 +123,9 @@ def _reach(reach: Reach, cities: Cities) -> Block:
     ]
     counts = ", ".join(f"{count:,} {kind}" for kind, count in zip(*np.unique(kinds, return_counts=True), strict=True))
     text = "A pair of cities is reachable if some itinerary joins them while all seats are free. "
-    pairs = table(["pair", "change", "agents in a million who want it"], rows, 2)
+    pairs = table(["pair", "change", "agents in a million who want it"], rows, 2, of=len(kinds))
     return Block(
         "Pairs that are opened or cut off",
         text + f"The pairs that change ({counts}) are listed from the most wanted to the least.",
-        table=pairs._replace(omitted=len(kinds) - len(rows)),
+        table=pairs,
     )

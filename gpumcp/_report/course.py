@@ -9,12 +9,13 @@ import numpy as np
 from gpumcp._analysis.ensembles import Ensemble, Lacking
 from gpumcp._analysis.findings import Findings
 from gpumcp._analysis.measures import MEASURES
-from gpumcp._analysis.naming import baseline_label, seat_sweeps
+from gpumcp._analysis.naming import seat_sweeps
 from gpumcp._analysis.supply import underserved
 from gpumcp._figures import clouds, maps, markets
 from gpumcp._figures.histograms import LABELS
-from gpumcp._figures.percolation import Lines
+from gpumcp._figures.lines import Lines
 from gpumcp._figures.strokes import COLOURS
+from gpumcp._figures.transition import variance_peaks
 from gpumcp._report.blocks import Block, Glossary, Row, Section, number, of_lines, pictures, table, wide_picture
 
 _MOST_CONTRASTS = 3
@@ -50,28 +51,28 @@ def collapse(findings: Findings, lines: Lines, glossary: Glossary) -> Iterator[S
 def curves(findings: Findings, lines: Lines, glossary: Glossary) -> Iterator[Section]:
     text = "Bands are 95% intervals of the mean, and may be thinner than the lines. " + _chosen(findings, lines)
     panels = {"transition": "The fraction served against t", "seats_left": "The seats left against t"}
-    if findings.places is not None:
+    if findings.board is not None:
         text = f"This is the baseline. {text}"
     if findings.telling and len(lines.ensembles) > 1:
         panels = {"differences": "The change in the fraction served against t"} | panels
         text = f"The first picture shows how P(t) differs from the baseline, which is the legend's first line. {text}"
     reached = any(np.isfinite(each.measures["transition"]).any() for each in lines.ensembles)
     terms = glossary.new([_P]) + glossary.of(_TRANSITION[:1] * reached)
-    if lines.peaks():
+    if variance_peaks(lines):
         panels["variance"] = "The variance of the seats left against t"
         terms.append(("variance peak", "where the realizations differ most in the seats that are left"))
     yield Section("curves", "How the seats fill", [of_lines(lines, panels, text, terms)])
 
 
 def itineraries(findings: Findings, lines: Lines) -> Iterator[Section]:
-    text = "The served agents, by what their itineraries are like. " + _chosen(findings, lines)
+    text = "How long the booked itineraries are, and how many carriers and legs they have. " + _chosen(findings, lines)
     panels = {name: f"The served itineraries by {label}" for name, (label, _) in LABELS.items()}
     blocks = [of_lines(lines, panels, text)]
     shown = lines.ensembles[:2] if findings.telling else [findings.reference()]
     if len(shown[0].day.carriers) > 1:
         text = (
             "Two carriers are joined where either has more than a tenth of its two-flight itineraries with the other. "
-            f"Larger circles have more flights, and white ones no such itineraries{markets.cut_note(shown)}."
+            f"Larger circles have more flights, and white ones have no two-flight itineraries{markets.cut_note(shown)}."
         )
         drawn = {
             f"Carriers that share passengers: {each.title}": markets.networks([each], "")
@@ -84,13 +85,11 @@ def itineraries(findings: Findings, lines: Lines) -> Iterator[Section]:
 def supply(findings: Findings, glossary: Glossary) -> Iterator[Section]:
     reference = findings.reference()
     with contextlib.suppress(Lacking):
-        reference.whole_record()
-        which = f"This is the {baseline_label(reference, findings.keys)}. " * bool(findings.keys)
         fair = ("fair share", "what a city or a pair would have if all passengers were divided in proportion to demand")
         cities = Block(
             "",
-            f"{which}A circle's area grows with the passengers who start in that city. It is blue if they are more "
-            "than its fair share, and orange if they are fewer.",
+            f"{findings.naming_the_reference()}A circle's area grows with the passengers who start in that city. It is "
+            "blue if they are more than its fair share, and orange if they are fewer.",
             glossary.new([fair]),
             wide_picture("A map of the passengers from each city", functools.partial(maps.city_map, [reference], "")),
         )

@@ -4,12 +4,11 @@ import contextlib
 import functools
 from collections.abc import Iterator
 
-from gpumcp._analysis.crowding import FULL, crowding, fullest_links, link_names
+from gpumcp._analysis.crowding import FULL, crowding, fullest_links
 from gpumcp._analysis.ensembles import Lacking
 from gpumcp._analysis.findings import Findings
-from gpumcp._analysis.naming import baseline_label
 from gpumcp._figures.crowding import MOST_LINKS, crowding_hours, crowding_map
-from gpumcp._report.blocks import Block, Glossary, Row, Section, number, table, wide_picture
+from gpumcp._report.blocks import Block, Cell, Glossary, Row, Section, number, table, wide_picture
 from gpumcp._scenario.passengers import classes_of
 
 _TERMS = (
@@ -24,11 +23,10 @@ def where_and_when(findings: Findings, glossary: Glossary) -> Iterator[Section]:
         return
     with contextlib.suppress(Lacking):
         links = fullest_links(crowding(reference))
-        which = f"This is the {baseline_label(reference, findings.keys)}. " * bool(findings.keys)
         where = Block(
             "",
-            f"{which}Vehicles fill on {(links['full'] > 0).sum():,} of the {len(links):,} links. A line's width grows "
-            "with its passengers, and its colour shows its fullest hour.",
+            f"{findings.naming_the_reference()}Vehicles fill on {(links['full'] > 0).sum():,} of the {len(links):,} "
+            "links. A line's width grows with its passengers, and its colour shows how full it is in its fullest hour.",
             glossary.new(_TERMS),
             wide_picture("A map of the loads", functools.partial(crowding_map, [reference], "")),
         )
@@ -42,12 +40,12 @@ def where_and_when(findings: Findings, glossary: Glossary) -> Iterator[Section]:
         links = links.head(MOST_LINKS)
         rows: list[Row] = [
             [
-                name,
+                f"{link.origin_name} → {link.destination_name}",
                 *(number(count) for count in (link.passengers, link.vehicles, link.full)),
-                number(link.hour, "02.0f")._replace(text=f"{link.hour:02}:00"),
+                Cell(f"{link.hour:02}:00", value=link.hour),
                 number(link.peak_load_factor, ".0%"),
             ]
-            for name, link in zip(link_names(links), links.itertuples(), strict=True)
+            for link in links.itertuples()
         ]
         heads = ["link", "passengers", "vehicles", "full", "fullest hour", "seats taken then"]
         blocks = [

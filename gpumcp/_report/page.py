@@ -16,6 +16,7 @@ from gpumcp._analysis.contrasts import contrasts
 from gpumcp._analysis.ensembles import Choice, Ensemble, Lacking, ensembles_of, file_of
 from gpumcp._analysis.findings import Findings
 from gpumcp._analysis.naming import context, words_of
+from gpumcp._analysis.sentences import sentences
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._figures import strokes
 from gpumcp._figures.canvas import house_style
@@ -77,7 +78,7 @@ def report(
     ensembles = ensembles_of(file, where)
     contrasts(ensembles, baseline)  # A bad baseline is refused before any work.
     if file.header.ranking and len(ensembles) < len(file.held):
-        raise GpumcpError(f"{file.path} is a ranking, which is reported whole. Leave out the choice of scenarios.")
+        raise GpumcpError(f"{file.path} is a ranking, which is reported whole. Leave out --where.")
     kinds = _formats(formats)
     names = [] if figures is None else worth_saving(ensembles)
     paths = {name: {kind: Path(figures or "", f"{name}.{kind}") for kind in kinds} for name in names}
@@ -113,9 +114,9 @@ def _page(ensembles: Sequence[Ensemble], baseline: Choice) -> str:
         context=context(ensembles).removeprefix(f"{ensembles[0].file.header.name}, "),
         cautions=about.cautions(ensembles),
         findings=[
-            re.sub(r"(?<=[( ])-(?=\d)", "−", text).replace(" ± ", "\u00a0±\u00a0") for text in findings.sentences()
+            re.sub(r"(?<=[( ])-(?=\d)", "−", text).replace(" ± ", "\u00a0±\u00a0") for text in sentences(findings)
         ],
-        terms=about.first_terms(ensembles, compared=bool(findings.comparisons or findings.places)),
+        terms=about.first_terms(ensembles, compared=bool(findings.comparisons or findings.board)),
         sections=list(_sections(ensembles, findings)),
         style=_source("page.css"),
         script=script,
@@ -127,17 +128,17 @@ def _page(ensembles: Sequence[Ensemble], baseline: Choice) -> str:
 
 
 def _sections(ensembles: Sequence[Ensemble], findings: Findings) -> Iterator[Section]:
-    """In the order of the page, on which the glossary relies."""
+    """They are made in the order of the page, so that each term is explained where it first appears."""
     glossary, lines = Glossary(), course.featured(findings)
-    if findings.places is not None:
-        yield from ranking.ranking(findings.places, glossary)
+    if findings.board is not None:
+        yield from ranking.ranking(findings.board, glossary)
     yield from course.collapse(findings, lines, glossary)
     yield from changes.comparison(findings, glossary)
     yield from classes.classes(findings, lines, glossary)
     yield from changes.winners(findings, glossary)
     yield from crowding.where_and_when(findings, glossary)
     yield from course.curves(findings, lines, glossary)
-    if findings.places is None:
+    if findings.board is None:
         yield from course.itineraries(findings, lines)
     yield from course.supply(findings, glossary)
     yield from about.scenarios(findings.ensembles, glossary)

@@ -10,8 +10,17 @@ from gpumcp._memory import require_memory
 from gpumcp._scenario.problem import Problem
 
 
+def pair_keys(first: Array, second: Array) -> Int64s:
+    """One integer for each pair of flights or cities, which sorts as the pairs do."""
+    return first.astype(np.int64) << 32 | second
+
+
+def pairs_of(keys: Int64s) -> tuple[Int32s, Int32s]:
+    return (keys >> 32).astype(np.int32), keys.astype(np.int32)
+
+
 class UsedConnections(NamedTuple):
-    connections: Int64s  # first flight << 32 | second flight, ascending
+    connections: Int64s  # as `pair_keys`, ascending
     passengers: Int64s
 
     def plus(self, other: "UsedConnections") -> "UsedConnections":
@@ -29,7 +38,7 @@ class UsedConnections(NamedTuple):
 
 
 def used_connections(source: Int32s, target: Int32s, passengers: Array) -> UsedConnections:
-    return UsedConnections(source.astype(np.int64) << 32 | target, np.asarray(passengers, np.int64))
+    return UsedConnections(pair_keys(source, target), np.asarray(passengers, np.int64))
 
 
 class SlotCounts:

@@ -1,4 +1,4 @@
-"""What one realization adds to each field of a record, but for the use of connections.
+"""What one realization adds to each field of a record, except the use of connections.
 
 The host does this for every realization of every GPU, so it must stay a small part of a realization's time.
 """

@@ -1,4 +1,4 @@
-"""What a results file is a run of, and how two runs differ."""
+"""The plan of the run that a results file holds, and how two such plans differ."""
 
 import json
 from dataclasses import dataclass, replace
@@ -28,7 +28,7 @@ class Case(NamedTuple):
     scenario: Scenario
     demand: int
     chosen: tuple[str, ...] = ()  # in a ranking: the candidates that were applied to the baseline, in order
-    spans: tuple[tuple[int, int], ...] = ()  # its realizations as (start, stop), unless they are just the header's
+    spans: tuple[tuple[int, int], ...] = ()  # in a ranking: its realizations as (start, stop); empty for the usual ones
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Header:
     ranking: Ranking | None = None
 
     def realizations_of(self, case: int) -> Int64s:
-        """In the whole study."""
+        """Their indices in the whole study, over all shards."""
         return np.concatenate([np.arange(*span) for span in self.cases[case].spans or [(0, self.realizations)]])
 
     def wanted(self, case: int) -> Int64s:
@@ -60,7 +60,7 @@ class Header:
 
     @property
     def opening(self) -> "Header":
-        """The plan before a ranking added to it."""
+        """The plan as it was at the start, before a ranking added its finalists and greedy steps."""
         if not self.ranking:
             return self
         return replace(self, cases=tuple(case._replace(spans=()) for case in self.cases if len(case.chosen) < 2))

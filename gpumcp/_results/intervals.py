@@ -16,16 +16,20 @@ class Estimate(NamedTuple):
     low: Floats
     high: Floats
 
+    def at(self, column: int) -> "Estimate":
+        return Estimate(*(part[column] for part in self))
+
 
 def estimate(rows: Array) -> Estimate:
-    """From one row for each realization."""
+    """From one row for each realization. `_analysis.means.mean_of` is slower, but allows for missing values."""
     mean = rows.mean(axis=0)
     return from_moments(len(rows), mean, rows.std(axis=0, ddof=1) if len(rows) > 1 else mean * np.nan)
 
 
-def from_moments(count: int, mean: Floats, sd: Floats) -> Estimate:
+def from_moments(count: int | Array, mean: Floats, sd: Floats) -> Estimate:
+    """`sd` must be NaN where the count is below 2."""
     from scipy.special import stdtrit  # slow to import
 
-    sem = sd / np.sqrt(count)
-    margin = sem * (stdtrit(count - 1, 0.975) if count > 1 else np.nan)
+    sem = sd / np.sqrt(np.maximum(count, 1))
+    margin = sem * stdtrit(np.maximum(count - 1, 1), 0.975)
     return Estimate(mean, sd, sem, mean - margin, mean + margin)

@@ -20,7 +20,8 @@ from gpumcp._results.header import Case
 from gpumcp._results.intervals import estimate
 from gpumcp._results.record import LAYOUT, OPTIONAL, Maker, Record
 from gpumcp._results.spans import spans
-from gpumcp._study.sweeps import SETTINGS, spelt
+from gpumcp._scenario.settings import SETTINGS
+from gpumcp._scenario.values import spelt
 
 FORMAT_VERSION = 2
 
@@ -132,12 +133,13 @@ def _write_scales(writer: GroupWriter, record: Record, case: Case, day: Day) -> 
     codes = np.array(day.carriers, dtype=h5py.string_dtype())
     kilometres = np.arange(_bins.LENGTH_BINS) * day.bins.length_km
     minutes = np.arange(_bins.DURATION_BINS) * day.bins.duration_min
+    open_end = "the last bin also holds everything above"
     scales: Mapping[str, tuple[Array, str, str]] = {
         "realization": (record.realization, "1", "index of the realization"),
         "t": (_bins.T_GRID, "agents", "agents so far, served or not"),
-        "count": (np.arange(_bins.LEG_BINS), "1", "flights or carriers in an itinerary; the last bin has no top"),
-        "length_km": (kilometres, "km", "lower edge of the bin; the last bin has no top"),
-        "duration_min": (minutes, "min", "lower edge of the bin; the last bin has no top"),
+        "count": (np.arange(_bins.LEG_BINS), "1", f"flights or carriers in an itinerary; {open_end}"),
+        "length_km": (kilometres, "km", f"lower edge of the bin; {open_end}"),
+        "duration_min": (minutes, "min", f"lower edge of the bin; {open_end}"),
         "first_carrier": (codes, "1", "carrier of the first flight"),
         "second_carrier": (codes, "1", "carrier of the second flight"),
         "carrier": (codes, "1", "code of the carrier"),

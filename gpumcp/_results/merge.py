@@ -53,7 +53,7 @@ def merge(
         log.info("Wrote %s with %s of the study's %s realizations.", output, f"{count:,}", f"{planned:,}")
         if header.ranking and header == header.opening:
             command = resume_command(output, output, header.realizations)
-            log.info("That is the screening of a ranking. To run its finalists:\n  %s", command)
+            log.info("That is only the first round of a ranking. To run its finalists:\n  %s", command)
         return Results(output)
 
 

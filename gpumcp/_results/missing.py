@@ -29,7 +29,7 @@ def describe_missing(files: Sequence[ResultsFile], header: Header, output: StrPa
     holders = {file.header.shard: file.path for file in files}
     if len(holders) < len(files) or len({shard.of for shard in holders}) > 1:
         lines += [
-            "The parts were cut in different ways. Merge them with --partial, and then fill the gaps with:",
+            "The parts are not shards of one array. Merge them with --partial, and then fill the gaps with:",
             f"  {resume_command(output, output, header.realizations)}",
         ]
         return "\n".join(lines)
@@ -57,7 +57,7 @@ def resume_command(study_of: StrPath, output: StrPath, realizations: int, shard:
 
 
 def _sibling(files: Sequence[ResultsFile], shard: Shard) -> Path:
-    """A name for a shard's file, after the pattern of another's where that shows its number."""
+    """A name for a missing shard's file. If another shard's name holds its number, that pattern is followed."""
     model = files[0]
     for digits in reversed(list(re.finditer(r"\d+", model.path.stem))):
         if int(digits[0]) == model.header.shard.number:

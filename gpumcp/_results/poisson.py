@@ -31,7 +31,7 @@ def _means_of_large(count: int) -> tuple[Floats, Floats]:
 
 
 def _plausible_means(counts: Int64s) -> tuple[Floats, Floats]:
-    """A count lies inside the interval of exactly the means in (least, most], since the CDF falls with the mean."""
+    """For each count, the range (least, most] of the means whose interval holds that count."""
     from scipy.special import pdtri  # slow to import
 
     return np.where(counts > 0, pdtri(np.maximum(counts - 1, 0), HIGH), -1.0), pdtri(counts, LOW)

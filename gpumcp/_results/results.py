@@ -33,7 +33,7 @@ class Results:
     @property
     def complete(self) -> bool:
         """Whether the file holds every realization of its study, unlike a shard or a run that was stopped."""
-        return self._file.count == self._file.planned
+        return self._file.complete
 
     @cached_property
     def study(self) -> Study:
@@ -50,6 +50,6 @@ def load_results(path: StrPath) -> Results:
     if not results.complete:
         file = results._file
         logging.getLogger("gpumcp").warning(
-            "%s holds %s of its study's %s realizations.", path, f"{file.count:,}", f"{file.planned:,}"
+            "%s holds %s of its study's %s realizations.", path, f"{file.count:,}", f"{file.header.planned:,}"
         )
     return results

@@ -1,4 +1,4 @@
-"""Sets of realizations, written short."""
+"""Lists of indices in short form, as ranges or in words."""
 
 from collections.abc import Iterable
 

@@ -22,7 +22,7 @@ from gpumcp._results.record import Maker, Record
 
 
 class ResultsFile:
-    """A case is a number into `header.cases`. `held` lists the cases that have realizations, in order.
+    """A `case` is a position in `header.cases`. `held` maps each case that has realizations to their indices.
 
     The file is open only during a call: HDF5 would refuse a user's own h5py or xarray a file that is open here.
     """
@@ -55,9 +55,8 @@ class ResultsFile:
         return sum(map(len, self.held.values()))
 
     @property
-    def planned(self) -> int:
-        """Realizations in the whole study, over all scenarios and shards."""
-        return self.header.planned
+    def complete(self) -> bool:
+        return self.count == self.header.planned
 
     def realizations(self, case: int) -> Int64s:
         return self.held.get(case, np.zeros(0, np.int64))
@@ -94,12 +93,12 @@ class ResultsFile:
     def itineraries(self, case: int, realization: int) -> Itineraries:
         self.require_itineraries()
         if realization not in self.realizations(case):
-            raise GpumcpError(f"{self.path} has no realization {realization} of that scenario. They count from 0.")
+            raise GpumcpError(f"{self.path} has no realization {realization} of scenario {case}. They count from 0.")
         with self._open() as file:
             return layout.read_itineraries(_group(file, f"itineraries/{case}/{realization}"))
 
     def booking_classes(self, case: int, realization: int) -> Array | None:
-        """For each booking of the itineraries, unless the scenario has only one class."""
+        """The class of each booking of the itineraries. None if the scenario has only one class."""
         with self._open() as file:
             group = _group(file, f"itineraries/{case}/{realization}")
             return read(group, "class") if "class" in group else None
@@ -111,7 +110,7 @@ class ResultsFile:
         if found:
             raise GpumcpError(
                 f"Cannot resume {self.path}: it differs from this run in {'; '.join(found)}. "
-                "Give its own settings, or choose another output."
+                "Give the settings that it was made with, or choose another output."
             )
         if self.header != self.header.opening:
             if header.realizations != self.header.realizations:

@@ -5,7 +5,10 @@ from typing import Any
 
 
 class Stream(io.FileIO):
-    """Keeps a failed write for `check`. Raised inside HDF5, it could be lost, or leave a file that cannot be closed."""
+    """It keeps the error of a failed write until `check` is called.
+
+    If the error were raised inside HDF5, it could be lost, or leave a file that cannot be closed.
+    """
 
     _failure: OSError | None = None
 

@@ -12,7 +12,7 @@ from gpumcp._study.study import Study
 
 
 def study_of(file: ResultsFile) -> Study:
-    """It names the original days where they still are as they were, and otherwise the file, which holds copies."""
+    """It names the original day files if they are unchanged, and otherwise the results file, which holds copies."""
     header = file.header
     scenarios = [
         [case.scenario for case in header.cases if case.day == day and not case.chosen]

@@ -8,7 +8,7 @@ from gpumcp import _bins
 from gpumcp._arrays import Array
 from gpumcp._engines.contract import Delivery
 from gpumcp._memory import require_memory
-from gpumcp._results.connection_use import SlotCounts, UsedConnections, used_connections
+from gpumcp._results.connection_use import SlotCounts, UsedConnections, pairs_of, used_connections
 from gpumcp._results.contribution import Contributions
 from gpumcp._results.record import ROWS, SUMS, Maker, Record
 from gpumcp._version import __version__
@@ -22,7 +22,7 @@ def require_room(realizations: int) -> None:
 
 
 class Tally:
-    """What is added must not share a realization. A field that any part lacks is lacking in the whole."""
+    """No realization may be added twice. If any part lacks a field, the whole lacks it too."""
 
     def __init__(self) -> None:
         self._made_by: list[Maker] = []
@@ -63,8 +63,7 @@ class Tally:
         arrays |= {name: np.copy(total) for name, total in self._sums.items()}
         if self._stored is not None:
             use = self._stored.plus(self._running.use()) if self._running else self._stored
-            arrays["connection_from"] = (use.connections >> 32).astype(np.int32)
-            arrays["connection_to"] = use.connections.astype(np.int32)
+            arrays["connection_from"], arrays["connection_to"] = pairs_of(use.connections)
             arrays["connection_passengers"] = use.passengers
         return Record(made_by=tuple(self._made_by), **arrays)
 

@@ -36,9 +36,10 @@ class Inputs(Protocol):
 
 
 class Writer:
-    """Puts go to a hidden draft, which starts as a copy of the last save. Make it before reading the output.
+    """The `put` methods write to a hidden draft, which starts as a copy of the last save.
 
-    An earlier file without a checksum is read and written anew, so that it is checked before it gets one.
+    Make the writer before reading the output, so that it notices if another run replaces that file afterwards. An
+    earlier file without a checksum is read and written anew, so that it is checked before it gets one.
     """
 
     def __init__(self, path: Path) -> None:
@@ -56,7 +57,7 @@ class Writer:
         self._makers = set(earlier.makers) if earlier else set()
 
     def begin_draft(self) -> None:
-        """Do now what the first put would have to do."""
+        """Start the draft now, so that the first `put` need not wait for that."""
         with self._writing():
             pass
 
@@ -76,23 +77,20 @@ class Writer:
         parts = source.itineraries(number, realization), source.booking_classes(number, realization)
         self.put_itineraries(number, realization, *parts)
 
-    def remove_made_on(self, device: str) -> int:
-        """Drop every scenario that holds a realization from that device. Returns how many realizations went."""
-        removed = 0
+    def remove_made_on(self, device: str) -> None:
+        """Drop every scenario that holds a realization from that device, and any itineraries without a record."""
         with self._writing() as file:
             self._makers = set()
             for number in list(self._counts):
                 makers = layout.read_makers(file[f"scenarios/{number}"])
                 if any(maker.device == device for maker in makers):
-                    del file[f"scenarios/{number}"]
-                    removed += self._counts.pop(number)
+                    del file[f"scenarios/{number}"], self._counts[number]
                 else:
                     self._makers.update(makers)
             for name, group in list(file.get("itineraries", {}).items()):
                 held = file[f"scenarios/{name}/realization"][()].tolist() if int(name) in self._counts else []
                 for stray in [group[index] for index in group if int(index) not in held] if held else [group]:
                     del file[stray.name]
-        return removed
 
     def save(self) -> None:
         with self._writing() as file:

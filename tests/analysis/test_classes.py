@@ -59,6 +59,21 @@ def test_curves_by_class_count_the_bookings_so_far(mixed):
     assert curve.sel({"class": "patient", "t": 100}).mean() == pytest.approx(early)
 
 
+def test_no_class_has_more_than_all_of_its_agents_served(tmp_path):
+    """Everyone is served, and by chance one class has more agents than its share."""
+    classes = [{"class": name, "share": 1} for name in ("a", "b")]
+    results = run(partnership_day(), tmp_path / "r.h5", realizations=2, agents=101, passengers=classes, epsilon=30)
+    rows = table(results, "classes").set_index(["measure", "class"])
+    fewer, more = sorted(rows["mean"]["served"])
+    assert fewer < 101 / 2 < more
+    expected = pytest.approx([fewer / (101 / 2), 1])
+    assert sorted(rows["mean"]["served_share"]) == expected
+    assert (
+        sorted(each["served_share"]["mean"] for each in gpumcp.summary(results)["scenarios"][0]["classes"]) == expected
+    )
+    assert rows["high"]["served_share"].max() == table(results, "class_curves")["served_fraction_high"].max() == 1
+
+
 def test_only_the_class_that_will_change_gains_from_cooperation(cli, mixed, tmp_path):
     rows = table(mixed, "class_differences").query("measure == 'served'").set_index("class")
     assert rows["low"]["<b>direct"] < 0 < rows["high"]["<b>direct"]
@@ -73,7 +88,7 @@ def test_only_the_class_that_will_change_gains_from_cooperation(cli, mixed, tmp_
 
 def test_without_classes_their_tables_are_refused(results):
     for call in (table, gpumcp.figure):
-        with pytest.raises(gpumcp.GpumcpError, match="--passengers"):
+        with pytest.raises(gpumcp.GpumcpError, match="needs scenarios with classes"):
             call(results, "classes")
 
 

@@ -45,7 +45,7 @@ def test_a_day_gives_its_tables_and_they_prepare_the_same_day(cli, day, tmp_path
 def test_all_tables_leave_out_a_demand_that_was_not_chosen(cli, day, tmp_path):
     status, _, err = cli("export", day, "--all", "out")
     assert (status, (tmp_path / "out/demand_table.csv").exists()) == (0, False)
-    assert "--demand: gravity, table" in err
+    assert "the day has gravity and table" in err
 
 
 def test_gravity_demand_takes_its_settings(cli, day):
@@ -109,7 +109,7 @@ def test_a_file_is_replaced_only_with_force(cli, day, tmp_path):
 def test_refusals_of_results(results, tmp_path, monkeypatch):
     bare = run(busy_day(), tmp_path / "bare.h5", realizations=1)
     for call, words in (
-        (lambda: table(bare, "itineraries"), "Run again with --itineraries"),
+        (lambda: table(bare, "itineraries"), "holds no itineraries"),
         (lambda: table(results, "itineraries", realization=6), "no realization 6"),
         (lambda: table(results, "curve"), "Did you mean 'curves'"),
         (lambda: gpumcp.export(results, classic=tmp_path), "differ in cooperation"),
@@ -118,7 +118,7 @@ def test_refusals_of_results(results, tmp_path, monkeypatch):
         with pytest.raises(gpumcp.GpumcpError, match=words):
             call()
     monkeypatch.setattr(_memory, "available_memory", lambda: 1000)
-    with pytest.raises(gpumcp.GpumcpError, match="one --realization"):
+    with pytest.raises(gpumcp.GpumcpError, match="choose one realization"):
         table(results, "itineraries")
 
 

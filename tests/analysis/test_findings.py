@@ -6,7 +6,7 @@ from scipy import special
 
 import gpumcp
 from gpumcp._analysis.means import clear, mean_of
-from gpumcp._analysis.measures import MEASURES, Measure
+from gpumcp._analysis.measures import MEASURES, Column
 from gpumcp._analysis.tables import table
 from gpumcp._analysis.transitions import transition_width
 from gpumcp._analysis.wording import with_margin
@@ -99,4 +99,4 @@ def test_curves_end_at_the_horizon_and_a_transition_that_is_not_reached_is_unkno
     ],
 )
 def test_a_change_has_no_more_digits_than_its_margin_allows(mean, margin, text):
-    assert with_margin(Estimate(mean, 0, 0, mean - margin, mean + margin), Measure("", "", len), signed=True) == text
+    assert with_margin(Estimate(mean, 0, 0, mean - margin, mean + margin), Column("", ""), signed=True) == text

@@ -47,5 +47,5 @@ def test_days_share_their_axes_by_name(tmp_path):
 
 def test_without_xarray_it_says_what_to_install(results, monkeypatch):
     monkeypatch.setitem(sys.modules, "xarray", None)
-    with pytest.raises(gpumcp.GpumcpError, match=r"pip install \"\.\[xarray\]\""):
+    with pytest.raises(gpumcp.GpumcpError, match="pip install xarray"):
         gpumcp.to_xarray(results)

@@ -12,11 +12,10 @@ from scipy import stats
 
 import gpumcp
 from gpumcp._analysis.catalog import OF_RESULTS
-from gpumcp._analysis.curves import variance_peak
 from gpumcp._analysis.measures import MEASURES, OF_PARTS
 from gpumcp._analysis.supply import poisson_quantile
 from gpumcp._analysis.tables import OF_A_RANKING, RECIPES, table
-from gpumcp._analysis.transitions import transition_point
+from gpumcp._analysis.transitions import transition_point, variance_peak
 from gpumcp._bins import T_GRID
 from gpumcp._scenario.network import connect
 from gpumcp._scenario.problem import pose

@@ -117,7 +117,7 @@ def test_light_tallies_leave_out_what_needs_the_large_ones(tmp_path):
         lambda: gpumcp.export(light, {"loads": tmp_path / "l.csv"}, folder=tmp_path / "b"),
         lambda: gpumcp.figure(light, "map"),
     ):
-        with pytest.raises(gpumcp.GpumcpError, match="--tallies all"):
+        with pytest.raises(gpumcp.GpumcpError, match="has no tallies of pairs"):
             call()
     assert "pair_passengers" not in gpumcp.to_xarray(light)
     assert np.isfinite(gpumcp.to_xarray(light)["carrier_passengers"]).all()

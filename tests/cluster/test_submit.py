@@ -82,7 +82,7 @@ def test_another_study_needs_force(study, queue):
     with pytest.raises(gpumcp.GpumcpError, match=r"results\.h5 exists"):
         gpumcp.submit(study, realizations=1, seed=2)
     Path("results.h5").unlink()
-    with pytest.raises(gpumcp.GpumcpError, match=r"seed \(1 against 2\).*--force"):
+    with pytest.raises(gpumcp.GpumcpError, match=r"seed \(1 against 2\).*force"):
         gpumcp.submit(study, realizations=1, seed=2)
     assert gpumcp.submit(study, realizations=1, seed=2, force=True).shards == (0,)
     assert not Path("results.parts/part-0.h5").exists()
@@ -92,7 +92,7 @@ def test_another_study_needs_force(study, queue):
     ("options", "message"),
     [
         ((), "not on the PATH"),
-        (("--dry-run", "--time", "soon"), "Cannot use --time"),
+        (("--dry-run", "--time", "soon"), "Give minutes"),
         (("--dry-run", "--cores", 0), "cores must be"),
         (("--dry-run", "--tasks", 0), "tasks must be"),
         (("--dry-run", "--partition", "a\nb"), "control character"),
@@ -105,6 +105,14 @@ def test_mistakes(cli, study, options, message):
     status, _, error = cli("submit", study, *options)
     assert status == 2
     assert message in error
+
+
+def test_keywords_are_checked_before_any_job_could_fail_on_them(study):
+    script = gpumcp.submit(study, dry_run=True, sbatch={"exclusive": True, "hold": False, "nice": 0}).scripts[0]
+    assert {"#SBATCH --exclusive", "#SBATCH --nice=0"} <= set(script.splitlines())
+    assert "hold" not in script
+    with pytest.raises(gpumcp.GpumcpError, match="Did you mean 'cuda'"):
+        gpumcp.submit(study, dry_run=True, backend="cudo")
 
 
 def test_a_seed_and_the_extra_are_asked_for(cli, study, monkeypatch):

@@ -97,7 +97,7 @@ def test_the_scenarios_of_a_device_can_be_removed(whole_file, source):
     doubtful = (record.made_by[0]._replace(device="doubtful"), *record.made_by[1:])
     writer.begin(file.header, file, file)
     writer.put(0, dataclasses.replace(record, made_by=doubtful))
-    assert writer.remove_made_on("doubtful") == len(record)
+    writer.remove_made_on("doubtful")
     writer.save()
     assert list(ResultsFile(path).held) == list(file.held)[1:]
     with h5py.File(path) as left:

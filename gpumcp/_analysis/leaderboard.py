@@ -8,7 +8,7 @@ import pandas as pd
 
 from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.means import mean_of
-from gpumcp._analysis.measures import Measure
+from gpumcp._analysis.measures import Column
 from gpumcp._analysis.ranking import greedy_table, ranking_table
 from gpumcp._analysis.wording import amount, listed, more_or_fewer, percent
 from gpumcp._arrays import Bools
@@ -32,8 +32,8 @@ _UNITS = {
 _RUNNERS_UP = 2
 
 
-class Places:
-    """The candidates in their order, or with `greedy` the choices in theirs."""
+class Leaderboard:
+    """The candidates from first place to last, or with `greedy` the greedy choices in the order they were made."""
 
     def __init__(self, ensembles: Sequence[Ensemble], *, greedy: bool = False) -> None:
         self.rows: pd.DataFrame = (greedy_table if greedy else ranking_table)(ensembles)
@@ -47,8 +47,8 @@ class Places:
         return len(self.rows)
 
     @functools.cached_property
-    def choices(self) -> "Places | None":
-        return Places([self.baseline], greedy=True) if self.ranking.greedy and not self._greedy else None
+    def choices(self) -> "Leaderboard | None":
+        return Leaderboard([self.baseline], greedy=True) if self.ranking.greedy and not self._greedy else None
 
     @functools.cached_property
     def names(self) -> list[str]:
@@ -58,17 +58,18 @@ class Places:
         """
         day, codes = self.baseline.day, self.rows["candidate"].tolist()
         titles = self.rows["title"].tolist()
-        if self.ranking.by == "airport":
+        if self.ranking.by not in ("airport", "route"):
+            return titles
+        if self.ranking.by == "airport" and day.mode == AIR:
             city = dict(zip(day.airports.code, day.airports.city.tolist(), strict=True))
             towns = [day.cities.title[city[code]] for code in codes]
-            titles = towns if day.mode == AIR else titles
-        elif self.ranking.by != "route":
-            return list(titles)
+            # A city without a name goes by the code of one of its airports, which would read as the wrong airport.
+            titles = [code if town in city else town for code, town in zip(codes, towns, strict=True)]
         return [code if title == code else f"{title} ({code})" for title, code in zip(titles, codes, strict=True)]
 
     @functools.cached_property
-    def columns(self) -> dict[str, Measure]:
-        """Those that this ranking has. They are read from the table, and not made from a sample."""
+    def columns(self) -> dict[str, Column]:
+        """The effects that this kind of ranking has."""
         known = {
             "effect": ("effect", f"the change in {self.unit} from the baseline", 0),
             "own": ("own", "the part of the effect on journeys that start or end in the same city", 0),
@@ -76,7 +77,7 @@ class Places:
             "per_seat": ("for each seat", "the effect divided by the number of seats removed", 1),
         }
         return {
-            name: Measure(heading, meaning, lambda _: np.zeros(0), decimals=decimals)
+            name: Column(heading, meaning, decimals=decimals)
             for name, (heading, meaning, decimals) in known.items()
             if self.rows[name].notna().any()
         }
@@ -88,7 +89,7 @@ class Places:
         return Estimate(mean, mean * np.nan, mean * np.nan, low, high)
 
     def each(self, column: str) -> list[Estimate]:
-        return [Estimate(*parts) for parts in zip(*self.estimate(column), strict=True)]
+        return list(map(self.estimate(column).at, range(len(self))))
 
     def clear(self, column: str) -> Bools:
         change = self.estimate(column)
@@ -97,24 +98,22 @@ class Places:
     def sentences(self) -> Iterator[str]:
         sign, effects = self.ranking.sign, self.each("effect")
         told = np.flatnonzero(self.clear("effect") & (sign * self.estimate("effect").mean > 0)).tolist()
-        if not told or told[0]:
+        if 0 not in told:
             yield f"these realizations do not show clearly which of the {self.plural} matters most"
             return
         first, *others = told[: 1 + _RUNNERS_UP]
-        among = f", of {len(self):,} {self.plural}" * (len(self) > 1)
-        unsure = (
-            bool(others)
-            and effects[first].low <= effects[others[0]].high
-            and effects[others[0]].low <= effects[first].high
+        unsure = any(
+            effects[first].low <= effects[at].high and effects[at].low <= effects[first].high for at in others[:1]
         )
-        verb = f"seems to {'help' if sign > 0 else 'hurt'}" if unsure else "helps" if sign > 0 else "hurts"
-        does = f" {verb} most{among}" * (len(self) > 1)
+        verb = "help" if sign > 0 else "hurt"
+        verb = f"seems to {verb}" if unsure else f"{verb}s"
+        does = f" {verb} most, of {len(self):,} {self.plural}" * (len(self) > 1)
         yield f"{_KINDS[self.ranking.by][1]} {self.names[first]}{does}: {self._in_words(effects[first])}"
         if others:
             names = [
                 f"{self.names[at]} with {more_or_fewer(effects[at], self.ranking.measure == 'served')}" for at in others
             ]
-            doubt = ". The first two intervals overlap, so their order is not sure" * bool(unsure)
+            doubt = ". The first two intervals overlap, so their order is not sure" * unsure
             yield f"next come{'s' * (len(names) == 1)} {listed(names)}{doubt}"
         yield from self._of_parts(told[: self.ranking.top])
         if self.choices is not None and (count := int(self.choices.clear("effect").cumprod().sum())) > 1:
@@ -145,12 +144,8 @@ class Places:
 
     def _in_words(self, effect: Estimate) -> str:
         _, rise, fall = _UNITS[self.ranking.measure]
-        measures = self.baseline.measures
-        whole = (
-            measures["served"] * measures["length_km"]
-            if self.unit == "passenger-km"
-            else measures[self.ranking.measure]
-        )
+        name, measures = self.ranking.measure, self.baseline.measures
+        whole = measures["served"] * measures["length_km"] if name == "passenger_km" else measures[name]
         base = float(mean_of(whole).mean)
         share = f" ({percent(float(effect.mean) / base, signed=True)})" if base > 0 else ""
         return (rise if effect.mean > 0 else fall).format(amount(effect)) + share

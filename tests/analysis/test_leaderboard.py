@@ -1,9 +1,12 @@
 """A ranking in words, tables, figures and the report."""
 
+from dataclasses import replace
+
 import pytest
 
 import gpumcp
 from gpumcp._analysis.tables import table
+from tests.analysis.runs import busy_day
 from tests.schedules import make_day
 
 QUIET = {"seed": 1, "backend": "reference", "progress": False, "agents": 200}
@@ -67,6 +70,15 @@ def test_the_figures_and_the_page_show_the_table(hubs, tmp_path):
     assert 'id="comparison"' not in page
     with pytest.raises(gpumcp.GpumcpError, match="reported whole"):
         gpumcp.report(hubs, tmp_path / "part.html", where=1)
+
+
+def test_an_airport_is_named_by_its_city_only_if_that_has_a_name(tmp_path):
+    day = busy_day()
+    day = replace(day, cities=replace(day.cities, title=(*day.cities.name[:-1], "Zurich")))
+    assert len(day.airports.code) > len(day.cities.name)
+    ranking = gpumcp.rank(day, by="airport", top=1, realizations=2, output=tmp_path / "r.h5", **QUIET)
+    labels = {label.get_text() for label in gpumcp.figure(ranking, "ranking").axes[0].get_yticklabels()}
+    assert {label.partition(" (")[0] for label in labels if "(" in label} == {"Zurich"}
 
 
 def test_routes_have_a_map_and_carriers_have_none(tmp_path):
