@@ -29,14 +29,55 @@ def classic(
     seed: int | None = None,
     force: bool = False,
 ) -> int:
-    """Run one realization, write a line for each served agent, and return the seed.
+    """Run one realization on the published program's files, and write its output in that program's format.
 
-    `cost` is 1 or "length", 2 or "duration", 3 or "seats". The bookings are those of realization 0 of `run`, with
-    this seed, on a day prepared from the same files.
+    The bookings are those of realization 0 of ``run``, with this seed, on a day prepared from the same files.
+
+    Parameters
+    ----------
+    demand : str or path
+        A file whose lines are an origin city, a destination city and a weight.
+    flights : str or path
+        A file whose lines are a flight's id, its origin and destination cities, its departure and arrival in Unix
+        seconds, its minutes, its seats and its km.
+    fcn : str or path
+        The flight connection network: a file whose lines are the ids of a flight and of one that connects from it.
+    output : str or path
+        The file to write. Each served agent gets a line with the agents served so far, the agents drawn so far, the
+        share of seats left, the itinerary's km, minutes and cost in seats, its number of flights, and their ids
+        from the last to the first.
+    cost : {1, 2, 3, "length", "duration", "seats"}
+        What agents minimize. The numbers are the published program's for these three names.
+    seed : int, optional
+        From 0 to 2**64 - 1. By default a fresh one is drawn.
+    force : bool, default False
+        Whether to replace an output that exists.
+
+    Returns
+    -------
+    int
+        The seed, with which the realization can be repeated.
+
+    Raises
+    ------
+    GpumcpError
+        If an argument is wrong, a line cannot be read, the connections hold a cycle, or the output exists.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("demand.txt").write_text("1 2 5")
+    >>> _ = Path("flights.txt").write_text("7 1 2 0 3600 60 2 500")
+    >>> Path("fcn.txt").touch()
+    >>> gpumcp.classic("demand.txt", "flights.txt", "fcn.txt", "bookings.txt", "length", seed=1)
+    1
+    >>> print(Path("bookings.txt").read_text())
+    1 1 0.5  500 60 0.5  1 7
+    2 2 0    500 60 1    1 7
     """
     names = {str(number): name for number, name in enumerate(COSTS, start=1)} | {name: name for name in COSTS}
     if str(cost) not in names:
-        raise GpumcpError(f"Unknown COST {cost!r}. Give 1 (length), 2 (duration) or 3 (seats).")
+        raise GpumcpError(f"Unknown cost {cost!r}. Give 1 (length), 2 (duration) or 3 (seats).")
     if seed is not None:
         whole_number("seed", seed, 0, 2**64 - 1)
     check_outputs([Path(output)], (demand, flights, fcn), force=force)
@@ -52,7 +93,7 @@ def classic(
 
 
 def _lines(outcome: Outcome) -> Iterator[str]:
-    """Spaced and rounded as the published program does, but for t, which keeps all its digits."""
+    """The output, spaced and rounded as the published program's is. Only t differs: it keeps all its digits."""
     day = outcome.job.problem.day
     assert outcome.itineraries
     assert day.edges

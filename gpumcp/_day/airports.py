@@ -12,7 +12,7 @@ from gpumcp._readers.known_airports import RENAMED
 
 
 def one_code_each(codes: Iterable[str], table: AirportTable) -> tuple[str, ...]:
-    """Sorted. An airport that the schedule names in several ways keeps its IATA code, and the older of two."""
+    """A sorted code for each airport. One that is named in several ways keeps its IATA code, or the older of two."""
     chosen: dict[Hashable, str] = {}
     for code in sorted(codes, key=lambda code: (len(code), code in RENAMED.values(), code)):
         airport, identity = table.get(code), table.identity(code)
@@ -24,9 +24,10 @@ def one_code_each(codes: Iterable[str], table: AirportTable) -> tuple[str, ...]:
 def airport_finder(
     codes: Sequence[str], table: AirportTable, values: Sequence[int] | None = None
 ) -> Callable[[str], int]:
-    """The position in `codes` of the airport that has a code, of whatever kind, or its value; -1 if it is not there.
+    """Make a function that finds an airport by any of its codes, or a feed's station also by its name.
 
-    A feed's station is also found by its name. Stations that share a name must then have one value.
+    The function gives the airport's position in `codes`, or its entry in `values` if those are given; and -1 for an
+    airport that is not there. It refuses a name that stations with different values share.
     """
     number = dict(zip(map(table.identity, codes), values or range(len(codes)), strict=True))
 

@@ -22,9 +22,9 @@ def group_into_cities(
     transfers: Transfers | None = None,
     attached: Bools | None = None,
 ) -> tuple[Airports, Cities]:
-    """The airports must be sorted by code. A city takes the code of its first airport; radius 0 joins none.
+    """Join airports, sorted by code, into cities. A city takes the code of its first airport. Radius 0 joins none.
 
-    Those that are `attached` do not chain: each joins the nearest of the others, if that is within the radius.
+    The stations that are `attached` do not chain: each joins the nearest airport, if that is within the radius.
     """
     attached = np.zeros(len(code), dtype=bool) if attached is None else attached
     free, bound = np.flatnonzero(~attached), np.flatnonzero(attached)
@@ -48,17 +48,17 @@ def group_into_cities(
 
 
 def neighbours(latitude: Floats, longitude: Floats, radius_km: float, most: int, remedy: str) -> Array:
-    """[end, pair]: the pairs of places within the radius of each other. Radius 0 has none."""
+    """The pairs of places within the radius of each other, as [end, pair]. More than `most` are refused."""
     if not radius_km or not len(latitude):
         return np.zeros((2, 0), dtype=np.int64)
     tree = KDTree(on_sphere(latitude, longitude))
-    reach = 1.01 * radius_km
+    reach = 1.01 * radius_km  # The sphere finds the candidates, and the ellipsoid decides.
     _limits.require_within("pairs of neighbouring places", int(tree.count_neighbors(tree, reach)) // 2, most, remedy)
     pairs = tree.query_pairs(reach, output_type="ndarray").T
     return pairs[:, distance_m(latitude, longitude, *pairs) <= 1000 * radius_km]
 
 
 def components(count: int, first: Array, second: Array) -> Array:
-    """A number for each place, which those share that the links connect."""
+    """A number for each place, which is equal for the places that the links connect."""
     links = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
     return connected_components(links, directed=False)[1]

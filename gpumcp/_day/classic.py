@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from gpumcp import _limits
 from gpumcp._arrays import Array, Int64s
+from gpumcp._day.chains import require_short_paths
 from gpumcp._day.day import Airports, Cities, Day, Demand, EdgeList, Flights
 from gpumcp._day.flights import canonical, whole_metres
 from gpumcp._day.weights import summed_demand
@@ -25,7 +26,7 @@ _LAST_SECOND = 2**37
 
 
 def read_classic(demand: StrPath, flights: StrPath, fcn: StrPath) -> Day:
-    """Each city is one airport without a position, named by its id; all flights have one carrier and no tail."""
+    """Read the files. Each city is one airport without a position, named by its id. All flights have one carrier."""
     account = Account()
     rows, pairs = read_columns(flights, _FLIGHTS, account), read_columns(demand, _DEMAND, account)
     if not len(rows.line):
@@ -62,15 +63,14 @@ def _flights(
     account.read("lines of flights", len(rows.line))
     ids = rows.numbers("id", 1, _LARGEST_ID)
     by_id = np.argsort(ids, kind="stable")
-    repeated = np.zeros(len(ids), dtype=bool)
-    repeated[by_id[1:]] = np.diff(ids[by_id]) == 0
+    repeated = pd.Index(ids).duplicated()
     rows.refuse(repeated, f"flight {ids[repeated.argmax()]} is listed before. Give each flight its own id.")
     leaves, lands = (rows.numbers(end, 0, _LAST_SECOND, whole=False) for end in ("departure", "arrival"))
     rows.refuse(lands < leaves, "the arrival is before the departure. Both are Unix seconds: correct one.")
     if (leaves % 60).any() or (lands % 60).any():
         account.note(f"Times with seconds in {rows.name} are rounded to whole minutes.")
     if differ := (np.abs(rows.values[:, _FLIGHTS.index("minutes")] - (lands - leaves) / 60) > 1).sum():
-        account.warn(f"For {differ:,} flights of {rows.name}, minutes is not arrival less departure. The times count.")
+        account.warn(f"For {differ:,} flights of {rows.name}, the minutes disagree with the times, which count.")
     columns: tuple[Array, ...] = (
         np.zeros_like(ids),
         np.full_like(ids, -1),
@@ -87,11 +87,8 @@ def _flights(
 
 def _demand(pairs: Columns, origin: Array, destination: Array, account: Account) -> Demand:
     weight = pairs.numbers("weight", 0, 2**63, whole=False)
-    what, apart = "lines of demand", origin != destination
-    account.read(what, len(weight))
-    account.drop(what, "inside one city", int((~apart).sum()))
-    account.drop(what, "zero weight", int((apart & (weight == 0)).sum()))
-    if not (keep := apart & (weight > 0)).any():
+    keep = account.sift("lines of demand", {"inside one city": origin == destination, "zero weight": weight == 0})
+    if not keep.any():
         raise GpumcpError(f"There is no demand in {pairs.name}. Give a positive weight between two different cities.")
     return summed_demand(origin[keep], destination[keep], weight[keep])
 
@@ -114,22 +111,8 @@ def _edges(lines: Columns, ids: Int64s, flights_name: str, account: Account) -> 
         last = cyclic & (lines.line == lines.line[cyclic][-1])  # The line that closes a cycle is the likely mistake.
         one, other = named[last][0]
         lines.refuse(last, f"the connection from flight {one} to flight {other} closes a cycle. Delete a line of it.")
-    _require_short_chains(graph)
+    require_short_paths(graph)
     account.read("lines of connections", len(source))
     account.drop("lines of connections", "repeated", len(source) - graph.nnz)
     sources = np.repeat(np.arange(len(ids), dtype=np.int32), np.diff(graph.indptr))
     return EdgeList(sources, graph.indices.astype(np.int32), ids)
-
-
-def _require_short_chains(graph: csr_array) -> None:
-    """Peel off the flights that nothing connects to, once for each flight of the longest chain."""
-    if graph.shape[0] <= _limits.CHAIN:
-        return
-    waiting = np.bincount(graph.indices, minlength=graph.shape[0])
-    front, chain = np.flatnonzero(waiting == 0), 0
-    while len(front):
-        chain += 1
-        _limits.require_within("flights in one chain of connections", chain, _limits.CHAIN, "Use fewer days.")
-        reached, times = np.unique(graph[front].indices, return_counts=True)
-        waiting[reached] -= times
-        front = reached[waiting[reached] == 0]

@@ -6,7 +6,7 @@ from typing import Any
 
 from gpumcp._arrays import Bools, Floats, Int32s, Int64s
 from gpumcp._bins import Bins
-from gpumcp._vocabulary import AIR, Vocabulary
+from gpumcp._vocabulary import AIR, AIR_AND_GROUND, Vocabulary
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +82,7 @@ class Transfers:
 
     origin: Int32s
     destination: Int32s
-    minutes: (
-        Int32s  # the least gap of a change from a flight that ends at the origin to one that leaves the destination
-    )
+    minutes: Int32s  # the least gap between landing at the origin and leaving the destination
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +106,25 @@ class EdgeList:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Day:
-    """A schedule with its cities, partnerships and demand. Of its attributes, `name` and `synthetic` are public."""
+    """Hold a schedule with its cities, partnerships and demand.
+
+    Get one from ``prepare``, ``synthetic_day`` or ``load_day``, and pass it to ``run`` or ``rank``. A day cannot be
+    changed. ``info`` gives its counts, and ``export`` writes its tables. Only the attributes below are public.
+
+    Attributes
+    ----------
+    name : str
+        What results and figures call the day.
+    synthetic : bool
+        Whether the day was generated, and so says nothing about real airlines.
+
+    Examples
+    --------
+    >>> day.name, day.synthetic
+    ('synthetic day (size 0.02, seed 0)', True)
+    >>> gpumcp.info(day)["flights"]
+    371
+    """
 
     name: str
     synthetic: bool
@@ -140,13 +156,18 @@ class Day:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """All that came from the user, and may be shown."""
+        """The names that came from the user, which no vocabulary may reword."""
         places = (*self.airports.code, *self.airports.title, *self.cities.title)
         return (self.name, *places, *self.carriers, *self.carrier_titles)
 
     @cached_property
     def words(self) -> Vocabulary:
         return Vocabulary(self.mode, self.names)
+
+    @property
+    def has_airports(self) -> bool:
+        """False for a day from feeds alone."""
+        return self.mode in (AIR, AIR_AND_GROUND)
 
     @property
     def label(self) -> str:

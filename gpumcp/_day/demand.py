@@ -12,32 +12,28 @@ from gpumcp._day.weights import Fares, summed_demand
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account, some
 from gpumcp._readers.airports import AirportTable
-from gpumcp._readers.demand_tables import read_demand_table
-from gpumcp._readers.rows import look_up
+from gpumcp._readers.demand_tables import DEMAND_ROWS, read_demand_table
+from gpumcp._readers.frames import look_up
 from gpumcp._readers.table import Sources
-from gpumcp._vocabulary import AIR, AIR_AND_GROUND
 
-_TABLE = "rows of the demand table"
 _LARGE_SHARE = 0.25  # of the weight; about a tenth is usual, at airports outside the contiguous US
 
 
 def city_finder(day: Day, airports: AirportTable) -> Callable[[str], int]:
-    """The city of the airport that has a code; -1 if the day has no such airport."""
+    """Make a function that gives the city of an airport's code, or -1 if the day has no such airport."""
     return cache(airport_finder(day.airports.code, airports, day.airports.city.tolist()))
 
 
-def demanded(origin: Array, destination: Array, weight: Array, count: Array, what: str, account: Account) -> Bools:
-    """Which rows are demand; the others are counted by reason. Each row stands for `count` of the file's."""
-    keep = np.ones(len(weight), dtype=bool)
-    account.read(what, count.sum())
-    for reason, lost in (
-        ("an end outside the schedule", (origin < 0) | (destination < 0)),
-        ("inside one city", origin == destination),
-        ("zero weight", weight == 0),
-    ):
-        account.drop(what, reason, count[keep & lost].sum())
-        keep &= ~lost
-    return keep
+def demanded(
+    origin: Array, destination: Array, weight: Array, count: int | Array, what: str, account: Account
+) -> Bools:
+    """Which rows are demand. The others are counted as dropped, each as `count` rows of the file."""
+    faults = {
+        "an end outside the schedule": (origin < 0) | (destination < 0),
+        "inside one city": origin == destination,
+        "zero weight": weight == 0,
+    }
+    return account.sift(what, faults, count)
 
 
 def require_demand(what: str, share_kept: float, account: Account) -> None:
@@ -53,9 +49,8 @@ def require_demand(what: str, share_kept: float, account: Account) -> None:
 
 
 def warn_of_unknown(day: Day, codes: set[str], what: str, airports: AirportTable, account: Account) -> None:
-    """On a day of stations alone, the code of some far airport is as unknown as any other."""
-    airports_count = day.mode in (AIR, AIR_AND_GROUND)
-    known = {code for code in codes if airports.stations_called(code) or (airports_count and airports.get(code))}
+    """Warn of codes that name no place. On a day of stations alone, an airport's code is such a code."""
+    known = {code for code in codes if airports.stations_called(code) or (day.has_airports and airports.get(code))}
     if unknown := sorted(codes - known - {""}):
         account.warn(f"The {what} at unknown airports are dropped: {some(unknown)}. Check these codes.")
     city_of = city_finder(day, airports)
@@ -72,12 +67,12 @@ def table_demand(day: Day, sources: Sources, airports: AirportTable, account: Ac
     rows = read_demand_table(sources, lambda code: city_of(code) >= 0, account)
     origin, destination = (look_up(rows[end], city_of, np.int32) for end in ("origin", "destination"))
     weight = rows["weight"].to_numpy()
-    keep = demanded(origin, destination, weight, np.ones(len(rows), dtype=np.int64), _TABLE, account)
+    keep = demanded(origin, destination, weight, 1, DEMAND_ROWS, account)
     warn_of_unknown(
-        day, {*rows["origin"].cat.categories, *rows["destination"].cat.categories}, _TABLE, airports, account
+        day, {*rows["origin"].cat.categories, *rows["destination"].cat.categories}, DEMAND_ROWS, airports, account
     )
     share = np.average(keep, weights=weight / weight.max()) if keep.any() else 0
-    require_demand(_TABLE, share, account)
+    require_demand(DEMAND_ROWS, share, account)
     weight, cents = weight[keep], rows["cents"].to_numpy()[keep]
     payers = np.ldexp(weight, -np.frexp(weight.max())[1]) * ~np.isnan(cents)  # Scaled exactly, so as not to overflow.
     return summed_demand(origin[keep], destination[keep], weight, Fares(payers, payers * np.nan_to_num(cents)))

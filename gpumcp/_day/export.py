@@ -76,7 +76,7 @@ def write_classic(
     A city's id is its row of the cities table, from 1, unless the day came from such files.
     """
     if any(allowed is not None and not allowed.all() for allowed in (day.flights.boarding, day.flights.alighting)):
-        raise GpumcpError("The published program's files cannot forbid boarding or alighting. Export --flights.")
+        raise GpumcpError("The published program's files cannot forbid boarding or alighting. Export plain tables.")
     make_folder(folder)
     paths = [check_output(Path(folder, name), force=force) for name in CLASSIC_FILES]
     flights, ids = day.flights, _flight_ids(day, source, target)
@@ -94,8 +94,9 @@ def write_classic(
             "km": flights.length_m / 1000,
         }
     )
+    weights = _classic_weights(demand)
     tables = (
-        pd.DataFrame({"origin": city[demand.origin], "destination": city[demand.destination], "weight": _fit(demand)}),
+        pd.DataFrame({"origin": city[demand.origin], "destination": city[demand.destination], "weight": weights}),
         rows.sort_values("id"),
         pd.DataFrame({"source": ids[source], "target": ids[target]}),
     )
@@ -119,7 +120,7 @@ def _named(names: tuple[str, ...], index: Array) -> Array:
 
 
 def _flight_ids(day: Day, source: Array, target: Array) -> Int64s:
-    """The published program sizes its arrays by the largest id in the connections, so a connected flight has it."""
+    """Ids from 1. The published program sizes its arrays by the largest id that connects, so the last id must."""
     if day.edges is not None:
         return day.edges.flight_id
     ids = 1 + np.arange(len(day.flights))
@@ -129,7 +130,7 @@ def _flight_ids(day: Day, source: Array, target: Array) -> Int64s:
     return ids
 
 
-def _fit(demand: Demand) -> Int64s:
+def _classic_weights(demand: Demand) -> Int64s:
     total = int(demand.weight.sum())
     if total <= _MOST_CLASSIC_WEIGHT:
         return demand.weight

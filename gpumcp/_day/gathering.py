@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from gpumcp._day.schedule import require_flights, with_seats, within_region
+from gpumcp._day.losses import require_flights, with_seats, within_region
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account
 from gpumcp._readers.airports import AirportTable
 from gpumcp._readers.dates import day_text, span_text
+from gpumcp._readers.frames import join_frames
 from gpumcp._readers.gtfs.feed import FeedPaths, open_feeds
 from gpumcp._readers.gtfs.seats import LAYOUTS, VehicleSeats
 from gpumcp._readers.gtfs.timetable import SCHEDULE_PARTS, Reading, Timetable, read_feeds
 from gpumcp._readers.region import CONTIGUOUS_US, Region
-from gpumcp._readers.rows import join_frames
 from gpumcp._readers.schedules import read_schedule
 from gpumcp._readers.seats import open_seats, read_seats, tail_key
 from gpumcp._readers.selection import SCHEDULE, Selection
@@ -38,7 +38,7 @@ def gather(
     places: AirportTable,
     account: Account,
 ) -> Gathered:
-    """There must be flights or feeds. The feeds' stations are added to `places`."""
+    """Read the flights, the feeds or both. The feeds' stations are added to `places`."""
     feeds = [] if gtfs is None else open_feeds(gtfs, account)
     tables = [] if seats is None else open_seats(seats, account, for_feeds=bool(feeds))
     by_route, by_tail = ([table for table in tables if (table.layout in LAYOUTS) == kind] for kind in (True, False))
@@ -72,7 +72,7 @@ def gather(
 
 
 def dropped_rows(account: Account) -> dict[str, int]:
-    """Of the schedule, by reason. Those of a feed say whether they are trips or calls."""
+    """The schedule's dropped rows by reason. A feed's reasons say whether they count trips or calls."""
     parts = [what for what in account.rows() if what == SCHEDULE or what.startswith(SCHEDULE_PARTS)]
     return dict(sum((Counter(account.dropped(what)) for what in parts), Counter[str]()))
 

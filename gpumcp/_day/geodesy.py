@@ -5,7 +5,7 @@ from pyproj import Geod
 
 from gpumcp._arrays import Array, Floats, Int32s
 
-RADIUS_KM = 6371.0088
+_RADIUS_KM = 6371.0088
 
 _WGS84 = Geod(ellps="WGS84")
 _NEARLY_OPPOSITE = 0.97  # the haversine of 160 degrees, past which the series loses accuracy
@@ -19,7 +19,7 @@ def distance_m(latitude: Floats, longitude: Floats, first: Array, second: Array)
 
 
 def route_length_m(latitude: Floats, longitude: Floats, first: Array, second: Array) -> Floats:
-    """The same, for many flights on few routes."""
+    """As `distance_m`, but quicker where many flights share few routes."""
     routes, route = np.unique(first.astype(np.int64) * len(latitude) + second, return_inverse=True)
     return distance_m(latitude, longitude, *np.divmod(routes, len(latitude)))[route]
 
@@ -27,7 +27,7 @@ def route_length_m(latitude: Floats, longitude: Floats, first: Array, second: Ar
 def all_distances_m(latitude: Floats, longitude: Floats) -> Int32s:
     """The matrix of geodesics in whole metres, within one part in a million, for millions of pairs."""
     reduced = np.degrees(np.arctan((1 - _WGS84.f) * np.tan(np.radians(latitude))))
-    points = on_sphere(reduced, longitude) / RADIUS_KM
+    points = on_sphere(reduced, longitude) / _RADIUS_KM
     metres = np.zeros((len(points), len(points)), dtype=np.int32)
     for place in range(1, len(points)):
         haversine = np.square(points[:place] - points[place]).sum(axis=1) / 4
@@ -52,4 +52,4 @@ def _thomas(haversine: Floats, sine: float, sines: Floats) -> Floats:
 def on_sphere(latitude: Floats, longitude: Floats) -> Floats:
     """Points in space, in km, for finding neighbours. Short chords are within 0.6% of the geodesic."""
     north, east = np.radians(latitude), np.radians(longitude)
-    return RADIUS_KM * np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    return _RADIUS_KM * np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])

@@ -50,7 +50,7 @@ def gravity_demand(day: Day, alpha: float, beta: float, gamma: float, min_distan
 
 
 def _mass(population: Floats, exponent: float) -> Floats:
-    """A city without people has no demand, unless population plays no part."""
+    """Population to a power, up to a factor. A city without people has no demand, unless the power is 0."""
     share = population / max(population.max(), np.finfo(float).tiny)
     with np.errstate(over="ignore"):
         return np.power(share, exponent, out=np.zeros(len(share)), where=(share > 0) | (exponent == 0))

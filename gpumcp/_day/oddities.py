@@ -6,7 +6,7 @@ import pandas as pd
 from gpumcp._arrays import Int64s
 from gpumcp._day.day import Day
 from gpumcp._readers.account import Account
-from gpumcp._readers.rows import place_of
+from gpumcp._readers.frames import place_of
 
 _FASTEST_KM_H = 1300  # over the ground: an airliner in a strong jet stream
 _ROUNDING_MINUTES = 2
@@ -15,11 +15,9 @@ _ROUNDING_MINUTES = 2
 def warn_of_speeds(flights: pd.DataFrame, length_m: Int64s, account: Account) -> None:
     """A wrong date, time zone or position shows as a flight that is too fast, or that lasts over a day."""
     km, minutes = length_m / 1000, (flights["arrival"] - flights["departure"]).to_numpy()
+    too_fast = km > _FASTEST_KM_H * (minutes + _ROUNDING_MINUTES) / 60
     for odd, what in (
-        (
-            km > _FASTEST_KM_H * (minutes + _ROUNDING_MINUTES) / 60,
-            f"at an impossible speed (over {_FASTEST_KM_H:,} km/h)",
-        ),
+        (too_fast, f"at an impossible speed (over {_FASTEST_KM_H:,} km/h)"),
         (minutes > 1440, "that last over 24 hours"),
     ):
         if odd.any():
@@ -39,5 +37,5 @@ def warn_of_merged_stations(day: Day, city_radius: float, account: Account) -> N
         if inside > 0.25:
             account.warn(
                 f"{inside:.0%} of the segments lie inside one city, since stations within {city_radius:g} km of each "
-                "other are joined. Give --city-radius 0 to keep them apart."
+                "other are joined. Give `--city-radius 0` to keep them apart."
             )

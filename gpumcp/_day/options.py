@@ -9,6 +9,7 @@ from gpumcp._readers.table import Sources
 
 
 def says_none(sources: Sources | None) -> bool:
+    """Whether an option for files was given the word "none"."""
     listed = sources if isinstance(sources, list | tuple) else [sources]
     return len(listed) == 1 and isinstance(listed[0], str) and listed[0].lower() == "none"
 

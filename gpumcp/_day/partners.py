@@ -24,7 +24,7 @@ def choose_partners(
     threshold: float,
     account: Account,
 ) -> Int32s | None:
-    """From the first source that has any: the user's table, the tickets, the schedule's marketing carriers."""
+    """The partnerships of the first source that has any: the user's table, the tickets, or the schedule."""
     if given is not None:
         return _given(carriers, given, account)
     marketed = flights[["marketing", "carrier"]].drop_duplicates().itertuples(index=False, name=None)
@@ -64,6 +64,7 @@ def _given(carriers: tuple[str, ...], pairs: list[Pair], account: Account) -> In
 
 
 def _rows(carriers: tuple[str, ...], pairs: Iterable[Pair]) -> Int32s:
+    """The pairs as in `Day.partners`, without those that name an unknown carrier."""
     number = {code: at for at, code in enumerate(carriers)}
     known = {tuple(sorted({number[code] for code in pair})) for pair in pairs if number.keys() >= {*pair}}
     return np.array(sorted(pair for pair in known if len(pair) == 2), dtype=np.int32).reshape(-1, 2)

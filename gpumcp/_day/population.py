@@ -13,7 +13,6 @@ from gpumcp._readers.account import Account, some
 from gpumcp._readers.population import PLACES, Population
 from gpumcp._readers.region import CONTIGUOUS_US, EVERYWHERE, Region
 from gpumcp._readers.zones import countries_at
-from gpumcp._vocabulary import AIR, AIR_AND_GROUND
 
 _FAR_KM = 500
 _LOCAL_CATCHMENT_KM, _INTERCITY_CATCHMENT_KM = 5.0, 50.0
@@ -23,13 +22,13 @@ _KM_A_DEGREE = 110
 def city_population(
     day: Day, population: Population, region: Region | None, catchment: float | None, recipe: str, account: Account
 ) -> Floats:
-    """Each place in the region goes to its nearest airport, and so to a city. Without a region, one is chosen.
+    """Give the people of each place in the region to its nearest airport, and so to a city.
 
-    People count only within the `catchment`, in km, of an airport. A day of stations alone always has one.
-
-    The published recipe sums densities at the nearest city in plain degrees, and gives empty cities the median.
+    Without a region, one is chosen. People count only within the `catchment`, in km, of an airport; a day of stations
+    alone always has a catchment. The published recipe sums densities instead, at the nearest city in plain degrees, and
+    gives empty cities the median.
     """
-    if catchment is None and day.mode not in (AIR, AIR_AND_GROUND):
+    if catchment is None and not day.has_airports:
         catchment = _LOCAL_CATCHMENT_KM if is_local(day) else _INTERCITY_CATCHMENT_KM
     region = region or (_home_region(day, population) if catchment is None else _surroundings(day, catchment))
     airports, cities, published = day.airports, day.cities, recipe == "published"
@@ -41,11 +40,11 @@ def city_population(
         if batch.city is not None and sorted(batch.city) == sorted(cities.name):  # as `gpumcp export` writes it
             return batch.count[np.argsort(np.array(batch.city, dtype=object))]
         inside = region.contains(batch.latitude, batch.longitude)
-        account.drop(PLACES, f"outside {region.name}", int((~inside).sum()))
+        account.drop(PLACES, f"outside {region.name}", ~inside)
         km, airport = by_airport.query(on_sphere(batch.latitude[inside], batch.longitude[inside]))
         if catchment is not None:
             near = km <= catchment
-            account.drop(PLACES, "beyond the catchment", int((~near).sum()))
+            account.drop(PLACES, "beyond the catchment", ~near)
             inside[inside], km, airport = near, km[near], airport[near]
         latitude, longitude, count = batch.latitude[inside], batch.longitude[inside], batch.count[inside]
         people, far = people + count.sum(), far + count[km > _FAR_KM].sum()
@@ -90,7 +89,7 @@ def _surroundings(day: Day, km: float) -> Region:
 
 
 def _home_region(day: Day, population: Population) -> Region:
-    """A grid covers the world, and must not send all of it to the airports of one country."""
+    """The region when none is given. A grid covers the world, and not all of that belongs to the day's airports."""
     latitude, longitude = day.airports.latitude, day.airports.longitude
     if CONTIGUOUS_US.contains(latitude, longitude).all():
         return CONTIGUOUS_US

@@ -20,7 +20,7 @@ from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
 from gpumcp._readers.account import Account
 from gpumcp._readers.airports import read_airports
-from gpumcp._readers.dates import DATE_ORDERS, date_span, day_number
+from gpumcp._readers.dates import DATE_ORDERS, Dates, date_span, day_number
 from gpumcp._readers.grids import KINDS
 from gpumcp._readers.gtfs.feed import FeedPaths
 from gpumcp._readers.gtfs.timetable import Reading
@@ -37,7 +37,7 @@ from gpumcp._vocabulary import AIR, GROUND, Vocabulary
 def prepare(
     flights: Sources | None = None,
     *,
-    date: str | dt.date | tuple[str | dt.date, str | dt.date] | None = None,
+    date: Dates | None = None,
     seats: Sources | None = None,
     airports: Sources | None = None,
     partners: Sources | None = None,
@@ -61,52 +61,65 @@ def prepare(
     duplicate_trips: str | None = None,
     catchment: float | None = None,
 ) -> Day:
-    """Make a day of a schedule and its demand, as `gpumcp prepare` does.
+    """Make a day from a schedule and its demand, as ``gpumcp prepare`` does.
 
-    Each table is a path (a file, plain or compressed, a workbook, a zip or a folder), a DataFrame, or a list of them.
-    Notes and warnings go to the `gpumcp` logger, and are kept with the day.
+    A *table* below is a path, a DataFrame, or a list of them. A path may name a CSV or Parquet file, a workbook, a
+    zip or a folder. Notes and warnings go to the ``gpumcp`` logger, and are kept with the day.
 
     Parameters
     ----------
-    flights : table
-        The schedule: BTS On-Time files, or a plain table of flights or of the segments of trips.
+    flights : table, optional
+        The schedule: BTS On-Time files, or a table with the columns carrier, origin, destination, departure, arrival
+        and seats. One of ``flights``, ``gtfs`` and ``classic`` is needed.
     date : str, date or pair of them, optional
-        The local date of departure to keep, or a range as "FIRST..LAST" or a pair. By default all dates are kept.
-    seats, airports, partners : table, optional
-        Seats by tail or route, airports to add to the built-in ones, and partnerships between carriers.
-    tickets, population, demand_table : table, optional
-        The sources of the three kinds of demand: tickets, gravity and table.
+        The local date of departure to keep, or a range as ``"FIRST..LAST"`` or a pair. By default all are kept.
+    seats : table, optional
+        Seats by tail (the FAA registry, Schedule B-43, or the columns tail and seats), or by a feed's routes.
+    airports : table, optional
+        Airports to add to the built-in ones, or to correct: code, latitude, longitude, and perhaps timezone.
+    partners : table, optional
+        Partnerships, as the columns carrier and partner. By default they are taken from the tickets, or else from
+        the schedule's marketing carriers.
+    tickets : table, optional
+        DB1B Coupon, DB1B Market or DB1C files, which give the demand ``"tickets"``.
+    population : table, optional
+        A grid, or the columns latitude, longitude and population, which give the demand ``"gravity"``.
+    demand_table : table, optional
+        The columns origin, destination and weight, or a square matrix, which give the demand ``"table"``.
     region : str, path or (west, south, east, north), optional
-        Where flights must start and end: "contiguous-us", "all", a box in degrees, or a GeoJSON file.
+        Where flights must start and end: ``"contiguous-us"``, ``"all"``, a box in degrees, or a GeoJSON file. The
+        default is the contiguous US for BTS files, and otherwise the world.
     fill_seats : int or "median", optional
-        The seats of flights that have no seat count. Without it, such flights are dropped.
+        The seats of flights that have no seat count: this number, or the median of their carrier's flights. By
+        default such flights are dropped.
     city_radius : float, optional
-        Airports within this many km of each other are one city: by default 50, and 0 for feeds without flights.
-    partner_threshold : float
-        The share of two-flight tickets above which two carriers count as partners.
+        Airports within this many km of each other are one city. The default is 50, and 0 for feeds without flights.
+    partner_threshold : float, default 0.1
+        Two carriers are partners if either shares more than this part of its two-flight tickets with the other.
     population_kind : {"density", "count"}, optional
         What the cells of a grid hold, if its name does not say.
-    population_recipe : {"standard", "published"}
-        With "published", cities are weighed as the published program weighs them.
-    population_region : as `region`, optional
-        Where people are counted, if not in `region`.
+    population_recipe : {"standard", "published"}, default "standard"
+        With ``"published"``, cities are weighed as the published program weighs them.
+    population_region : str, path or (west, south, east, north), optional
+        Where people are counted, if not in ``region``.
     date_order : {"mdy", "dmy"}, optional
-        How to read a date such as 01/02/2024.
+        Whether the month or the day comes first in a date such as 01/02/2024.
     classic : three paths, optional
-        The published program's demand, flights and connections, in place of all other inputs.
+        The published program's files of demand, flights and connections, in place of all other inputs.
     transfers : table or "none", optional
-        Changes between stations, and each station's least connecting time. "none" also leaves out those of feeds.
+        Changes between stations, as the columns origin, destination and minutes. ``"none"`` leaves out those that
+        the feeds list.
     name : str, optional
         What results and figures call the day. By default it is named by its dates.
     gtfs : path or list of paths, optional
-        GTFS feeds, as zips or folders, in place of `flights` or beside them. They need `date`, and `fill_seats` or
-        `seats`.
+        GTFS feeds, as zips or folders, in place of ``flights`` or beside them. They need ``date``, and either
+        ``fill_seats`` or ``seats``.
     feed_date : str or date, optional
-        For feeds that do not cover `date`: the service date whose timetable runs on it, at the same local times.
+        For feeds that do not cover ``date``: the date whose timetable is run on it, at the same local times.
     walk_radius : float, optional
-        Stations of feeds within this many metres of each other are joined by a walk; by default 200.
+        Stations of feeds within this many metres of each other are joined by a walk. The default is 200.
     duplicate_trips : {"drop", "keep"}, optional
-        What becomes of a feed's trips that have the stops and times of another; by default they are dropped.
+        What becomes of a feed's trips that have the stops and times of another. By default they are dropped.
     catchment : float, optional
         People count only within this many km of an airport or station. For feeds without flights the default is 5 on
         a local network and 50 on another; otherwise there is no limit.
@@ -114,17 +127,26 @@ def prepare(
     Returns
     -------
     Day
-        The day, which `run` takes and `save_day` stores.
+        The day, which ``run`` takes and ``save_day`` stores.
 
     Raises
     ------
     GpumcpError
-        If an option is wrong or an input cannot be read. The message names the file, the line and the remedy.
+        If an argument is wrong or an input cannot be read. The message names the file, the line and the remedy.
 
     Examples
     --------
-    >>> day = gpumcp.prepare("flights.csv", demand_table="demand.csv", name="Spring")  # doctest: +SKIP
-    >>> gpumcp.save_day(day, "day.h5")  # doctest: +SKIP
+    >>> import pandas as pd
+    >>> flights = pd.DataFrame(
+    ...     [
+    ...         ("LH", "FRA", "MUC", "2024-05-01T08:00", "2024-05-01T09:00", 180),
+    ...         ("LH", "MUC", "VIE", "2024-05-01T10:00", "2024-05-01T11:00", 120),
+    ...     ],
+    ...     columns=["carrier", "origin", "destination", "departure", "arrival", "seats"],
+    ... )
+    >>> demand = pd.DataFrame({"origin": ["FRA"], "destination": ["VIE"], "weight": [1]})
+    >>> gpumcp.prepare(flights, demand_table=demand, name="May Day")
+    <Day 'May Day': 2 flights, 3 cities>
     """
     require_name(name)
     feed_transfers = not says_none(transfers)
@@ -132,20 +154,9 @@ def prepare(
     if gtfs is None and (feed_date, walk_radius, duplicate_trips) != (None, None, None):
         raise GpumcpError("--feed-date, --walk-radius and --duplicate-trips are for feeds. Give --gtfs too.")
     if classic is not None:
-        others: tuple[object, ...] = (
-            flights,
-            gtfs,
-            date,
-            seats,
-            airports,
-            partners,
-            tickets,
-            population,
-            demand_table,
-            region,
-        )
-        others += (fill_seats, transfers, catchment)
-        if not isinstance(classic, tuple | list) or len(classic) != 3 or any(other is not None for other in others):
+        tables = (flights, gtfs, seats, airports, partners, tickets, population, demand_table, transfers)
+        alone = all(other is None for other in (*tables, date, region, fill_seats, catchment))
+        if not (alone and isinstance(classic, tuple | list) and len(classic) == 3):
             raise GpumcpError("--classic takes three files (demand, flights, connections) and no other input.")
         return named(read_classic(*classic), name)
     if flights is None and gtfs is None:
@@ -159,7 +170,7 @@ def prepare(
     require_number("--catchment", 0 if catchment is None else catchment, 20_000)
     require_number("--partner-threshold", partner_threshold, 1)
     if population is None and (population_kind or population_region or population_recipe != "standard"):
-        raise GpumcpError("--population-kind, -recipe and -region need --population.")
+        raise GpumcpError("--population-kind, --population-recipe and --population-region need --population.")
     if population is None and catchment is not None:
         raise GpumcpError("--catchment needs --population.")
     fill = checked_fill(fill_seats)

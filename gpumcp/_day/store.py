@@ -38,20 +38,62 @@ _NOT_FOR_BOOKINGS = ("/title", "carrier_titles", "/fare_cents")
 
 
 def save_day(day: Day, path: StrPath, *, force: bool = False) -> None:
-    """Write a day file. An existing file is replaced only with `force`."""
+    """Write a day to a day file, whole or not at all.
+
+    Parameters
+    ----------
+    day : Day
+        The day to store.
+    path : str or path
+        The file to write. Its name usually ends in ``.h5``.
+    force : bool, default False
+        Whether to replace a file that exists.
+
+    Raises
+    ------
+    GpumcpError
+        If the file exists and ``force`` is false, or if it cannot be written. An earlier file is then unchanged.
+
+    Examples
+    --------
+    >>> gpumcp.save_day(gpumcp.synthetic_day(size=0.01), "small.h5")
+    >>> gpumcp.info("small.h5")["flights"]
+    185
+    """
     check_output(path, force=force)
     with create_file(path, "day", FORMAT_VERSION) as file:
         write_day(file, day)
 
 
 def load_day(path: StrPath) -> Day:
-    """Read a file made by `gpumcp prepare` or `save_day`."""
+    """Read a day file.
+
+    Parameters
+    ----------
+    path : str or path
+        A file written by ``save_day`` or ``gpumcp prepare``, of this release or an earlier one.
+
+    Returns
+    -------
+    Day
+        The day, as it was saved.
+
+    Raises
+    ------
+    GpumcpError
+        If the file is missing, is not a day file, is damaged or was edited, or has the format of a later release.
+
+    Examples
+    --------
+    >>> gpumcp.load_day("day.h5")
+    <Day 'synthetic day (size 0.02, seed 0)': 371 flights, ... cities>
+    """
     with open_file(path, "day", FORMAT_VERSION) as file:
         return read_day(file)
 
 
 def has_own_defaults(path: StrPath) -> bool:
-    """Whether a day file, or a day inside a results file, has any. A file that cannot be read has none."""
+    """Whether a day file, or a day in a results file, has default settings. False for a file that is unreadable."""
     with contextlib.suppress(GpumcpError), open_file(path, kind_of(path), sys.maxsize) as file:
         return any(json.loads(day.attrs.get("defaults", "{}")) for day in (file, *file.get("days", {}).values()))
     return False
@@ -72,7 +114,7 @@ def write_day(group: h5py.Group, day: Day) -> None:
 
 
 def read_day(group: h5py.Group) -> Day:
-    """Call it inside `open_file`, which reports the errors of a damaged file."""
+    """Read a day from a group. Call it inside `open_file`, which reports the errors of a damaged file."""
     format_1 = "versions" not in group.attrs  # A results file holds its days without their format's version.
     stored = [name for name in _AS_JSON if name in group.attrs or name not in _MAY_LACK]
     about = {name: json.loads(group.attrs[name]) for name in stored}
@@ -100,14 +142,13 @@ def read_day(group: h5py.Group) -> Day:
     except TypeError:
         raise ValueError("a dataset of the day is missing") from None
     # Engines index with these arrays unchecked, so a file that was edited must not reach them.
-    unchanged = (fingerprint(day), fares_digest(day)) == (
-        group.attrs["fingerprint"],
-        group.attrs.get("fares_digest", ""),
+    unchanged = (
+        fingerprint(day) == group.attrs["fingerprint"]
+        and fares_digest(day) == group.attrs.get("fares_digest", "")
+        and len(day.airports.title) == len(day.airports.code)
+        and len(day.cities.title) == len(day.cities.name)
     )
-    if not unchanged or (len(day.airports.title), len(day.cities.title)) != (
-        len(day.airports.code),
-        len(day.cities.name),
-    ):
+    if not unchanged:
         raise ValueError("its day was changed after it was written")
     return with_titles(day, {}) if format_1 else day
 

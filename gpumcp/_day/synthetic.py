@@ -35,10 +35,37 @@ class _Legs(NamedTuple):
 
 
 def synthetic_day(*, size: float = 1.0, seed: int = 0, airports: int | None = None) -> Day:
-    """Make a synthetic day with populations, and so with gravity demand. Equal arguments give the same day.
+    """Generate a day that resembles one in the US.
 
-    At `size` 1 it has 18,545 flights among 300 US airports; flights grow in proportion. Smaller days have fewer
-    `airports` unless that is given. With more than 300 the day is worldwide: try `size=5.4, airports=3000`.
+    The airports' codes and positions are real. The carriers, flights and populations are invented, and the day has
+    gravity demand. Equal arguments give the same day in one version of gpumcp.
+
+    Parameters
+    ----------
+    size : float, default 1.0
+        The number of flights, as a multiple of the 18,545 of the paper's main day; from 0.001 to 107.
+    seed : int, default 0
+        Chooses among the days of this size.
+    airports : int, optional
+        The number of airports, from 3 to a sixth of the flights. The default is 300 from size 1 up, and fewer below.
+        With more than 300 the day is worldwide: try ``size=5.4, airports=3000``.
+
+    Returns
+    -------
+    Day
+        The day, which is labelled synthetic wherever it is shown.
+
+    Raises
+    ------
+    GpumcpError
+        If an argument is outside its range.
+
+    Examples
+    --------
+    >>> small = gpumcp.synthetic_day(size=0.01, seed=7)
+    >>> about = gpumcp.info(small)
+    >>> about["flights"], about["airports"], about["demand"]
+    (185, 30, ['gravity'])
     """
     count, places_count = _sizes(size, seed, airports)
     rng = np.random.default_rng(seed)
@@ -82,7 +109,7 @@ def _draw(weights: Floats, rng: np.random.Generator, count: int | None = None) -
 
 
 def _fleet(carriers: list[Carrier], places: int, flights: int, rng: np.random.Generator) -> tuple[Int64s, Int64s, int]:
-    """Each aircraft's carrier and first place, and how many of them, the first, are at home there.
+    """The carrier and first place of each aircraft, and how many of the first aircraft return there at night.
 
     Every airport is home to one regional aircraft, so that none is left without flights.
     """

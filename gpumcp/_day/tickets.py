@@ -77,6 +77,7 @@ class _Flown:
         self.market = np.repeat(np.arange(count), np.diff(markets.start))[self.flown]
         self.carrier = markets.carrier[self.flown]
         self.legs = np.bincount(self.market, minlength=count)
+        # A market is known if it has flights, and each of them has a carrier.
         self.known = (self.legs > 0) & (np.bincount(self.market, (codes == "")[self.carrier], count) == 0)
 
     def distinct_carriers(self) -> Array:
@@ -84,9 +85,8 @@ class _Flown:
         return np.bincount(keys[np.diff(keys, prepend=-1) > 0] >> 32, minlength=len(self.legs))
 
     def length_m(self, airports: AirportTable) -> Array:
-        """Geodesics, as for flights; NaN for a market through an unknown airport."""
-        places = [airports.get(code) for code in self.markets.codes]
-        latitude, longitude = np.array([place[:2] if place else (np.nan, np.nan) for place in places]).T
+        """The length of each market along geodesics, as for flights; NaN for one through an unknown airport."""
+        latitude, longitude = airports.positions(self.markets.codes)
         ends = self.markets.origin[self.flown], self.markets.destination[self.flown]
         return np.bincount(self.market, np.rint(route_length_m(latitude, longitude, *ends)), len(self.legs))
 

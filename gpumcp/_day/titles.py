@@ -9,12 +9,14 @@ import numpy as np
 from gpumcp._day.day import Day
 from gpumcp._readers.known_airports import Airport, known_airport
 
+_LARGER_NEIGHBOUR = {"Fort Lauderdale": "Miami"}  # A city that holds both goes by the second, whatever their flights.
+
 
 def with_titles(day: Day, own: Mapping[str, Airport | None], attached: Collection[str] = ()) -> Day:
-    """Names come from the user's airports in `own`, or else from the built-in table.
+    """The day with its titles, which come from the airports in `own`, or else from the built-in table.
 
-    A city is called after the town whose airports have the most flights. A synthetic day keeps its codes, so that it
-    cannot pass for real; so does a day without positions. Stations that are `attached` to an airport have no say.
+    A city is called after the town whose airports have the most flights; the stations that are `attached` to an airport
+    do not count. A synthetic day keeps its codes, so that it cannot pass for real. So does a day without positions.
     """
     airports, flights = day.airports, day.flights
     if day.synthetic or day.edges is not None:
@@ -29,6 +31,8 @@ def with_titles(day: Day, own: Mapping[str, Airport | None], attached: Collectio
     cities: dict[str, int] = {}
     for city in sorted(range(len(towns)), key=lambda city: -towns[city].total()):
         title = towns[city].most_common(1)[0][0]
+        if _LARGER_NEIGHBOUR.get(title) in towns[city]:
+            title = _LARGER_NEIGHBOUR[title]
         while title in cities:  # Of two Portlands, the smaller is told apart by its code.
             title += f" ({day.cities.name[city]})"
         cities[title] = city

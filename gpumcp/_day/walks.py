@@ -1,7 +1,5 @@
 """Walks between the stations of feeds, and between them and airports."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -13,8 +11,8 @@ from gpumcp._readers.account import Account
 from gpumcp._readers.gtfs.timetable import Timetable
 
 WALK_RADIUS_M = 200.0
-METRES_A_MINUTE = 80
-AIRPORT_REACH_M = 3000  # An airport's position is the middle of its runways, which is far from its terminals.
+_METRES_A_MINUTE = 80
+_AIRPORT_REACH_M = 3000  # An airport's position is the middle of its runways, which is far from its terminals.
 
 _WIDE_KM = 1.0
 _MOST_WALKS = 1_000_000
@@ -37,12 +35,16 @@ def feed_transfers(
     if radius_m and len(airports):
         links = _airport_links(on_sphere(latitude, longitude), airports, feeds)
         pairs += links
-        _note_links(links, codes.__getitem__, account)
+        named = ", ".join(f"{codes[airport]} to {codes[station]}" for airport, station in links) or "none"
+        account.note(
+            f"Airports that a walk joins to a station within {_AIRPORT_REACH_M / 1000:g} km: {named}. "
+            "Passengers change between a flight and a feed only there, and where --transfers says."
+        )
     minutes = dict.fromkeys([*pairs, *(pair[::-1] for pair in pairs)], np.nan)
     given = timetable.transfers.items()
     minutes |= {(number[a], number[b]): least for (a, b), least in given if a in number and b in number}
     origin, destination = np.array(list(minutes), dtype=int).reshape(-1, 2).T
-    walk = np.ceil(distance_m(latitude, longitude, origin, destination) / METRES_A_MINUTE)
+    walk = np.ceil(distance_m(latitude, longitude, origin, destination) / _METRES_A_MINUTE)
     least = np.array(list(minutes.values()))
     least = np.where(np.isnan(least), np.minimum(walk, _limits.TRANSFER_MINUTES), least)
     return dict(zip(minutes, least.astype(int).tolist(), strict=True))
@@ -53,17 +55,9 @@ def _airport_links(points: Floats, airports: Array, feeds: list[Array]) -> list[
     links: list[tuple[int, int]] = []
     for stations in filter(len, feeds):
         km, nearest = KDTree(points[stations]).query(points[airports])
-        near = 1000 * km <= AIRPORT_REACH_M
+        near = 1000 * km <= _AIRPORT_REACH_M
         links += zip(airports[near].tolist(), stations[nearest[near]].tolist(), strict=True)
     return links
-
-
-def _note_links(links: list[tuple[int, int]], code: Callable[[int], str], account: Account) -> None:
-    named = ", ".join(f"{code(airport)} to {code(station)}" for airport, station in links) or "none"
-    account.note(
-        f"Airports that a walk joins to a station within {AIRPORT_REACH_M / 1000:g} km: {named}. "
-        "Passengers change between a flight and a feed only there, and where --transfers says."
-    )
 
 
 def _warn_of_wide_cities(points: Floats, group: Array, codes: tuple[str, ...], account: Account) -> None:

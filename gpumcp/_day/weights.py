@@ -28,14 +28,17 @@ def whole_weights(weights: Floats) -> Int64s:
 
 
 def scaled_weights(ordered: Floats, weights: Floats) -> Int64s:
-    """Scale by a power of two, which is exact. `ordered` is the weights, in an order that rows cannot change."""
+    """Scale by a power of two, which is exact.
+
+    `ordered` holds the same weights in an order that does not depend on the input's, so that their sum does not.
+    """
     largest = math.frexp(ordered.max())[1]
     total = math.frexp(np.ldexp(ordered, -largest).sum())[1] + largest
     return np.maximum(np.rint(np.ldexp(weights, _SCALED_BITS - total)), 1).astype(np.int64)
 
 
 def summed_demand(origin: Array, destination: Array, weights: Floats, fares: Fares | None = None) -> Demand:
-    """The demand of rows of two distinct cities and a positive weight. A pair may come in several rows."""
+    """Add up rows by pair. Each row has two different cities and a positive weight."""
     pairs, pair = np.unique((origin.astype(np.int64) << 32) + destination, return_inverse=True)
     _limits.require_within("demanded pairs", len(pairs), _limits.PAIRS, "Leave out the lightest pairs.")
     weight = np.zeros(len(pairs), dtype=np.int64)
@@ -45,7 +48,7 @@ def summed_demand(origin: Array, destination: Array, weights: Floats, fares: Far
 
 
 def ordered_sums(group: Array, values: Floats, groups: int = 0) -> Floats:
-    """Added in rising order, so that the order of rows cannot change the last bit."""
+    """Sum values by group. They are added in rising order, so that the order of rows cannot change the last bit."""
     order = np.argsort(values)
     return np.bincount(group[order], values[order], groups).astype(np.float64)
 

@@ -13,11 +13,9 @@ from gpumcp._download.haul import Failure, Haul
 from gpumcp._download.sources import OPTIONS, PublicFile, public_files
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
-from gpumcp._readers.dates import date_span
+from gpumcp._readers.dates import Dates, date_span
 
 _LOG = logging.getLogger("gpumcp")
-
-Dates = str | dt.date | tuple[str | dt.date, str | dt.date]
 
 
 def download(
@@ -29,21 +27,24 @@ def download(
 ) -> dict[str, list[Path]]:
     """Get the public US files of a date that need no login.
 
+    These are BTS's schedule and tickets, the FAA's registry of aircraft, and the Census Bureau's centres of
+    population. A file that is already in the cache is not fetched again.
+
     Parameters
     ----------
-    date : str, date or pair
-        A date, a range written "FIRST..LAST", or the two ends of a range.
-    cache : path, optional
-        The folder that keeps the files. The default is $GPUMCP_DATA, or else a folder in the user's cache.
+    date : str, date or pair of them
+        A date, a range written ``"FIRST..LAST"``, or the two ends of a range.
+    cache : str or path, optional
+        The folder that keeps the files. The default is ``$GPUMCP_DATA``, or else a folder in the user's cache.
     skip : iterable of str, optional
         Any of "flights", "seats", "tickets" and "population", to be left out.
     mirror : str, optional
-        An address that serves all the files by name, in place of the agencies'. The default is $GPUMCP_MIRROR.
+        An address that serves all the files by name, in place of the agencies'. The default is ``$GPUMCP_MIRROR``.
 
     Returns
     -------
     dict
-        Lists of paths, by the argument of `prepare` that takes them.
+        Lists of paths, by the argument of ``prepare`` that takes them.
 
     Raises
     ------
@@ -61,12 +62,12 @@ def download(
 
 
 def gather(date: Dates, cache: StrPath | None, skip: Iterable[str], mirror: str | None) -> Haul:
-    """As `download`, but a file that fails is only noted."""
+    """As `download`, but a file that fails is only listed among the failures."""
     first, last = date_span(date)
     files, advice = public_files(first, last, dt.date.today())
     skipped = {skip} if isinstance(skip, str) else set(skip)
-    for word in skipped - set(OPTIONS):
-        raise GpumcpError(f"There is no {word!r} to skip. {suggestion(word, OPTIONS)}")
+    if unknown := sorted(skipped - set(OPTIONS)):
+        raise GpumcpError(f"There is no {unknown[0]!r} to skip. {suggestion(unknown[0], OPTIONS)}")
     named = "GPUMCP_MIRROR" if mirror is None else "--mirror"
     if mirror is None:
         mirror = os.environ.get("GPUMCP_MIRROR") or None

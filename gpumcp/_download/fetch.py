@@ -8,16 +8,15 @@ import zipfile
 from http import HTTPStatus
 from pathlib import Path
 
-import pooch
 import requests
 
 from gpumcp._errors import GpumcpError
+from gpumcp._output import replacing
 from gpumcp._version import __version__
 
-RETRIES = 2
-TIMEOUT_S = 60
-
 _LOG = logging.getLogger("gpumcp")
+_PAUSES_S = (0, 1, 2)  # before each try
+_TIMEOUT_S = 60
 _PROGRESS_EVERY_S = 5
 _UNKNOWN_ISSUER = (2, 19, 20, 21)  # OpenSSL's codes for a chain that does not reach a trusted root
 
@@ -42,41 +41,36 @@ def fetch(url: str, path: Path) -> None:
         _LOG.info("The cached %s is damaged, and is set aside.", path.name)
         path.replace(path.with_name(f"{path.name}.damaged"))
     _require_usable_bundle(url)
-    cache = pooch.Pooch(path.parent, "", {path.name: None}, {path.name: url}, retry_if_failed=RETRIES)
-    quiet = pooch.get_logger()
-    level = quiet.level
-    quiet.setLevel(logging.WARNING)
-    try:
-        cache.fetch(path.name, downloader=_save)
-    except ValueError as error:
-        raise FetchError(str(error)) from None
-    finally:
-        quiet.setLevel(level)
+    with replacing(path) as draft:
+        for pause in _PAUSES_S:
+            time.sleep(pause)
+            if not (flaw := _try(url, draft)):
+                return
+            _LOG.info("  failed: %s", flaw)
+        raise FetchError(flaw)
 
 
-def _save(url: str, draft: str, _cache: object) -> None:
-    """Pooch tries again after a ValueError, and not after a FetchError."""
+def _try(url: str, draft: Path) -> str | None:
+    """Download once, and say what went wrong if another try may help. Any other failure raises a FetchError."""
     _LOG.info("Downloading %s", url)
     try:
-        _stream(url, Path(draft))
-        flaw = _flaw(Path(draft), url)
+        _stream(url, draft)
     except requests.HTTPError as error:
         status = error.response.status_code if error.response is not None else 0
         flaw = f"the server answered with status {status}"
         if status < HTTPStatus.INTERNAL_SERVER_ERROR and status != HTTPStatus.TOO_MANY_REQUESTS:
             raise (AbsentError if status == HTTPStatus.NOT_FOUND else FetchError)(flaw) from None
+        return flaw
     except requests.exceptions.ChunkedEncodingError:
-        flaw = "the reply was cut short"
-    except requests.RequestException as error:
+        return "the reply was cut short"
+    except (requests.RequestException, ValueError) as error:  # urllib3 has the second for a malformed address.
         _refuse_bad_certificate(error)
-        flaw = f"the server could not be reached, or stopped answering ({type(error).__name__})"
-    if flaw:
-        _LOG.info("  failed: %s", flaw)
-        raise ValueError(flaw)
+        return f"the server could not be reached, or stopped answering ({type(error).__name__})"
+    return _flaw(draft, url)
 
 
 def _refuse_bad_certificate(error: BaseException | None) -> None:
-    """requests wraps the reason several times. Other failures of TLS may pass, and are tried again."""
+    """Look for a refused certificate among the causes of an error. Other failures of TLS are worth another try."""
     while error is not None and not isinstance(error, ssl.SSLCertVerificationError):
         error = error.__cause__ or error.__context__
     if error is None:
@@ -88,7 +82,7 @@ def _refuse_bad_certificate(error: BaseException | None) -> None:
 
 
 def _require_usable_bundle(url: str) -> None:
-    """requests would report a bad one as a fault of the server or of the disk."""
+    """Check the user's file of certificates. requests would report a bad one as a fault of the server or disk."""
     name = next((name for name in ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE") if os.environ.get(name)), None)
     if name and url.startswith("https:") and not os.path.isdir(os.environ[name]):
         try:
@@ -101,7 +95,7 @@ def _require_usable_bundle(url: str) -> None:
 
 def _stream(url: str, draft: Path) -> None:
     headers = {"User-Agent": f"gpumcp/{__version__}"}
-    with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_S) as reply, draft.open("wb") as file:
+    with requests.get(url, headers=headers, stream=True, timeout=_TIMEOUT_S) as reply, draft.open("wb") as file:
         reply.raise_for_status()
         size, shown = reply.headers.get("Content-Length", ""), time.monotonic()
         for block in reply.iter_content(1 << 16):
@@ -112,6 +106,7 @@ def _stream(url: str, draft: Path) -> None:
 
 
 def _flaw(path: Path, name: str) -> str | None:
+    """Why this is not the whole zip or table that its name promises, or None if it is."""
     with path.open("rb") as file:
         if file.read(512).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
             return "the reply was a web page, not the file"

@@ -9,10 +9,10 @@ from gpumcp._download.sources import FIRST_TAILS, PublicFile
 from gpumcp._errors import GpumcpError
 from gpumcp._shell import command_line
 
-STAND_IN_SEATS = 150  # The mean of the paper's main day is 151.
+_STAND_IN_SEATS = 150  # The mean of the paper's main day is 151.
 
 _OWN_SCHEDULE = "flights.csv"
-_SAVING = "Save each file as it is, without unpacking it. Then run this command again, and it will find them."
+_SAVING = "Save each file as it is, without unpacking it. Then download again, and the saved files will be found."
 _CHAIN = (
     "A browser can usually complete a certificate chain, and still checks it. If yours warns too, do not go on. "
     "Without a browser, set REQUESTS_CA_BUNDLE to a file that holds the missing certificate and its root, as "
@@ -36,7 +36,7 @@ class Haul:
     failures: list[Failure] = field(default_factory=list)
 
     def arguments(self, output: Path | None = None, *, force: bool = False) -> list[str]:
-        """For `prepare`. Nothing can stand in for a schedule, so one that failed is named where it is to be saved."""
+        """The arguments of `gpumcp prepare`. A schedule that failed is named where it is to be saved."""
         date = str(self.first) if self.first == self.last else f"{self.first}..{self.last}"
         flights = [*self.paths.get("flights", []), *(self.folder / each.file.name for each in self._failed("flights"))]
         words = ["--date", date]
@@ -44,7 +44,7 @@ class Haul:
         for option, paths in self.paths.items():
             words += [f"--{option}", *map(str, paths)] if option != "flights" else []
         if self._needs_fill():
-            words += ["--fill-seats", str(STAND_IN_SEATS)]
+            words += ["--fill-seats", str(_STAND_IN_SEATS)]
         name = str(output or f"{date.replace('..', '_')}.h5")
         return [*words, "-o", f"./{name}" if name.startswith("-") else name, *["--force"] * force]
 
@@ -58,13 +58,13 @@ class Haul:
             notes.append(f"Put the name of your own schedule in place of {_OWN_SCHEDULE}.")
         if self._needs_fill():
             notes.append(
-                f"With --fill-seats {STAND_IN_SEATS}, every flight without a seat count gets {STAND_IN_SEATS} seats, "
+                f"With --fill-seats, every flight without a seat count gets {_STAND_IN_SEATS} seats, "
                 "whatever its aircraft. That is about the mean of the paper's day, and will do for a first look only."
             )
         if "population" not in self.paths and "tickets" not in self.paths:
             notes.append("The day will have no demand. To run it, add --demand-table with a table of your own.")
         elif "population" not in self.paths:
-            notes.append("Without a population there is no gravity demand, so run the day with --demand tickets.")
+            notes.append("Without a population there is no gravity demand, so run the day with `--demand tickets`.")
         elif "tickets" not in self.paths:
             notes.append("Without tickets the day has gravity demand alone.")
         elif self._failed("tickets"):
@@ -72,11 +72,12 @@ class Haul:
         return notes
 
     def require_whole(self, output: Path | None = None, *, force: bool = False) -> None:
+        """If a file failed, raise an error that says how to get it by hand, and how to do without it."""
         if not self.failures:
             return
         lines = ["These files could not be downloaded."]
         for failure in self.failures:
-            lines += ["", f"{failure.address} (--skip {failure.file.option}): {failure.error}."]
+            lines += ["", f"{failure.address} (for {failure.file.option}): {failure.error}."]
             lines += [f"  {_step(failure)}", f"    {self.folder / failure.file.name}"]
         lines += ["", _SAVING, *[_CHAIN] * any(isinstance(each.error, ChainError) for each in self.failures), ""]
         if self._failed("flights"):

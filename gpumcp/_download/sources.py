@@ -30,7 +30,7 @@ class PublicFile:
     url: str
     stand_in: "PublicFile | None" = None  # for when the server does not have this one
     caveat: str = ""  # what else to know if it cannot be had
-    by_form: str = ""  # how to get it, if the agency has none at `url`; a mirror may
+    by_form: str = ""  # how to get it by hand, if only a mirror can have it under this name
 
     @property
     def name(self) -> str:

@@ -52,12 +52,15 @@ _OPENFLIGHTS = Layout(
         _OPENFLIGHTS_TITLES if len(cells) >= 12 and cells[0][:1].isdigit() and _is_zone(cells[11].lower()) else None
     ),
 )
-_HOURS = re.compile(r"[+-]?\d\d?([.,]\d+)?")  # ahead of UTC, which says less than the position does
+_HOURS = re.compile(r"[+-]?\d\d?([.,]\d+)?")  # Such a zone, in hours from UTC, is ignored: the position says more.
 
 
 @dataclass(frozen=True)
 class AirportTable:
-    """A faulty row matters only if a flight needs its airport, so faults are kept by code until then."""
+    """The airports and stations that the inputs may name.
+
+    A faulty row of the user's table matters only if a flight needs its airport, so its message waits in `faults`.
+    """
 
     account: Account
     own: dict[str, Airport] = field(default_factory=dict)
@@ -70,7 +73,10 @@ class AirportTable:
     def add_stations(
         self, stations: Mapping[str, Airport], names: Iterable[tuple[int, str, str]], *, beside_flights: bool
     ) -> None:
-        """Each of the `names` is a rank, a word and a station's code. Beside flights, BOS is still the airport."""
+        """Add a feed's stations. Each of the `names` is a rank, a word that may mean a station, and its code.
+
+        Beside flights, a word such as BOS still means the airport.
+        """
         self.stations.update(stations)
         for rank, word, code in names:
             if beside_flights and self._airport(word.upper()):
@@ -79,7 +85,7 @@ class AirportTable:
                 self._meanings.setdefault(word.upper(), set()).add((rank, code))
 
     def stations_called(self, word: str) -> list[str]:
-        """The codes of those that a table may mean by an id or a name, in any case."""
+        """The codes of the stations that a word may mean, as an id or a name, in any letter case."""
         meanings = sorted(self._meanings.get(word.upper(), ()))
         return [code for rank, code in meanings if rank == meanings[0][0]]
 
@@ -95,21 +101,27 @@ class AirportTable:
         return None
 
     def identity(self, code: str) -> Hashable:
-        """Equal for the codes of one airport."""
+        """A key that is equal for all the codes of one airport."""
         if code in self.stations or (airport := self.get(code)) is None:
             return code
         known = known_airport(airport.codes[0])
         return (known if known and known.is_near(airport) else airport).codes[0], airport[:3]
 
+    def positions(self, codes: Iterable[str]) -> tuple[Floats, Floats]:
+        """Latitudes and longitudes, with NaN for an unknown airport."""
+        found = [airport[:2] if airport else (np.nan, np.nan) for airport in map(self.get, codes)]
+        latitude, longitude = np.array(found, dtype=float).reshape(-1, 2).T.copy()
+        return latitude, longitude
+
     def zone(self, code: str) -> str:
-        """Empty for an unknown airport. A table's missing zone is that of the position."""
+        """The airport's time zone, by its position if its table gives none. Empty for an unknown airport."""
         airport = self.get(code)
         if airport is None:
             return ""
         return zone_names().get(airport.timezone.lower()) or zone_at(airport.latitude, airport.longitude)
 
     def require(self, codes: Iterable[str]) -> None:
-        """Flights need these airports."""
+        """Report the faults in the rows of these airports, since flights need them."""
         for code in codes:
             if code in self.faults:
                 raise GpumcpError(self.faults[code])
@@ -119,7 +131,7 @@ class AirportTable:
 
 
 def read_airports(sources: Sources | None, account: Account) -> AirportTable:
-    """Where tables disagree, the first counts."""
+    """Read the user's tables. Where they disagree, the first counts."""
     airports = AirportTable(account)
     layouts = (_OURAIRPORTS, _BTS, _PLAIN, _BY_ICAO, _OPENFLIGHTS)
     for table in open_tables(sources, "--airports", layouts, account) if sources is not None else ():
@@ -127,7 +139,7 @@ def read_airports(sources: Sources | None, account: Account) -> AirportTable:
     return airports
 
 
-def positions(rows: Rows) -> tuple[Floats, Floats]:
+def read_positions(rows: Rows) -> tuple[Floats, Floats]:
     """Degrees, or NaN for an empty cell. Longitudes may also be written from 0 to 360."""
     latitude = rows.numbers("latitude", -90, 90, optional=True)
     longitude = rows.numbers("longitude", -180, 360, optional=True)
@@ -135,8 +147,11 @@ def positions(rows: Rows) -> tuple[Floats, Floats]:
 
 
 def _add(table: AirportTable, rows: Rows, *, users_own: bool) -> None:
-    """Of rows that share a code, a public table's likeliest counts. In the user's own table they must agree."""
-    rows = rows.needing(np.zeros(len(rows), dtype=bool))
+    """Add one file's airports.
+
+    Where rows share a code, the likeliest row of a public table counts. In the user's own table they must agree.
+    """
+    rows = rows.lenient()
     account, earlier, airports = rows.account, {*table.own, *table.faults}, list(_airports(rows))
     listed: dict[str, Airport] = {}
     account.read(_TABLE, len(rows))
@@ -163,27 +178,26 @@ def _add(table: AirportTable, rows: Rows, *, users_own: bool) -> None:
 
 
 def _airports(rows: Rows) -> Iterator[Airport]:
-    spellings = {"code": _code, "icao": _icao, "ident": _icao, "id": _number, "timezone": str.lower}
+    spellings = {"code": _code, "icao": _icao, "ident": _icao, "id": _id, "timezone": str.lower}
     code, icao, ident, number, zones, names, towns = (
         rows.codes(column, optional=True, spell=spellings.get(column, short_title))
         for column in (*spellings, "name", "town")
     )
     keys = set(code)  # The table that `gpumcp export` writes has a code in its column of cities.
-    columns = (*positions(rows), zones, names, towns, code, icao, ident, number)
+    columns = (*read_positions(rows), zones, names, towns, code, icao, ident, number)
     for latitude, longitude, zone, name, town, *codes in zip(*(column.tolist() for column in columns), strict=True):
         yield Airport(latitude, longitude, zone, "", name, "" if town in keys else town, tuple(filter(None, codes)))
 
 
 def _likeliest_first(rows: Rows) -> Array:
-    def says(column: str, *words: str) -> Array:
-        return rows.codes(column, optional=True).isin(words)
-
-    yes = ("1", "1.0", "1.00", "YES", "TRUE")
-    closed = says("type", "CLOSED") | says("closed", *yes)
-    return np.lexsort([~says("type", "LARGE_AIRPORT"), ~says("scheduled", *yes), closed, ~says("latest", *yes)])
+    """The order in which rows claim a code: the latest first, then the open, the scheduled and the large."""
+    kind = rows.codes("type", optional=True)
+    closed = (kind == "CLOSED") | rows.says_yes("closed")
+    return np.lexsort([kind != "LARGE_AIRPORT", ~rows.says_yes("scheduled"), closed, ~rows.says_yes("latest")])
 
 
 def _fault(rows: Rows, row: int, airport: Airport, above: dict[str, Airport] | None) -> str | None:
+    """What is wrong with a row, if anything. `above` holds the earlier rows, and is None for a public table."""
     for column, degrees, span in zip(POSITION, airport[:2], ("-90 to 90", "-180 to 360"), strict=True):
         if math.isnan(degrees) and rows.cell(column, row).upper() not in MISSING:
             return rows.complaint(row, column, f"is not a number from {span}. Correct it, or delete the row.")
@@ -206,11 +220,11 @@ def _code(text: str) -> str:
 
 
 def _icao(text: str) -> str:
-    """Such columns also hold local codes, and those of three letters would be taken for IATA's."""
+    """Columns of ICAO codes also hold local codes, and those of three letters would be taken for IATA's."""
     return text.upper() if len(text) == 4 and text.isalnum() else ""
 
 
-def _number(text: str) -> str:
+def _id(text: str) -> str:
     return text.removesuffix(".0")
 
 

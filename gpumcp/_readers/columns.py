@@ -13,6 +13,7 @@ from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
 from gpumcp._readers.account import Account
 from gpumcp._readers.files import count_lines, find_files
+from gpumcp._readers.numbers import range_text
 
 _NUMBER = re.compile(rb"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -32,7 +33,7 @@ class Columns:
         values = self.values[:, self.titles.index(title)]
         wrong = ~((values >= low) & (values <= high)) | ((values != np.floor(values)) & whole)
         if wrong.any():
-            kind = f"a {'whole ' * whole}number from {low:,} to {high:,}"
+            kind = range_text(low, high, whole)
             self.refuse(wrong, f"{title} {values[wrong.argmax()]:.15g} is not {kind}. Correct it, or delete the line.")
         return values.astype(np.int64) if whole else values
 
@@ -56,8 +57,9 @@ def read_columns(path: StrPath, titles: Sequence[str], account: Account) -> Colu
 
 
 def _regular(chunk: bytes) -> Floats | None:
+    """The quick way, for a chunk of nothing but rows of numbers."""
     try:
-        with warnings.catch_warnings(action="ignore"):  # of a chunk without rows
+        with warnings.catch_warnings(action="ignore"):  # NumPy warns of a chunk without rows.
             return np.loadtxt(io.BytesIO(chunk), ndmin=2, comments=None, encoding="latin-1")
     except ValueError:
         return None

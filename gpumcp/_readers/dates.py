@@ -2,9 +2,9 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from gpumcp._arrays import Bools, Floats
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.numbers import read_number
 from gpumcp._readers.rows import Rows
+
+Dates: TypeAlias = str | dt.date | tuple[str | dt.date, str | dt.date]
 
 DATE_ORDERS = ("mdy", "dmy")
 EPOCH = dt.datetime(1970, 1, 1)
@@ -29,6 +31,9 @@ _PLUS = re.compile(r"(.*:\d\d\s*(?:[ap]\.?m\.?)?)\s*\(?(\+[123]|-1)\)?", re.IGNO
 _SPAN = re.compile(r"(\d{4}-\d\d?-\d\d?)(?:\s*(?:\.\.+|/|:|to)\s*(\d{4}-\d\d?-\d\d?))?")
 
 
+_Moment = tuple[float, float | None, bool]  # the clock, the offset and whether it is timed, as in `Moments`
+
+
 class Moments(NamedTuple):
     clock: Floats  # minutes since 1970 on the clock as written
     offset: Floats  # minutes that the clock is ahead of UTC; NaN where the text does not say
@@ -37,7 +42,7 @@ class Moments(NamedTuple):
     plus: Floats  # the number in an ending such as +1, which timetables use for days; NaN without one
 
 
-def date_span(date: object) -> tuple[dt.date, dt.date]:
+def date_span(date: Dates) -> tuple[dt.date, dt.date]:
     """The first and last day of `2023-04-18`, `2023-04-18..2023-04-24`, a date, or a pair of either."""
     ends = date if isinstance(date, tuple | list) else [date]
     text = "..".join(f"{end:%Y-%m-%d}" if isinstance(end, dt.date) else str(end).strip() for end in ends)
@@ -53,6 +58,7 @@ def date_span(date: object) -> tuple[dt.date, dt.date]:
 
 
 def day_number(date: dt.date) -> int:
+    """Days since 1970-01-01."""
     return date.toordinal() - EPOCH.toordinal()
 
 
@@ -78,19 +84,19 @@ def date_order(rows: Rows, columns: list[str]) -> str | None:
 
 
 def read_moments(rows: Rows, column: str, order: str | None, *, clock_alone: bool = False) -> Moments:
-    """Without `order`, a date such as 01/02/2024 is refused. With `clock_alone`, a time needs no date."""
+    """Read a column of dates or times.
+
+    Without an `order`, a date such as 01/02/2024 is refused. With `clock_alone`, a time needs no date.
+    """
     texts, index = rows.distinct(column)
     moments = []
     for number, text in enumerate(texts):
         plus = _PLUS.fullmatch(text)
         alone = _undated(plus[1] if plus else text) if clock_alone else None
-        readings = {alone or _iso(text)} - {None} or {_moment(text, one) for one in ([order] if order else DATE_ORDERS)}
-        reading = readings.pop()
-        if readings or reading is None:
-            why = "is not a date or time. Write it as in 2023-04-18T06:30, with Z or an offset unless it is local."
-            if reading and None not in readings:
-                why = "is ambiguous: the day or the month may come first. Give --date-order mdy or dmy."
-            rows.fail(int((index == number).argmax()), column, why)
+        certain = alone or _iso(text)
+        readings = {certain} if certain else {_moment(text, one) for one in ([order] if order else DATE_ORDERS)}
+        if len(readings) > 1 or (reading := next(iter(readings))) is None:
+            rows.fail(int((index == number).argmax()), column, _why_unreadable(text, readings))
         moments.append((*reading, not alone, int(plus[2]) if plus else None))
     clock, offset, timed, dated, days = np.array(moments, dtype=float).reshape(-1, 5).T
     return Moments(clock[index], offset[index], timed[index] > 0, dated[index] > 0, days[index])
@@ -106,10 +112,16 @@ def clock_minutes(text: str) -> float:
     return float(np.floor(_time_of_day(match))) if match else np.nan
 
 
-_Moment = tuple[float, float | None, bool]
+def _why_unreadable(text: str, readings: Collection[_Moment | None]) -> str:
+    if None not in readings:
+        return "is ambiguous: the day or the month may come first. Give `--date-order mdy` or `--date-order dmy`."
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        return "looks like a spreadsheet's number for a date. Format the column as dates, and save the file again."
+    return "is not a date or time. Write it as in 2023-04-18T06:30, with Z or an offset unless it is local."
 
 
 def _undated(text: str) -> _Moment | None:
+    """A time of day without a date, as a moment of 1970-01-01."""
     if text.isdigit() and len(text) <= 4:
         return None if np.isnan(minutes := clock_minutes(text)) else (minutes, None, True)
     return _moment(f"1970-01-01 {text}", "mdy") if ":" in text[:3] else None

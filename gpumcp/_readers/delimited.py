@@ -17,6 +17,8 @@ from gpumcp._readers.files import File, count_lines
 
 Cells = tuple[list[pa.Array], Int64s]  # columns of bytes, and each row's line
 
+_OPEN_QUOTE = "opens a quote that is not closed. Close it, or delete it."
+
 
 @dataclass(frozen=True)
 class Dialect:
@@ -35,7 +37,7 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 
 def read_cells(file: File, dialect: Dialect, positions: Sequence[int]) -> Iterator[Cells]:
-    """The next chunk is split on another thread while the caller works on this one."""
+    """The cells at these positions, a chunk at a time. Another thread splits the next chunk meanwhile."""
     with contextlib.closing(_split(file, dialect, positions)) as chunks, ThreadPoolExecutor(1) as splitter:
         coming = splitter.submit(next, chunks, None)
         while cells := coming.result():
@@ -59,6 +61,7 @@ def _split(file: File, dialect: Dialect, positions: Sequence[int]) -> Generator[
 
 
 def _regular(chunk: bytes, dialect: Dialect, positions: Sequence[int]) -> list[pa.Array] | None:
+    """The quick way, for a chunk in which every line is a row of the same width."""
     first = split_line(chunk[: chunk.find(b"\n") + 1 or None].decode("latin-1"), dialect.delimiter)
     if len(first) < dialect.width or not chunk.endswith(b"\n"):
         return None
@@ -80,7 +83,7 @@ def _regular(chunk: bytes, dialect: Dialect, positions: Sequence[int]) -> list[p
 
 
 def _irregular(chunk: bytes, dialect: Dialect, positions: Sequence[int], name: str, first_line: int) -> Cells:
-    """Latin-1 maps each byte to itself, so the cells' encoding is left for later."""
+    """Split a chunk row by row. Latin-1 maps each byte to itself, so the cells' encoding is left for later."""
     reader = csv.reader(
         io.StringIO(chunk.decode("latin-1").replace("\r", ""), newline="\n"),
         delimiter=dialect.delimiter,
@@ -90,6 +93,8 @@ def _irregular(chunk: bytes, dialect: Dialect, positions: Sequence[int], name: s
     rows, lines, line = [], [], first_line
     try:
         for cells in reader:
+            if not dialect.quoted and "".join(cells[dialect.width :]).strip():  # A spreadsheet may have added quotes.
+                cells = split_line(dialect.delimiter.join(cells), dialect.delimiter) or cells
             if "".join(cells).strip() and not (cells[0].startswith("#") and len(cells) != dialect.width):
                 if problem := _misfit(cells, dialect, positions, ended=chunk.endswith(b"\n")):
                     raise GpumcpError(f"{name}, line {line} {problem}")
@@ -102,11 +107,12 @@ def _irregular(chunk: bytes, dialect: Dialect, positions: Sequence[int], name: s
     return columns, np.array(lines, dtype=np.int64)
 
 
-_OPEN_QUOTE = "opens a quote that is not closed. Close it, or delete it."
-
-
 def _misfit(cells: list[str], dialect: Dialect, positions: Sequence[int], *, ended: bool) -> str | None:
-    """A short row is ordinary, since spreadsheets leave out empty cells at the end; but not as a file's broken end."""
+    """What is wrong with a row, if anything.
+
+    A short row is ordinary, since spreadsheets leave out empty cells at its end. But as the last row, without a line
+    break after it, it shows that the file was cut short.
+    """
     if cells[-1].endswith("\n") or any("\n" in cells[at].strip() for at in positions if at < len(cells)):
         return _OPEN_QUOTE
     if "".join(cells[dialect.width :]).strip():

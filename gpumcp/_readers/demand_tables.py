@@ -11,10 +11,12 @@ from gpumcp import _limits
 from gpumcp._arrays import Floats
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account
+from gpumcp._readers.frames import join_frames, look_up, warn_of_repeats
 from gpumcp._readers.layout import Layout, UnrecognizedError, title_key
-from gpumcp._readers.rows import MISSING, Rows, join_frames, look_up, warn_of_repeats
+from gpumcp._readers.rows import MISSING, Rows
 from gpumcp._readers.table import INDEX, Source, Sources, each_source, open_tables
 
+DEMAND_ROWS = "rows of the demand table"
 COUPON_TITLES = ("SeqNum", "CouponType", "TRIP_BREAK", "Break", "Coupons")
 
 _OPTION = "--demand-table"
@@ -56,16 +58,17 @@ def read_demand_table(sources: Sources, in_day: Callable[[str], bool], account: 
         amounts = {"weight": np.nan_to_num(rows.numbers("weight")), "cents": fare_cents(rows)}
         frames.append(pd.DataFrame({**ends, **amounts, **rows.places()}))
     demand = join_frames(frames)
-    warn_of_repeats(demand, list(demand)[:4], "rows of the demand table", "are added up", account, demand["weight"] > 0)
+    warn_of_repeats(demand[demand["weight"] > 0], DEMAND_ROWS, "added up", account)
     return demand
 
 
 def fare_cents(rows: Rows) -> Floats:
-    """NaN where there is no fare. Rounding undoes the error of binary fractions, so that sums of cents are exact."""
+    """Fares in cents, or NaN. Rounding undoes the error of binary fractions, so that sums of cents are exact."""
     return np.round(100 * rows.numbers("fare", 0, _limits.FARE, optional=True), 4)
 
 
 def _pairs(source: Source, in_day: Callable[[str], bool], account: Account) -> list[Rows]:
+    """The rows of a source, which is tried as a table of pairs and then as a matrix."""
     try:
         tables = open_tables(source, _OPTION, (_PAIRS,), account)
     except UnrecognizedError as refusal:
@@ -89,7 +92,7 @@ def _pairs(source: Source, in_day: Callable[[str], bool], account: Account) -> l
 
 
 def _stacked(matrix: Rows, in_day: Callable[[str], bool]) -> Rows:
-    """A row for each cell that is filled."""
+    """A matrix as a table of pairs, with a row for each cell that is filled."""
     origins = matrix.codes("origin", optional=True)
     matrix.account.note(f"{matrix.source} is read as a matrix, with origins in rows and destinations in columns.")
     matrix = matrix.where(look_up(origins, lambda code: in_day(code) or title_key(code) not in _TOTALS, bool))

@@ -93,7 +93,10 @@ class File:
 
 
 def find_files(source: StrPath, account: Account, wanted: Callable[[str], bool] = lambda name: True) -> list[File]:
-    """The data files at a path. Of a zip or a folder: those with a `wanted` name, or else all but readmes."""
+    """The data files at a path, whose checksums go into the account.
+
+    Of a zip or a folder, these are the files with a `wanted` name if there are any, and otherwise all but readmes.
+    """
     path = Path(source).expanduser()
     with _reporting(str(source)):
         if path.is_dir():
@@ -135,6 +138,10 @@ def _unpacked(file: File, wanted: Callable[[str], bool], account: Account, depth
     return [found for member in inside for found in _unpacked(member, wanted, account, depth + 1)]
 
 
+def damaged(name: str, cause: BaseException) -> GpumcpError:
+    return GpumcpError(f"{name} is damaged or cut short ({cause}). Download or copy it again.")
+
+
 def count_lines(chunk: bytes) -> int:
     return _count(memoryview(chunk), "\n") + (bool(chunk) and not chunk.endswith(b"\n"))
 
@@ -157,6 +164,7 @@ def _decompressor(start: bytes) -> Callable[..., Any] | None:
 
 
 def _wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, known by its byte-order mark or by a zero in every other byte; or else None."""
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding
@@ -167,7 +175,7 @@ def _wide_encoding(start: bytes) -> str | None:
 
 
 def _last_line_end(text: bytes, quoted: bool) -> int:
-    """Past the last line break, or a slightly earlier one if that lies inside a quoted cell."""
+    """Where to cut a text: after its last line break, or after an earlier one if that is inside a quoted cell."""
     last = end = text.rfind(b"\n") + 1
     inside = quoted and _count(memoryview(text)[:end], '"') % 2
     for _ in range(100):
@@ -180,6 +188,7 @@ def _last_line_end(text: bytes, quoted: bool) -> int:
 
 @contextlib.contextmanager
 def _reporting(name: str) -> Iterator[None]:
+    """Turn the errors of reading and unpacking into messages for the user."""
     try:
         yield
     except FileNotFoundError:
@@ -189,4 +198,4 @@ def _reporting(name: str) -> Iterator[None]:
     except (OSError, EOFError, UnicodeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError) as error:
         if isinstance(error, OSError) and error.strerror:
             raise GpumcpError(f"Cannot read {name}: {error.strerror}. Give a readable file.") from None
-        raise GpumcpError(f"{name} is damaged or cut short ({error}). Download or copy it again.") from None
+        raise damaged(name, error) from None

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpumcp._arrays import Array, Floats
 from gpumcp._errors import GpumcpError
-from gpumcp._readers.files import File
+from gpumcp._readers.files import File, damaged
 from gpumcp._readers.region import Region
 
 KINDS = ("density", "count")
@@ -37,6 +37,7 @@ def read_grid(file: File, kind: str, region: Region) -> Iterator[People]:
 
 
 def grid_driver(file: File) -> str | None:
+    """GDAL's name for the format of a grid, or None if the file is not a grid."""
     if file.read(4) in _TIFF:
         return "GTiff"
     start = file.read(400).replace(b"\0", b"").lower()
@@ -44,12 +45,13 @@ def grid_driver(file: File) -> str | None:
 
 
 def grid_kind(file: File) -> str:
+    """What the cells hold, going by the file's name."""
     words = file.stem.lower().replace("-", "_").split("_")
     named = [kind for kind in KINDS if kind in words] or ["count"] * (words[:2] == ["ghs", "pop"])
     if len(named) != 1:
         raise GpumcpError(
             f"The name of {file.name} does not say whether its cells hold people per km² or people. "
-            "Give --population-kind density or count."
+            "Give `--population-kind density` or `--population-kind count`."
         )
     return named[0]
 
@@ -74,8 +76,7 @@ def _open_grid(file: File) -> Iterator[Any]:
             _require_on_earth(grid, file.name)
             yield grid
         except rasterio.errors.RasterioError as error:
-            cause = error.__cause__ or error
-            raise GpumcpError(f"{file.name} is damaged or cut short ({cause}). Download it again.") from None
+            raise damaged(file.name, error.__cause__ or error) from None
 
 
 def _require_on_earth(grid: Any, name: str) -> None:
@@ -124,7 +125,7 @@ def _cells(grid: Any, kind: str, region: Region) -> Iterator[People]:
 
 
 def _projected_cells(grid: Any, kind: str, region: Region) -> Iterator[People]:
-    """The cells under a lattice over the region's box, with a margin for the curves between its points."""
+    """The cells around the region. Its box is curved in the projection, so a lattice over it is projected."""
     from pyproj import Proj
 
     place, projection = grid.transform, Proj(grid.crs.to_wkt())
@@ -134,7 +135,7 @@ def _projected_cells(grid: Any, kind: str, region: Region) -> Iterator[People]:
     under = []
     for centres, box in zip((x, y), projection(*lattice), strict=True):
         low, high = (box.min(), box.max()) if np.isfinite(box).all() else (centres.min(), centres.max())
-        under.append(np.flatnonzero(np.abs(centres - (low + high) / 2) <= 0.52 * (high - low)))
+        under.append(np.flatnonzero(np.abs(centres - (low + high) / 2) <= 0.52 * (high - low)))  # a margin of 2%
     km = grid.crs.linear_units_factor[1] / 1000
     for row, column, cells in _filled(grid, under[1], under[0]):
         longitude, latitude = np.array(projection(x[column].tolist(), y[row].tolist(), inverse=True))

@@ -12,6 +12,8 @@ RENAMED = {"PBI": "DJT"}
 OTHER_CODE = RENAMED | {new: old for old, new in RENAMED.items()}
 
 _SAME_PLACE_DEGREES = 0.2
+# airportsdata gives the town that an airport lies in. These are known by the one that they serve.
+_TOWNS = {"BDL": "Hartford", "CVG": "Cincinnati", "CWA": "Wausau", "GSP": "Greenville", "ISP": "Islip"}
 _LINE = {"ICAO": rb'\n("([^"]+)",.*)', "IATA": rb'\n("[^"]*","([^"]+)",.*)'}
 
 
@@ -25,7 +27,7 @@ class Airport(NamedTuple):
     codes: tuple[str, ...] = ()  # all that it goes by; the first is IATA's, if it has one
 
     def is_near(self, other: "Airport") -> bool:
-        """A code in a user's table may mean another place than it does in the built-in one."""
+        """Whether the two are one place. A code in a user's table may mean another place than in the built-in one."""
         return math.dist(self[:2], other[:2]) < _SAME_PLACE_DEGREES
 
 
@@ -37,9 +39,9 @@ CLOSED = {
 
 
 @cache
-def known_airports(codes: str = "IATA") -> dict[str, Airport]:
-    """By IATA or by ICAO code."""
-    return {code: _airport(line) for code, line in _lines(codes).items()}
+def known_airports() -> dict[str, Airport]:
+    """All that have an IATA code, by that code."""
+    return {code: _airport(line) for code, line in _lines("IATA").items()}
 
 
 def known_airport(code: str) -> Airport | None:
@@ -51,7 +53,7 @@ def known_airport(code: str) -> Airport | None:
 
 @cache
 def _lines(codes: str) -> dict[str, bytes]:
-    """The package's file by code, unparsed: a day needs a few hundred of its 28,000 rows."""
+    """The package's rows by code. They stay unparsed, since a day needs only a few hundred of the 28,000."""
     text = resources.files("airportsdata").joinpath("airports.csv").read_bytes()
     return {code.decode(): line for line, code in re.findall(_LINE[codes], text)}
 
@@ -60,4 +62,4 @@ def _lines(codes: str) -> dict[str, bytes]:
 def _airport(line: bytes) -> Airport:
     icao, iata, name, town, _, country, _, latitude, longitude, zone, _ = next(csv.reader([line.decode()]))
     codes = tuple(filter(None, (iata, OTHER_CODE.get(iata), icao)))
-    return Airport(float(latitude), float(longitude), zone, country, name, town, codes)
+    return Airport(float(latitude), float(longitude), zone, country, name, _TOWNS.get(iata, town), codes)

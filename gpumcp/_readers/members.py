@@ -16,6 +16,7 @@ _ENDINGS = re.compile(rf"(.*?)(?:\.({'|'.join(_FORMATS)}))?(?:\.(zip|gz|bz2|xz))
 
 
 def data_names(names: list[str], wanted: Callable[[str], bool], source: StrPath, account: Account) -> list[str]:
+    """The names that are `wanted`, or else all that may hold data."""
     base = {name: PurePosixPath(name).name.lower() for name in sorted(names)}
     data = [name for name in base if not base[name].endswith(_NOT_DATA) and not base[name].startswith(_ABOUT_DATA)]
     data = [name for name in data if "readme" not in base[name]]

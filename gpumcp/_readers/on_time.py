@@ -11,38 +11,37 @@ from gpumcp._arrays import Array, Bools, Floats
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import some
 from gpumcp._readers.airports import AirportTable
-from gpumcp._readers.dates import clock_minutes, date_order, read_moments
+from gpumcp._readers.dates import DATE_ORDERS, clock_minutes, date_order, read_moments
+from gpumcp._readers.frames import look_up
 from gpumcp._readers.layout import Layout
-from gpumcp._readers.rows import MISSING, Rows, join_rows, look_up
+from gpumcp._readers.rows import MISSING, Rows, join_rows
 from gpumcp._readers.selection import SCHEDULE, Selection, flight_columns
 from gpumcp._readers.table import Table
 from gpumcp._readers.zones import next_showing, showings, to_local, to_utc
 
-LAYOUTS = (
-    Layout(
-        "a BTS On-Time schedule",
-        {
-            "carrier": (
-                *("Operating_Airline", "OP_UNIQUE_CARRIER", "Reporting_Airline", "UniqueCarrier", "OP_CARRIER"),
-                *("IATA_Code_Operating_Airline", "IATA_CODE_Reporting_Airline", "AIRLINE_CODE", "AIRLINE", "CARRIER"),
-            ),
-            "origin": ("ORIGIN", "ORIGIN_AIRPORT"),
-            "destination": ("DEST", "DESTINATION_AIRPORT"),
-            "departure": ("CRS_DEP_TIME", "SCHEDULED_DEPARTURE", "sched_dep_time"),
-        },
-        {
-            "date": ("FL_DATE", "FlightDate"),
-            "year": ("YEAR",),
-            "month": ("MONTH",),
-            "day": ("DAY_OF_MONTH", "DAY"),
-            "arrival": ("CRS_ARR_TIME", "SCHEDULED_ARRIVAL", "sched_arr_time"),
-            "elapsed": ("CRS_ELAPSED_TIME", "SCHEDULED_TIME"),
-            "tail": ("TAIL_NUM", "Tail_Number"),
-            "marketing": ("Marketing_Airline_Network", "MKT_UNIQUE_CARRIER", "MKT_CARRIER"),
-            "seats": ("seats",),
-            "duplicate": ("Duplicate", "DUP"),
-        },
-    ),
+LAYOUT = Layout(
+    "a BTS On-Time schedule",
+    {
+        "carrier": (
+            *("Operating_Airline", "OP_UNIQUE_CARRIER", "Reporting_Airline", "UniqueCarrier", "OP_CARRIER"),
+            *("IATA_Code_Operating_Airline", "IATA_CODE_Reporting_Airline", "AIRLINE_CODE", "AIRLINE", "CARRIER"),
+        ),
+        "origin": ("ORIGIN", "ORIGIN_AIRPORT"),
+        "destination": ("DEST", "DESTINATION_AIRPORT"),
+        "departure": ("CRS_DEP_TIME", "SCHEDULED_DEPARTURE", "sched_dep_time"),
+    },
+    {
+        "date": ("FL_DATE", "FlightDate"),
+        "year": ("YEAR",),
+        "month": ("MONTH",),
+        "day": ("DAY_OF_MONTH", "DAY"),
+        "arrival": ("CRS_ARR_TIME", "SCHEDULED_ARRIVAL", "sched_arr_time"),
+        "elapsed": ("CRS_ELAPSED_TIME", "SCHEDULED_TIME"),
+        "tail": ("TAIL_NUM", "Tail_Number"),
+        "marketing": ("Marketing_Airline_Network", "MKT_UNIQUE_CARRIER", "MKT_CARRIER"),
+        "seats": ("seats",),
+        "duplicate": ("Duplicate", "DUP"),
+    },
 )
 
 _ROWS_AT_ONCE = 1 << 16
@@ -105,7 +104,7 @@ def _date_order(table: Table) -> str | None:
             return None
         if "month" in rows:
             month = rows.numbers("month", 1, 12, whole=True)
-            fitting = [order for order in ("mdy", "dmy") if (_month(_dates(rows, order)) == month).all()]
+            fitting = [order for order in DATE_ORDERS if (_month(_dates(rows, order)) == month).all()]
             if len(fitting) == 1:
                 return fitting[0]
         as_bts = as_bts and all(_BTS_DATE.fullmatch(text) for text in texts if text[:1].isdigit())
@@ -129,12 +128,13 @@ def _dates(rows: Rows, order: str | None) -> Floats:
 def _flights(
     rows: Rows, dates: Floats, airports: AirportTable, unknown: Counter[str], contradictions: list[tuple[int, str]]
 ) -> pd.DataFrame:
+    """Time a batch of rows. What there is to warn of is added to `unknown` and `contradictions`."""
+
     def keep(kept: Bools, reason: str) -> tuple[Rows, Floats]:
-        rows.account.drop(SCHEDULE, reason, int((~kept).sum()))
+        rows.account.drop(SCHEDULE, reason, ~kept)
         return rows.where(kept), dates[kept]
 
-    flagged = rows.codes("duplicate", optional=True).isin(["Y", "YES", "TRUE", "1"])
-    rows, dates = keep(~flagged, "flagged as a duplicate")
+    rows, dates = keep(~rows.says_yes("duplicate"), "flagged as a duplicate")
     origin, destination = rows.codes("origin"), rows.codes("destination")
     airports.require([*origin.categories, *destination.categories])
     from_zone, to_zone = look_up(origin, airports.zone, object), look_up(destination, airports.zone, object)
@@ -151,10 +151,13 @@ def _flights(
 
 
 def _contradictions(rows: Rows, departure: Floats, arrival: Floats, to_zone: Array) -> list[tuple[int, str]]:
-    """How many arrivals are not their departure plus their elapsed time, and a sentence on the first; or nothing."""
+    """Find the arrivals that are not the departure plus the elapsed time.
+
+    The list is empty, or holds their number with a sentence about the first.
+    """
     if "arrival" not in rows or "elapsed" not in rows:
         return []
-    written = _clock(rows.needing(np.zeros(len(rows), dtype=bool)), "arrival")
+    written = _clock(rows.lenient(), "arrival")
     later = (written - to_local(arrival, to_zone)) % 1440
     wrong = (later > 0) & ~np.isnan(_elapsed(rows))
     if not wrong.any():
@@ -171,11 +174,12 @@ def _elapsed(rows: Rows) -> Floats:
 
 
 def _times(rows: Rows, dates: Floats, from_zone: Array, to_zone: Array) -> tuple[Floats, Floats]:
-    """UTC minutes; the arrival is NaN where the row does not give both times."""
+    """Departures and arrivals in UTC minutes. The arrival is NaN where the row does not give both."""
     early, late = to_utc(1440 * dates + _clock(rows, "departure"), from_zone)
     elapsed = _elapsed(rows)
     departure, arrival = early.copy(), early + elapsed
-    unsure = np.isnan(elapsed) | (np.abs(early - late) > 0)
+    clock_change = np.abs(early - late) > 0
+    unsure = np.isnan(elapsed) | clock_change
     if "arrival" in rows and unsure.any():
         # Arrivals have no date. Each reading of the clock, on each day near the departure, is a candidate.
         clock = 1440 * dates[unsure] + _clock(rows.where(unsure), "arrival")
@@ -184,7 +188,7 @@ def _times(rows: Rows, dates: Floats, from_zone: Array, to_zone: Array) -> tuple
         departure[unsure] = np.where(fits_late & ~fits_early, late[unsure], early[unsure])
         soonest = next_showing(clock, to_zone[unsure], departure[unsure] + 1)
         arrival[unsure] = np.where(np.isnan(elapsed[unsure]), soonest, (departure + elapsed)[unsure])
-    if (np.abs(early - late) > 0).any():
+    if clock_change.any():
         rows.account.note(
             "Some departures fall in the hour of a clock change. Each is read so as to fit its scheduled arrival "
             "and elapsed time, or else by the clock before the change."

@@ -11,7 +11,7 @@ PINNED = {"airportsdata": "20260905", "tzdata": "2026.6", "tzfpy": "2.1.2"}
 
 
 def installed_versions(account: Account, *packages: str) -> dict[str, str]:
-    """Of these packages, or else of all. Another install can replace a pinned version, which gets a warning."""
+    """The versions of these packages, or else of all three, with a warning for any that is not the pinned one."""
     versions = {package: metadata.version(package) for package in packages or PINNED}
     for package, version in versions.items():
         if version != PINNED[package]:

@@ -6,8 +6,8 @@ import numpy as np
 
 from gpumcp import _limits
 from gpumcp._readers.account import Account, some
+from gpumcp._readers.frames import look_up
 from gpumcp._readers.layout import Layout
-from gpumcp._readers.rows import look_up
 from gpumcp._readers.table import Sources, open_tables
 
 _PARTNERS = Layout("a table of partners", {"carrier": ("carrier",), "partner": ("partner",)})
@@ -18,7 +18,7 @@ _TRANSFER_ROWS = "rows of the transfers table"
 
 
 def read_partners(sources: Sources, account: Account) -> list[tuple[str, str]]:
-    """The partner is empty for a carrier that is listed without one."""
+    """Pairs of a carrier and its partner, which is empty for a carrier that is listed without one."""
     tables = [table.read() for table in open_tables(sources, "--partners", (_PARTNERS,), account)]
     columns = [(rows.codes("carrier"), rows.codes("partner", optional=True)) for rows in tables]
     return [pair for carriers, partners in columns for pair in zip(carriers, partners, strict=True)]
@@ -32,9 +32,7 @@ def read_transfers(sources: Sources, airport_of: Callable[[str], int], account: 
         ends = [rows.codes(end) for end in ("origin", "destination")]
         origin, destination = (look_up(end, airport_of, np.int64) for end in ends)
         absent |= {code for end in ends for code in end.categories if airport_of(code) < 0}
-        keep = (origin >= 0) & (destination >= 0)
-        account.read(_TRANSFER_ROWS, len(rows))
-        account.drop(_TRANSFER_ROWS, "an end outside the schedule", int((~keep).sum()))
+        keep = account.sift(_TRANSFER_ROWS, {"an end outside the schedule": (origin < 0) | (destination < 0)})
         # Gaps are whole minutes, so a gap of at least 2.5 is one of at least 3.
         minutes = np.ceil(rows.needing(keep).numbers("minutes", 0, _limits.TRANSFER_MINUTES))
         for row in np.flatnonzero(keep).tolist():

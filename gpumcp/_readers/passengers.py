@@ -30,7 +30,7 @@ def read_passengers(source: Source) -> tuple[str, list[tuple[str, dict[str, Any]
 
 
 def _cell(rows: Rows, column: str, row: int) -> str:
-    """The word `none` is a value here: it lifts the scenario's limit."""
+    """A setting as text, and empty if it is missing. The word `none` is a value: it lifts the scenario's limit."""
     text = rows.cell(column, row)
     if text.upper() in MISSING - {"NONE"}:
         return ""

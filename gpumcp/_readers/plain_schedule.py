@@ -9,8 +9,9 @@ from gpumcp import _limits
 from gpumcp._arrays import Array, Floats
 from gpumcp._readers.airports import AirportTable
 from gpumcp._readers.dates import Moments, date_order, read_moments
+from gpumcp._readers.frames import look_up
 from gpumcp._readers.layout import Layout
-from gpumcp._readers.rows import Rows, look_up
+from gpumcp._readers.rows import Rows
 from gpumcp._readers.selection import Selection, flight_columns
 from gpumcp._readers.table import Table
 from gpumcp._readers.zones import next_showing, to_local, to_utc

@@ -16,11 +16,13 @@ from gpumcp._arrays import Array, Bools, Floats, Int64s
 from gpumcp._csv import unguard
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account
-from gpumcp._readers.numbers import marks_thousands, read_number
+from gpumcp._readers.frames import coded
+from gpumcp._readers.numbers import marks_thousands, range_text, read_number
 
 # What programs write for no value. In a column of codes only an empty cell is missing: NA and NAN are codes.
 MISSING = frozenset({"", "NA", "N/A", "#N/A", "NAN", "NAT", "NULL", "NONE", "\\N", "-", "<NA>"})
 
+_YES = ("1", "1.0", "1.00", "1,0", "TRUE", "YES", "Y")
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060]")
 
 
@@ -48,8 +50,12 @@ class Rows:
         return replace(self, columns=columns, line=self.line[keep], needed=needed)
 
     def needing(self, needed: Bools) -> "Rows":
-        """The same rows, of which only these matter. In the others, a faulty number is read as NaN."""
+        """The same rows, of which only the `needed` can refuse the file. In the others a faulty number is NaN."""
         return replace(self, needed=needed if self.needed is None else needed & self.needed)
+
+    def lenient(self) -> "Rows":
+        """The same rows, in none of which a faulty cell refuses the file."""
+        return self.needing(np.zeros(len(self), dtype=bool))
 
     def needs(self, row: int) -> bool:
         return self.needed is None or bool(self.needed[row])
@@ -59,8 +65,7 @@ class Rows:
 
     def places(self) -> dict[str, Any]:
         """Columns for a frame, by which `place_of` can later say where a row came from."""
-        source = pd.Categorical.from_codes(np.zeros(len(self), np.int8), pd.Index([self._lines_of], dtype=object))
-        return {"source": source, "line": self.line}
+        return {"source": coded(np.zeros(len(self), np.int8), [self._lines_of]), "line": self.line}
 
     @property
     def _lines_of(self) -> str:
@@ -88,15 +93,18 @@ class Rows:
         return [self._clean(cell) for cell in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()
 
     def codes(self, column: str, *, optional: bool = False, spell: Callable[[str], str] = str.upper) -> pd.Categorical:
-        """Codes, in capitals. An empty cell or an absent column gives the empty code."""
+        """A column as codes, by default in capitals. With `optional`, an empty cell or absent column gives ""."""
         texts, index = self.distinct(column) if column in self else ([""], np.zeros(len(self), dtype=np.int32))
         merged, codes = pd.factorize(np.array([spell(text) for text in texts], dtype=object))
-        values = pd.Categorical.from_codes(merged[index], pd.Index(codes, dtype=object))
+        values = coded(merged[index], codes)
         if not optional:
             unprintable = values.isin([code for code in codes if not code.isprintable()])
             self.refuse(unprintable, column, "holds a control character. Delete that character.")
             self.refuse(values == "", column, "is empty. Fill it in, or delete the row.")
         return values
+
+    def says_yes(self, column: str) -> Bools:
+        return self.codes(column, optional=True).isin(_YES)
 
     def numbers(
         self, column: str, low: float = 0, high: float = math.inf, *, whole: bool = False, optional: bool = False
@@ -112,6 +120,7 @@ class Rows:
 
         if self.delimiter != ";" and (plain := self._plain_numbers(column)) is not None and fits(plain).all():
             return plain
+        # The column is read with a decimal point and with a decimal comma, and the reading that fits more cells wins.
         texts, index = self.distinct(column)
         missing = np.array([optional and text.upper() in MISSING for text in texts], dtype=bool)
         point, comma = (np.array([read_number(text, mark) for text in texts], dtype=float) for mark in ".,")
@@ -122,12 +131,11 @@ class Rows:
         if (point_fits == comma_fits).all() and (differ := (point != comma) & point_fits & ~missing).any():
             as_comma = self._is_decimal_comma(column, texts, index, differ, whole)
         values, good = (comma, comma_fits) if as_comma else (point, point_fits)
-        span = f"from {low:,} up" if high == math.inf else f"from {low:,} to {high:,}"
-        self.refuse(~good[index], column, f"is not a {'whole ' * whole}number {span}. Correct it, or delete the row.")
+        self.refuse(~good[index], column, f"is not {range_text(low, high, whole)}. Correct it, or delete the row.")
         return np.where(good, values, np.nan)[index]
 
     def _is_decimal_comma(self, column: str, texts: list[str], index: Array, differ: Bools, whole: bool) -> bool:
-        """For a column that can be read both ways, because each of its marks has three digits after it."""
+        """Settle a column that can be read both ways, because each of its marks has three digits after it."""
         marked = [text for text, both_ways in zip(texts, differ, strict=True) if both_ways]
         marks = {mark for mark in ".," if any(mark in text for text in marked)}
         if marks == {","} and self.delimiter == ";" and not whole:
@@ -142,6 +150,7 @@ class Rows:
         return False
 
     def _plain_numbers(self, column: str) -> Floats | None:
+        """The quick way: the column's numbers, if Arrow can read every cell."""
         try:
             return np.array(pc.cast(self.columns[column].view(pa.string()), pa.float64()))
         except (pa.ArrowInvalid, UnicodeError):
@@ -169,38 +178,6 @@ def clean(text: str) -> str:
 
 
 def join_rows(batches: Sequence[Rows]) -> Rows:
-    """Batches of one table, as one."""
+    """Join batches of one table."""
     columns = {name: pa.concat_arrays([batch.columns[name] for batch in batches]) for name in batches[0].columns}
     return replace(batches[0], columns=columns, line=np.concatenate([batch.line for batch in batches]))
-
-
-def join_frames(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """Like `pd.concat`, but columns of codes stay categorical, and so small."""
-    columns = {}
-    for name in frames[0]:
-        parts = [frame[name] for frame in frames]
-        categorical = isinstance(parts[0].dtype, pd.CategoricalDtype)
-        columns[name] = pd.api.types.union_categoricals(parts) if categorical else np.concatenate(parts)
-    return pd.DataFrame(columns, copy=False)
-
-
-def place_of(frame: pd.DataFrame, row: int) -> str:
-    """The file and line of a row, in a frame with the columns of `Rows.places`."""
-    return f"{frame['source'].iloc[row]} {frame['line'].iloc[row]}"
-
-
-def warn_of_repeats(
-    frame: pd.DataFrame, columns: list[str], what: str, outcome: str, account: Account, among: Any = True
-) -> None:
-    """Equal rows may be meant, so they stay; but more often a file was given twice, or two files overlap."""
-    if (repeats := np.asarray(frame.duplicated(columns) & among)).any():
-        account.warn(
-            f"{repeats.sum():,} {what} repeat another, first at {place_of(frame, int(repeats.argmax()))}, "
-            f"and {outcome}. Check that no rows are given twice."
-        )
-
-
-def look_up(codes: "pd.Categorical | pd.Series", value_of: Callable[[str], object], dtype: type) -> Array:
-    """A function of each row's code."""
-    values = pd.Categorical(codes)
-    return np.array([value_of(code) for code in values.categories], dtype=dtype)[values.codes]

@@ -10,7 +10,7 @@ from gpumcp._readers import on_time, plain_schedule, trips
 from gpumcp._readers.account import Account
 from gpumcp._readers.airports import AirportTable
 from gpumcp._readers.dates import span_text
-from gpumcp._readers.rows import join_frames
+from gpumcp._readers.frames import join_frames
 from gpumcp._readers.selection import SCHEDULE, Selection
 from gpumcp._readers.table import Sources, open_tables
 
@@ -19,9 +19,11 @@ _PLAIN = plain_schedule.LAYOUT
 
 @dataclass(frozen=True)
 class Schedule:
-    """The flights have codes (carrier, marketing, tail, trip, origin, destination), numbers (departure and arrival in
-    UTC minutes, the local date as a day number, seats, km, sequence), whether boarding and alighting are allowed, and
-    their source and line. What a file does not say is empty or NaN.
+    """The flights of some files. What a file does not say is empty or NaN.
+
+    `flights` has the codes carrier, marketing, tail, trip, origin and destination; departure and arrival in UTC
+    minutes; the local date as a day number; seats, km and sequence; whether boarding and alighting are allowed; and
+    each row's source and line.
     """
 
     name: str
@@ -32,8 +34,8 @@ class Schedule:
 def read_schedule(
     sources: Sources, selection: Selection, airports: AirportTable, account: Account, *, needs_seats: bool
 ) -> Schedule:
-    """With `needs_seats`, nothing but the schedule can give seats, so it must."""
-    tables = open_tables(sources, "--flights", (_PLAIN, *on_time.LAYOUTS), account)
+    """Read the flights of the chosen dates. With `needs_seats`, a table without a column of seats is refused."""
+    tables = open_tables(sources, "--flights", (_PLAIN, on_time.LAYOUT), account)
     for table in tables:
         if table.layout is not _PLAIN:
             on_time.require_columns(table)

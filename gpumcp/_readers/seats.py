@@ -37,7 +37,7 @@ def tail_key(text: str) -> str:
 
 
 def open_seats(sources: Sources, account: Account, *, for_feeds: bool = False) -> list[Table]:
-    """The tables by tail, and with `for_feeds` also those by route."""
+    """Recognize the tables of seats by tail, and with `for_feeds` also those by route."""
     layouts = (*_LAYOUTS, *BY_ROUTE) if for_feeds else _LAYOUTS
     tables = open_tables(sources, "--seats", layouts, account, lambda name: name.partition(".")[0] in _REGISTRY)
     return tables + _rest_of_registry(tables, account)
@@ -73,7 +73,8 @@ def _rest_of_registry(tables: list[Table], account: Account) -> list[Table]:
     if len(present) == 1:
         lacking = "ACFTREF" if _MASTER in present else "MASTER"
         given = next(table for table in tables if table.layout in present)
-        beside = [path for path in Path(given.name).parent.glob("*.*") if path.name.upper().startswith(f"{lacking}.")]
+        folder = Path(given.name).expanduser().parent
+        beside = [path for path in folder.glob("*.*") if path.name.upper().startswith(f"{lacking}.")]
         if not beside:
             raise GpumcpError(
                 f"{given.name} is half of the FAA registry: {lacking}.txt is needed too. Give both, or the FAA's zip."
@@ -99,8 +100,8 @@ def _plain(rows: Rows) -> dict[str, float]:
 
 
 def _registry(master: Rows, models: list[Table]) -> dict[str, float]:
-    def model_codes(rows: Rows) -> pd.Categorical:  # A spreadsheet drops their leading zeros.
-        return rows.codes("model", optional=True, spell=lambda code: code.upper().lstrip("0"))
+    def model_codes(rows: Rows) -> pd.Categorical:  # A spreadsheet drops leading zeros, and may mark thousands.
+        return rows.codes("model", optional=True, spell=lambda code: code.upper().replace(",", "").lstrip("0"))
 
     master.account.note("Seats from the FAA registry are each type's certified figure, which is more than most cabins.")
     by_model: dict[str, float] = {}
@@ -113,7 +114,7 @@ def _registry(master: Rows, models: list[Table]) -> dict[str, float]:
 
 
 def _inventory(rows: Rows, year: int) -> dict[str, float]:
-    """A tail's seats in the nearest year that lists it (the earlier of two), and the most if it is listed twice."""
+    """Each tail's seats in the nearest year that lists it (the earlier of two). Of two rows, the larger counts."""
     listed = rows.numbers("year", 1900, 2200, whole=True)
     if len(rows) and year not in listed:
         rows.account.warn(f"{rows.source} has no rows of {year}; each aircraft's seats are those of its nearest year.")

@@ -18,14 +18,14 @@ OTHER_DATES = "on other dates"
 
 # BTS's files of 2001 and 2002 garble the first and last letters of UNKNOW.
 _NO_TAIL = re.compile(r".{0,2}NKNO.{0,2}|UNK|N?0+(\.0*)?|TB[AD]|[\W_]*")
-_YES, _NO = ("", "1", "1.0", "1,0", "TRUE", "YES", "Y"), ("0", "0.0", "0,0", "FALSE", "NO", "N")
+_NO = ("0", "0.0", "0.00", "0,0", "FALSE", "NO", "N")
 
 
 @dataclass(frozen=True)
 class Selection:
     days: tuple[int, int] | None  # the first and last local date of departure, as day numbers
     date_order: str | None
-    seen: set[int] = field(default_factory=set)
+    seen: set[int] = field(default_factory=set)  # the dates that the files hold
 
     def covers(self, dates: Array) -> Bools:
         return (dates >= self.days[0]) & (dates <= self.days[1]) if self.days else np.ones(len(dates), dtype=bool)
@@ -36,9 +36,7 @@ class Selection:
         keep = self.covers(dates)
         if trips is not None:
             keep |= np.isin(trips.codes, trips.codes[keep & (trips != "")])
-        account.read(SCHEDULE, len(dates))
-        account.drop(SCHEDULE, OTHER_DATES, int((~keep).sum()))
-        return keep
+        return account.sift(SCHEDULE, {OTHER_DATES: ~keep})
 
     def __str__(self) -> str:
         return span_text(self.days or ())
@@ -73,5 +71,6 @@ def _tails(rows: Rows) -> pd.Categorical:
 
 def _allowed(rows: Rows, door: str) -> Bools:
     words = rows.codes(door, optional=True)
-    rows.refuse(~words.isin(_YES + _NO), door, "is neither 1 (allowed) nor 0 (not allowed). Correct it.")
-    return words.isin(_YES)
+    allowed = rows.says_yes(door) | (words == "")
+    rows.refuse(~allowed & ~words.isin(_NO), door, "is neither 1 (allowed) nor 0 (not allowed). Correct it.")
+    return allowed

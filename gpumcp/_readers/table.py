@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeAlias
+from typing import TypeAlias
 from urllib.parse import unquote
 
 import numpy as np
@@ -15,11 +15,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gpumcp import _limits
+from gpumcp._arrays import Bools, Int64s
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
 from gpumcp._readers.account import Account
 from gpumcp._readers.delimited import Cells, Dialect, read_cells, split_line
-from gpumcp._readers.files import File, find_files
+from gpumcp._readers.files import File, damaged, find_files
 from gpumcp._readers.layout import Layout, UnrecognizedError, recognize
 from gpumcp._readers.rows import Rows, clean, join_rows
 
@@ -34,6 +35,8 @@ _HEADER_WITHIN = 50  # lines
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A table whose header was recognized, and whose rows are yet to be read."""
+
     name: str
     layout: Layout
     titles: dict[str, str]
@@ -62,7 +65,7 @@ class Table:
             _limits.require_within(f"or more rows in {self.name}", count, limit, remedy)
         return join_rows(batches)
 
-    def _rows(self, columns: list[pa.Array], lines: Any) -> Rows:
+    def _rows(self, columns: list[pa.Array], lines: Int64s) -> Rows:
         named = dict(zip(self.titles, columns, strict=True))
         return Rows(self.name, named, self.titles, lines, self._delimiter, self.account)
 
@@ -115,18 +118,7 @@ def _from_text(file: File, layouts: Sequence[Layout], account: Account) -> Table
         raise UnrecognizedError(f"{file.name} is empty. Give a table with a header and rows.")
     if "".join(lines).lstrip().lower().startswith(("<!doctype", "<html", "<?xml")):
         raise UnrecognizedError(f"{file.name} is a web page, not a table. Download the data again.")
-    headers = [
-        ([clean(cell) for cell in split_line(line, delimiter)], delimiter, number)
-        for number, line in enumerate(lines, start=1)
-        for delimiter in _DELIMITERS
-        if line.strip() and (delimiter in line or delimiter == ",")
-    ]
-    header, delimiter, skipped = max(headers, key=lambda one: max(layout.fit(one[0]) for layout in layouts))
-    if max(layout.fit(header) for layout in layouts) < (False, 2):  # A header always wins over a guess.
-        for (cells, mark, number), layout in itertools.product(headers[: len(_DELIMITERS)], layouts):
-            if layout.headless and (titles := layout.headless(cells)):
-                header, delimiter, skipped = list(titles), mark, number - 1
-                break
+    header, delimiter, skipped = _find_header(lines, layouts)
     layout, positions = recognize(file.name, header, layouts)
     first_row = split_line("".join(lines[skipped : skipped + 1]), delimiter)[: len(header)]  # A title may be empty.
     width = max(at for cells in (header, first_row) for at, cell in enumerate(cells, start=1) if cell.strip())
@@ -136,16 +128,29 @@ def _from_text(file: File, layouts: Sequence[Layout], account: Account) -> Table
     return Table(file.name, layout, _titles(header, positions), cells_of, delimiter, account)
 
 
+def _find_header(lines: list[str], layouts: Sequence[Layout]) -> tuple[list[str], str, int]:
+    """The titles that fit a layout best, their delimiter, and the number of lines before the first row."""
+    headers = [
+        ([clean(cell) for cell in split_line(line, delimiter)], delimiter, number)
+        for number, line in enumerate(lines, start=1)
+        for delimiter in _DELIMITERS
+        if line.strip() and (delimiter in line or delimiter == ",")
+    ]
+    best = max(headers, key=lambda header: max(layout.fit(header[0]) for layout in layouts))
+    if max(layout.fit(best[0]) for layout in layouts) < (False, 2):  # Nothing is like a header, so there may be none.
+        for (cells, delimiter, number), layout in itertools.product(headers[: len(_DELIMITERS)], layouts):
+            if layout.headless and (titles := layout.headless(cells)):
+                return list(titles), delimiter, number - 1
+    return best
+
+
 def _from_parquet(file: File, layouts: Sequence[Layout], account: Account) -> Table:
     import pyarrow.parquet
-
-    def damaged(error: Exception) -> GpumcpError:
-        return GpumcpError(f"{file.name} is damaged or cut short ({error}). Download or copy it again.")
 
     try:
         parquet = pyarrow.parquet.ParquetFile(file.path or pa.BufferReader(file.read()))
     except (pa.ArrowException, OSError) as error:
-        raise damaged(error) from None
+        raise damaged(file.name, error) from None
     # In a partitioned data set, a folder such as Year=2022 stands for a column.
     stored = parquet.schema_arrow.names
     folders = {key: value for key, value in re.findall(r"([^/\\=]+)=([^/\\]*)[/\\]", file.name) if key not in stored}
@@ -161,7 +166,7 @@ def _from_parquet(file: File, layouts: Sequence[Layout], account: Account) -> Ta
                 yield [_as_bytes(column) for column in columns], np.arange(row, row + len(batch))
                 row += len(batch)
         except (pa.ArrowException, OSError) as error:
-            raise damaged(error) from None
+            raise damaged(file.name, error) from None
 
     return Table(file.name, layout, _titles(header, positions), cells, "", account)
 
@@ -196,7 +201,7 @@ def _titles(header: Sequence[str], positions: dict[str, int]) -> dict[str, str]:
     return {column: header[position] for column, position in positions.items()}
 
 
-def _all_match(rows: Rows, texts: dict[str, str]) -> Any:
+def _all_match(rows: Rows, texts: dict[str, str]) -> Bools:
     """Which rows have these texts in all their cells. The first column rules out nearly all."""
     match = np.ones(len(rows), dtype=bool)
     for column, text in texts.items():

@@ -11,8 +11,9 @@ from gpumcp._arrays import Array, Floats, Int32s, Int64s
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account
 from gpumcp._readers.demand_tables import COUPON_TITLES, fare_cents
+from gpumcp._readers.frames import look_up
 from gpumcp._readers.layout import Layout
-from gpumcp._readers.rows import Rows, look_up
+from gpumcp._readers.rows import Rows
 from gpumcp._readers.table import Sources, Table, open_tables
 
 SURFACE = "--"  # the carrier of a leg that is not flown
@@ -65,7 +66,10 @@ def read_tickets(sources: Sources, account: Account) -> Iterator[Markets]:
 
 
 def _all_markets(tables: list[Table], account: Account) -> Iterator[Markets]:
-    """Markets given twice show by their ids, which BTS never uses again; or else by the totals of their files."""
+    """Read the files, and warn of markets that are given twice.
+
+    Those show by their ids, which BTS never uses again, or else by two files that have the same totals.
+    """
     ids: list[Array] = [np.zeros(0)]
     totals: dict[tuple[float, ...], str] = {}
     for table in tables:
@@ -94,6 +98,8 @@ def _unjoinable(table: Table) -> GpumcpError:
 
 
 class _Numbering(dict[str, int]):
+    """Gives each new code the next number."""
+
     def __missing__(self, code: str) -> int:
         self[code] = len(self)
         return self[code]
@@ -104,7 +110,10 @@ def _passengers(rows: Rows) -> Floats:
 
 
 def _coupons(table: Table, ids: list[Array]) -> Iterator[Markets]:
-    """A market's coupons lie anywhere in the file, so all are held at once, in 28 bytes each."""
+    """Join coupons into markets, whose ids are added to `ids`.
+
+    A market's coupons lie anywhere in the file, so all are held at once, in 28 bytes each.
+    """
     logging.getLogger("gpumcp").info("Reading the coupons of %s", table.name)
     numbers = _Numbering()
     parts: dict[str, list[Array]] = {name: [] for name in ("key", "origin", "destination", "carrier", "passengers")}
@@ -129,23 +138,12 @@ def _coupons(table: Table, ids: list[Array]) -> Iterator[Markets]:
     start = np.append(np.flatnonzero(np.diff(key // (_MOST_COUPONS + 1), prepend=-1)), len(key))
     ids.append((key[start[:-1]] // (_MOST_COUPONS + 1)).astype(np.float64))
     for at in range(0, len(start) - 1, _AT_ONCE):
-        some = start[at : at + _AT_ONCE + 1]
-        origin, destination, carrier = (
-            columns[name][some[0] : some[-1]] for name in ("origin", "destination", "carrier")
-        )
-        passengers = columns["passengers"][some[:-1]]
-        count, unknown = np.ones_like(some[1:]), np.zeros(len(passengers))
-        yield Markets(
-            list(numbers),
-            some - some[0],
-            origin,
-            destination,
-            carrier,
-            passengers,
-            count,
-            payers=unknown,
-            cents=unknown,
-        )
+        bounds = start[at : at + _AT_ONCE + 1]
+        legs = {name: columns[name][bounds[0] : bounds[-1]] for name in ("origin", "destination", "carrier")}
+        passengers = columns["passengers"][bounds[:-1]]
+        no_fares: dict[str, Array] = dict.fromkeys(("payers", "cents"), np.zeros(len(passengers)))
+        count = np.ones(len(passengers), dtype=np.int64)
+        yield Markets(list(numbers), bounds - bounds[0], **legs, passengers=passengers, count=count, **no_fares)
 
 
 def _markets(table: Table, all_ids: list[Array]) -> Iterator[Markets]:
@@ -161,7 +159,7 @@ def _markets(table: Table, all_ids: list[Array]) -> Iterator[Markets]:
             rows.refuse(wrong, first, "is not a list of airports such as ATL:MCO. Correct it, or delete the row.")
         one = look_up(rows.codes(first), texts.__getitem__, np.int64)
         other = look_up(rows.codes(second, optional=grouped), texts.__getitem__, np.int64)
-        lenient = rows.needing(np.zeros(len(rows), dtype=bool))  # Demand needs neither fares nor, mostly, ids.
+        lenient = rows.lenient()  # Demand needs no fares, and it needs ids only to tell coupons from markets.
         passengers, cents = _passengers(rows), fare_cents(lenient)
         unpriced += int(np.isnan(cents).sum()) if "fare" in rows else 0
         paid = {"payers": passengers * ~np.isnan(cents), "cents": passengers * np.nan_to_num(cents)}
@@ -177,8 +175,12 @@ def _markets(table: Table, all_ids: list[Array]) -> Iterator[Markets]:
         )
     if not grouped and "market" not in table:
         table.account.note(f"Each row of {table.name} is taken as a whole market. Coupons need MktID and SeqNum.")
-    total = pd.concat(sums).groupby(level=0).sum()
-    spelt, numbers = list(texts), _Numbering()
+    yield _split_into_legs(pd.concat(sums).groupby(level=0).sum(), list(texts), grouped=grouped)
+
+
+def _split_into_legs(total: pd.DataFrame, spelt: list[str], *, grouped: bool) -> Markets:
+    """Each key of `total` packs two positions in `spelt`: of ATL:ORD:DEN and DL:UA if `grouped`, else of two ends."""
+    numbers = _Numbering()
     legs: list[int] = []
     start = [0]
     for key in total.index.tolist():
@@ -190,6 +192,6 @@ def _markets(table: Table, all_ids: list[Array]) -> Iterator[Markets]:
             legs += (numbers[code.strip()] for code in leg)
         start.append(len(legs) // 3)
     origin, destination, carrier = np.array(legs, dtype=np.int32).reshape(-1, 3).T
-    yield Markets(
+    return Markets(
         list(numbers), np.array(start), origin, destination, carrier, **{name: total[name].to_numpy() for name in total}
     )

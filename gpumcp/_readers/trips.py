@@ -7,7 +7,7 @@ from gpumcp._arrays import Bools
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import Account
 from gpumcp._readers.airports import AirportTable
-from gpumcp._readers.rows import look_up, place_of
+from gpumcp._readers.frames import look_up, place_of
 from gpumcp._readers.selection import OTHER_DATES, SCHEDULE, Selection
 
 
@@ -21,12 +21,12 @@ def joined(flights: pd.DataFrame, selection: Selection, airports: AirportTable, 
     first = np.maximum.accumulate(np.where(follows, 0, row))
     flights = flights.assign(sequence=row - first + 1, date=flights["date"].to_numpy()[first])
     keep = selection.covers(flights["date"].to_numpy())
-    account.drop(SCHEDULE, OTHER_DATES, int((~keep).sum()))
+    account.drop(SCHEDULE, OTHER_DATES, ~keep)
     return flights[keep]
 
 
 def _require_joins(flights: pd.DataFrame, follows: Bools, airports: AirportTable) -> None:
-    """`follows` marks the rows whose trip is that of the row above."""
+    """Refuse a trip whose segments do not join. `follows` marks the rows whose trip is that of the row above."""
 
     def refuse(wrong: Bools, problem: str) -> None:
         if (wrong := wrong & follows).any():

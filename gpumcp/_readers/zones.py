@@ -34,12 +34,12 @@ def to_local(utc: Floats, zone: Array) -> Floats:
 
 
 def showings(clock: Floats, zone: Array) -> Floats:
-    """[candidate, row]: the UTC minutes at which a local clock shows this time, on its day and those around it."""
+    """The UTC minutes at which a local clock shows this time, on its day and the days around: [candidate, row]."""
     return np.array([utc for days in (-1, 0, 1, 2) for utc in to_utc(clock + 1440 * days, zone)])
 
 
 def next_showing(clock: Floats, zone: Array, earliest: Floats) -> Floats:
-    """The first of those that is not before `earliest`."""
+    """The first of the `showings` that is not before `earliest`."""
     moments = showings(clock, zone)
     return np.fmin.reduce(np.where(moments >= earliest, moments, np.nan))
 
@@ -61,7 +61,7 @@ def countries_at(latitude: Floats, longitude: Floats) -> Array:
 def _offsets(minutes: Floats, zone: Array, offset: Callable[[ZoneInfo, dt.datetime], dt.timedelta | None]) -> Floats:
     """Minutes ahead of UTC. A day that starts and ends with one offset has it throughout, which saves most look-ups."""
 
-    def look_up(name: str, moments: Floats) -> Floats:
+    def offsets_at(name: str, moments: Floats) -> Floats:
         distinct, index = np.unique(moments, return_inverse=True)
         found = [offset(zone_rules(name), EPOCH + dt.timedelta(minutes=value)) for value in distinct.tolist()]
         return np.array([ahead.total_seconds() // 60 if ahead else 0.0 for ahead in found])[index]
@@ -71,9 +71,9 @@ def _offsets(minutes: Floats, zone: Array, offset: Callable[[ZoneInfo, dt.dateti
     for at, name in enumerate(names):
         rows = np.flatnonzero((number == at) & ~np.isnan(minutes))
         midnight = 1440 * (minutes[rows] // 1440)
-        offsets[rows] = look_up(name, midnight)
-        changing = rows[offsets[rows] != look_up(name, midnight + 1440)]
-        offsets[changing] = look_up(name, np.floor(minutes[changing]))
+        offsets[rows] = offsets_at(name, midnight)
+        changing = rows[offsets[rows] != offsets_at(name, midnight + 1440)]
+        offsets[changing] = offsets_at(name, np.floor(minutes[changing]))
     return offsets
 
 

@@ -1,3 +1,4 @@
+import functools
 import json
 
 import numpy as np
@@ -45,7 +46,7 @@ def test_nobody_served_gives_an_empty_file(files):
 
 @pytest.mark.parametrize(
     ("edges", "cost", "message"),
-    [("7 40\n40 7\n", 1, "line 2"), ("7 40\n\n7 41\n", 1, "flight 41"), ("7 40\n", 4, "COST")],
+    [("7 40\n40 7\n", 1, "line 2"), ("7 40\n\n7 41\n", 1, "flight 41"), ("7 40\n", 4, "Unknown cost")],
 )
 def test_bad_input_exits_2_and_leaves_the_output(cli, files, edges, cost, message):
     files[2].write_text(edges)
@@ -61,12 +62,17 @@ def test_neither_an_output_nor_an_input_is_replaced_by_mistake(cli, files):
     assert files[3].read_text() == "kept"
 
 
+def real_files(data, cooperation):
+    return [data / "classic" / f"{name}.txt.gz" for name in ("demand", "flights", f"fcn_{cooperation}")]
+
+
+real_day = functools.cache(read_classic)
+
+
 @pytest.mark.parametrize("number", range(6))
-def test_agrees_with_the_published_program(data, tmp_path, number):
+def test_agrees_with_the_published_program(data, number):
     case = json.loads((data / "classic" / "published_program.json").read_text())[number]
-    inputs = [data / "classic" / f"{name}.txt.gz" for name in ("demand", "flights", f"fcn_{case['cooperation']}")]
-    jobs = jobs_of(read_classic(*inputs), 20, cost=case["cost"])
-    found = outcomes(CpuEngine(), jobs)
+    found = outcomes(CpuEngine(), jobs_of(real_day(*real_files(data, case["cooperation"])), 20, cost=case["cost"]))
     served = np.array([one.served[-1] for one in found])
     measures = {
         "served": served,
@@ -78,7 +84,12 @@ def test_agrees_with_the_published_program(data, tmp_path, number):
         error = np.sqrt(case[name]["sd"] ** 2 / case["realizations"] + values.var(ddof=1) / len(values))
         assert values.mean() == pytest.approx(case[name]["mean"], abs=4 * error), name
 
-    gpumcp.classic(*inputs, tmp_path / "out", case["cost"], seed=1)
+
+def test_the_output_holds_the_bookings_of_realization_0(data, tmp_path):
+    inputs = real_files(data, "none")
+    (first,) = outcomes(CpuEngine(), jobs_of(real_day(*inputs), 1, cost="duration"))
+    gpumcp.classic(*inputs, tmp_path / "out", "duration", seed=1)
     lines = np.loadtxt(tmp_path / "out", usecols=range(7))
-    assert lines[:, 1].tolist() == found[0].itineraries.t.tolist()
-    assert lines[:, [6, 3, 4]].mean(axis=0) == pytest.approx([values[0] for values in list(measures.values())[1:]])
+    assert lines[:, 1].tolist() == first.itineraries.t.tolist()
+    totals = [first.flight_passengers.sum(), first.total_length_m / 1000, first.total_duration_min]
+    assert lines[:, [6, 3, 4]].sum(axis=0) == pytest.approx(totals)

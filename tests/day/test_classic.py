@@ -80,12 +80,13 @@ def test_an_exported_day_reads_back(tmp_path):
     assert np.max(edges(back)) == len(day.flights)
     assert back.demand["table"].weight == pytest.approx(demand.weight / demand.weight.sum() * 2e7, abs=1)
     again = back, back.demand["table"], back.edges.source, back.edges.target, tmp_path / "out"
-    with pytest.raises(GpumcpError, match="--force"):
+    with pytest.raises(GpumcpError, match="exists"):
         write_classic(*again, force=False)
     assert fingerprint(read_classic(*write_classic(*again, force=True))) == fingerprint(back)
 
 
 def test_the_real_files(data):
-    day = read_classic(*(data / f"classic/{name}.txt.gz" for name in ("demand", "flights", "fcn_full")))
+    day = read_classic(*(data / f"classic/{name}.txt.gz" for name in ("demand", "flights", "fcn_none")))
     assert len(day.flights) == 4202
-    assert edges(day) == sorted(map(tuple, np.loadtxt(data / "classic/fcn_full.txt.gz", dtype=int).tolist()))
+    source, target = np.loadtxt(data / "classic/fcn_none.txt.gz", dtype=int).T
+    assert edges(day) == sorted(zip(source.tolist(), target.tolist(), strict=True))

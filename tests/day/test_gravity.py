@@ -39,9 +39,9 @@ def test_the_last_bit_of_pow_does_not_matter():
 
 
 def test_refusals(day, monkeypatch):
-    with pytest.raises(GpumcpError, match="Lower --min-distance"):
+    with pytest.raises(GpumcpError, match="no two cities with people are more than 30000 km"):
         gravity_demand(day, 1, 1, 1, 30_000)
-    with pytest.raises(GpumcpError, match="--population"):
+    with pytest.raises(GpumcpError, match="The day has no gravity demand"):
         gravity_demand(replace(day, cities=replace(day.cities, population=None)), 1, 1, 1, 0)
     monkeypatch.setattr(_limits, "PAIRS", 100)
     with pytest.raises(GpumcpError, match="past the limit"):

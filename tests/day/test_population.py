@@ -49,7 +49,7 @@ def test_a_point_without_people_or_a_position_is_dropped_and_a_repeated_one_noti
     text = "lat,lon,population\n41.9,-87.7,5\n41.9,-87.7,5\n40,-74,\n,,7\n"
     day = prepare(flights, population=write(tmp_path / "people.csv", text))
     assert day.rows["places with people"] == {"read": 4, "no population": 1, "no position": 1, "kept": 2}
-    assert "1 places with people repeat another" in str(day.notes)
+    assert "Places with people that repeat another are added up: 1 in all" in str(day.notes)
 
 
 def test_tiles_add_up_and_overlapping_grids_are_refused(flights, tmp_path):
@@ -61,7 +61,7 @@ def test_tiles_add_up_and_overlapping_grids_are_refused(flights, tmp_path):
 
 def test_bad_grids(flights, tmp_path):
     for grid, cause in (
-        (write(tmp_path / "people.asc", GRID), "--population-kind"),
+        (write(tmp_path / "people.asc", GRID), "does not say whether its cells"),
         (write(tmp_path / "count.asc", GRID.replace("nrows 1", "nrows 3")), "damaged or cut short"),
         (write(tmp_path / "count_sea.asc", GRID.replace("-110", "-50")), "no people in the contiguous US"),
         (geotiff(tmp_path / "count_metres.tif", "EPSG:3857"), "not a grid in degrees"),

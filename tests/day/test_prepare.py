@@ -51,7 +51,7 @@ def test_partial_never_silently_equals_none(folder):
 
 def test_a_plain_table_is_cut_by_local_date(folder):
     assert len(prepare("f.csv", date="2023-04-18").flights) == 4  # The last leaves Denver at 22:00.
-    assert "4 flights repeat another" in str(prepare(["f.csv", "f.csv"]).notes)
+    assert "Flights that repeat another are kept: 4 in all" in str(prepare(["f.csv", "f.csv"]).notes)
 
 
 @pytest.mark.parametrize(

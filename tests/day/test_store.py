@@ -59,7 +59,7 @@ def test_fares_have_their_own_digest():
 def test_saving_keeps_everything_and_replaces_only_by_force(tmp_path):
     day = load_day(VERSION_1)
     save_day(day, tmp_path / "day.h5")
-    with pytest.raises(GpumcpError, match="--force"):
+    with pytest.raises(GpumcpError, match="exists"):
         save_day(synthetic_day(size=0.01), tmp_path / "day.h5")
     back = load_day(tmp_path / "day.h5")
     assert (fingerprint(back), back.rows, back.notes) == (fingerprint(day), day.rows, day.notes)

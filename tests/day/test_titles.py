@@ -3,7 +3,7 @@ import pytest
 
 from gpumcp import GpumcpError, export, load_day, prepare
 from gpumcp._day.store import fingerprint
-from gpumcp._readers.known_airports import known_airports
+from gpumcp._readers.known_airports import known_airport, known_airports
 from tests.tables import FLIGHTS, write
 
 
@@ -21,15 +21,15 @@ def test_names_come_from_the_users_table_then_the_built_in_one_then_the_code(tmp
 def test_the_real_cities(benchmark_day):
     cities = benchmark_day().cities
     title = dict(zip(cities.name, cities.title, strict=True))
-    assert [title[key] for key in ("BUR", "EWR", "BWI", "PDX", "PWM")] == (
-        ["Los Angeles", "New York", "Washington", "Portland", "Portland (PWM)"]
+    assert [title[key] for key in ("BUR", "EWR", "BWI", "PDX", "PWM", "FLL", "CVG")] == (
+        ["Los Angeles", "New York", "Washington", "Portland", "Portland (PWM)", "Miami", "Cincinnati"]
     )
 
 
 @pytest.mark.parametrize("codes", ["IATA", "ICAO"])
 def test_the_built_in_table_is_the_packages(codes):
     theirs = {code: (row["lat"], row["lon"], row["tz"]) for code, row in airportsdata.load(codes).items()}
-    assert {code: airport[:3] for code, airport in known_airports(codes).items()} == theirs
+    assert {code: known_airport(code)[:3] for code in theirs} == theirs
 
 
 def test_a_day_can_be_named_but_a_synthetic_one_says_so(tmp_path, cli):
@@ -40,5 +40,5 @@ def test_a_day_can_be_named_but_a_synthetic_one_says_so(tmp_path, cli):
     cli("prepare", "--synthetic", 0.01, "--name", "Spring", "-o", tmp_path / "b.h5")
     day = load_day(tmp_path / "b.h5")
     assert (day.name, day.cities.title) == ("Spring (synthetic)", day.cities.name)
-    with pytest.raises(GpumcpError, match="--name must be one line"):
+    with pytest.raises(GpumcpError, match="must be one line"):
         prepare(flights, name="two\nlines")

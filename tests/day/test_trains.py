@@ -101,5 +101,5 @@ def test_the_limit_on_chains_counts_staying_aboard_and_walks(prepared, monkeypat
 
 
 def test_a_line_that_became_one_city_gets_a_warning(prepared):
-    assert "Give --city-radius 0" in str(prepared(city_radius=50).notes)
+    assert "Give `--city-radius 0`" in str(prepared(city_radius=50).notes)
     assert "--city-radius" not in str(prepared().notes)

@@ -5,7 +5,6 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
-import pooch.core
 import pytest
 import requests
 
@@ -49,7 +48,7 @@ def server(monkeypatch):
             connection, address = super().get_request()
             return (state.tls.wrap_socket(connection, server_side=True) if state.tls else connection), address
 
-    monkeypatch.setattr(pooch.core, "time", SimpleNamespace(sleep=lambda seconds: None))
+    monkeypatch.setattr("gpumcp._download.fetch._PAUSES_S", (0, 0, 0))
     with Server(("127.0.0.1", 0), Handler) as httpd:
         state.url = f"http://127.0.0.1:{httpd.server_port}"
         monkeypatch.setenv("GPUMCP_MIRROR", state.url)

@@ -32,7 +32,7 @@ def test_the_printed_command_prepares_the_day_and_the_cache_is_used(server, cli)
 @pytest.mark.parametrize("cause", FAULTS)
 def test_a_bad_reply_is_tried_again_and_never_cached(cause, server, tmp_path):
     server.faults[SCHEDULE] = [FAULTS[cause]] * 5
-    with pytest.raises(GpumcpError, match=f"--skip flights.*{cause}"):
+    with pytest.raises(GpumcpError, match=f"for flights.*{cause}"):
         download("2023-04-18", cache=tmp_path, mirror=server.url)
     assert {path.name for path in tmp_path.iterdir()} == FILES.keys() - {SCHEDULE}
     assert download("2023-04-18", cache=tmp_path, mirror=server.url)["flights"][0].read_bytes() == FILES[SCHEDULE]

@@ -44,7 +44,7 @@ def test_a_matrix_as_a_frame_and_as_parquet(demand, tmp_path):
         ("JFK,DEN\n0,5\n5,0\n", "A matrix needs"),
         (f"{HEADER}JFK,DEN,\n", "line 2: weight ''"),
         (f"{HEADER}JFK,,5\n", "line 2: destination '' is empty"),
-        ("MKT_ID,SEQ_NUM,ORIGIN,DEST,PASSENGERS\n1,1,JFK,ORD,5\n", "coupons .* --tickets"),
+        ("MKT_ID,SEQ_NUM,ORIGIN,DEST,PASSENGERS\n1,1,JFK,ORD,5\n", "coupons .* with .*tickets"),
     ],
 )
 def test_what_is_no_demand_table_is_refused(demand, text, cause):
@@ -61,7 +61,7 @@ def test_a_warning_does_not_pass_control_characters_to_the_terminal(demand):
 
 
 def test_rows_given_twice_get_a_warning(demand):
-    warning = "1 rows of the demand table repeat another, first at"
+    warning = "Rows of the demand table that repeat another are added up: 1 in all"
     assert demand(f"{HEADER}JFK,DEN,5\nJFK,DEN,4\nJFK,DEN,5\n", warning) == {("JFK", "DEN"): 14}
 
 

@@ -42,7 +42,7 @@ def test_schedules(fault):
 
 
 def test_demand(fault, tmp_path):
-    with pytest.raises(GpumcpError, match="--tickets"):
+    with pytest.raises(GpumcpError, match="holds ticket coupons"):
         fault("coupons-as-demand", demand_table="coupon.csv")
     assert fault("icao-with-iata", demand_table="demand.csv").demand["table"].weight.tolist() == [50, 100]
     assert fault("db1c-zip", tickets="DB1C.MARKET.202607.zip").rows["ticket markets"]["read"] == 3

@@ -45,7 +45,7 @@ def test_every_way_of_saving_a_feed_gives_the_same_day(tmp_path):
         write_feed(tmp_path / "outer" / "inner").parent,
         write_feed(tmp_path / "padded", **padded),
         write_feed(tmp_path / "reversed", **{name: reversed_rows(text) for name, text in FILES.items()}),
-        write_feed(tmp_path / "empty", frequencies=FREQUENCIES, transfers="", calendar_dates=EXCEPTIONS),
+        write_feed(tmp_path / "empty", frequencies=FREQUENCIES, transfers="\ufeff", calendar_dates=EXCEPTIONS),
         write_feed(tmp_path / "legacy", stops=FILES["stops"].replace("Far", "Forêt").encode("cp1252")),
         write_feed(tmp_path / "endless", **changed("calendar", "20240630", "99991231")),
     )
@@ -147,7 +147,7 @@ def test_the_narrowest_row_of_seats_wins(tmp_path):
     day = feed_day(tmp_path, seats=seats.assign(seats=[200, 100, 50, 7]), fill_seats=None)
     assert segments(day, "trip", "seats") == [("b1", 200), ("r1", 100), ("r1", 100)]
     assert day.dropped["no seat count"] == 1
-    assert any("1 rows of seats match no trip" in note for note in day.notes)
+    assert any("match no trip: 1," in note for note in day.notes)
 
 
 def test_several_feeds_put_their_names_before_their_codes(tmp_path):
@@ -179,8 +179,8 @@ def test_several_feeds_put_their_names_before_their_codes(tmp_path):
         ({}, {"date": "2024-06-08"}, "Nothing runs on 2024-06-08 .* 2024-06-01 to 2024-06-30.* such as 2024-06-07"),
         ({}, {"date": None}, "needs a date. It covers 2024-06-01 to 2024-06-30"),
         ({}, {"fill_seats": None}, "GTFS has no seats"),
-        ({}, {"walk_radius": -1}, "--walk-radius must be"),
-        ({}, {"duplicate_trips": "merge"}, "Unknown --duplicate-trips"),
+        ({}, {"walk_radius": -1}, "walk.radius.? must be"),
+        ({}, {"duplicate_trips": "merge"}, "Unknown .*duplicate.trips"),
     ],
 )
 def test_a_faulty_feed_is_refused_with_the_cause(tmp_path, files, options, message):

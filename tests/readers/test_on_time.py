@@ -56,7 +56,7 @@ def test_spellings_of_the_date(date, tmp_path):
 def test_the_month_column_settles_an_ambiguous_date(tmp_path):
     row = "05/04/2023,AA,N1,JFK,ORD,900,1030,150"
     assert schedule(tmp_path, f"{row},4", header=f"{HEADER},MONTH").name == "2023-04-05"
-    with pytest.raises(GpumcpError, match="--date-order"):
+    with pytest.raises(GpumcpError, match="the day or the month may come first"):
         schedule(tmp_path, row)
 
 

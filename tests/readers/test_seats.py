@@ -23,6 +23,13 @@ def test_the_registry_as_a_zip_a_folder_or_one_of_its_files(tmp_path):
         assert read_seats(open_seats(source, Account()), 2023) == {"1": 55, "2AB": 379}
 
 
+def test_the_registry_as_a_spreadsheet_saves_it_in_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    write(tmp_path / "MASTER.txt", 'N-NUMBER,NAME,MFR MDL CODE\n1,"ACE, INC","1,390,008"\n2,6" INC,20901\n')
+    write(tmp_path / "ACFTREF.txt", "CODE,NO-SEATS\n1390008,55\n0020901,15\n")
+    assert read_seats(open_seats("~/MASTER.txt", Account()), 2023) == {"1": 55, "2": 15}
+
+
 def test_half_of_the_registry_is_refused(tmp_path):
     with pytest.raises(GpumcpError, match=r"ACFTREF\.txt is needed too"):
         read_seats(open_seats(write(tmp_path / "MASTER.txt", MASTER), Account()), 2023)

@@ -124,6 +124,7 @@ REFUSED = {
     "line 3: carrier '' is empty": FLIGHTS.replace("9E", ""),
     "line 3: carrier .* control character": FLIGHTS.replace("9E", "9\x1b[0mE"),
     "line 2: departure 'noon' is not a date": FLIGHTS.replace("2023-04-18T10:00Z", "noon"),
+    "line 2: departure '45034.25' looks like a spreadsheet's": FLIGHTS.replace("2023-04-18T10:00Z", "45034.25"),
     "line 2: departure .* has no time of day": FLIGHTS.replace("T10:00Z", ""),
     "ambiguous: the day or the month": FLIGHTS.replace("2023-04-18T", "3/4/2023 ").replace("2023-04-19T", "4/4/2023 "),
     "ambiguous: it may be 1.188 or 1188": f"{HEADER}\n{ROWS[0]}\n".replace(",", ";").replace("1188.05", "1.188"),

@@ -24,7 +24,8 @@ class Calendar:
     exceptions: dict[tuple[int, int], set[str]]  # the services, by date and type
 
     def services_on(self, day: int) -> set[str]:
-        regular = self.service[(self.first <= day) & (day <= self.last) & self.weekdays[:, (day + 3) % 7]]
+        weekday = (day + 3) % 7  # Day 0 was a Thursday.
+        regular = self.service[(self.first <= day) & (day <= self.last) & self.weekdays[:, weekday]]
         return {*regular, *self.exceptions.get((day, _ADDED), ())} - self.exceptions.get((day, _REMOVED), set())
 
     @property
@@ -32,7 +33,7 @@ class Calendar:
         return set(self.service).union(*self.exceptions.values())
 
     def coverage(self, services: set[str], near: int | None = None) -> str:
-        """In words: the dates that these services cover, and one on which some of them run."""
+        """Sentences on the dates that these services cover, with a date near `near` on which some of them run."""
         used = np.array([service in services for service in self.service], dtype=bool) & self.weekdays.any(axis=1)
         added = [day for (day, kind), named in self.exceptions.items() if kind == _ADDED and named & services]
         ends = [*self.first[used].tolist(), *self.last[used].tolist(), *added]
@@ -61,7 +62,7 @@ def read_calendar(feed: Feed, order: str | None) -> Calendar:
 
 
 def _days(rows: Rows, column: str, order: str | None) -> Int64s:
-    """Feeds write a year such as 9999 for a service without an end, which no other table may."""
+    """A column of day numbers. A feed may write a year such as 9999 for a service without an end."""
     texts, index = rows.distinct(column)
     endless = np.array([len(text) == 8 and text.isdigit() and text > "22001231" for text in texts])[index]
     days = np.full(len(rows), np.datetime64("2200-12-31").astype(np.int64))

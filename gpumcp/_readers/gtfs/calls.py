@@ -6,9 +6,10 @@ import pandas as pd
 from gpumcp._arrays import Array, Bools
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.account import some
-from gpumcp._readers.gtfs.feed import Feed, ids, positions_in, seconds
+from gpumcp._readers.frames import join_frames, look_up, place_of, positions_in
+from gpumcp._readers.gtfs.feed import Feed, ids, seconds
 from gpumcp._readers.gtfs.stops import Stops
-from gpumcp._readers.rows import Rows, join_frames, place_of
+from gpumcp._readers.rows import Rows
 
 _FORBIDDEN = 1  # Types 2 and 3 ask the passenger to phone or to tell the driver.
 
@@ -25,7 +26,7 @@ def read_calls(feed: Feed, running: "pd.Index", all_trips: set[str], stops: Stop
     calls["start"] = calls.groupby("trip")["departure"].transform("first")
 
     def without(wrong: "Bools | pd.Series", reason: str) -> pd.DataFrame:
-        account.drop(what, reason, wrong.sum())
+        account.drop(what, reason, np.asarray(wrong))
         return calls[~wrong]
 
     calls = without(calls.duplicated(["trip", "sequence", "stop", "arrival", "departure"]), "calls listed twice")
@@ -40,7 +41,7 @@ def read_calls(feed: Feed, running: "pd.Index", all_trips: set[str], stops: Stop
     at_an_end = (np.diff(trip, prepend=-1) != 0) | (np.diff(trip, append=-1) != 0)
     open_ended = (np.bincount(trip[untimed & at_an_end], minlength=len(running)) > 0) & ~short
     for lost, reason in ((short, "fewer than two calls"), (open_ended, "no time at their first or last stop")):
-        account.drop(f"trips of {feed.name}", f"trips with {reason}", lost.sum())
+        account.drop(f"trips of {feed.name}", f"trips with {reason}", lost)
         if lost.any():
             account.warn(f"Trips of {feed.place} with {reason} are dropped: {some(running[lost], 4)}.")
     calls = without((short | open_ended)[trip], "calls of those dropped trips")
@@ -50,14 +51,12 @@ def read_calls(feed: Feed, running: "pd.Index", all_trips: set[str], stops: Stop
 
 
 def _calls(rows: Rows, running: "pd.Index", all_trips: set[str], stops: Stops, what: str) -> pd.DataFrame:
-    """Of a trip on another date, only the id must be readable."""
+    """The calls in one batch of rows. Of a trip on another date, only the id must be readable."""
     named = ids(rows, "trip_id")
     trip = positions_in(running, named)
-    listed = np.array([name in all_trips for name in named.categories], dtype=bool)[named.codes]
-    rows.account.read(what, len(rows))
-    rows.account.drop(what, "calls on other dates", (listed & (trip < 0)).sum())
-    rows.account.drop(what, "calls of a trip that trips.txt lacks", (~listed).sum())
-    rows = rows.where(trip >= 0)
+    listed = look_up(named, all_trips.__contains__, bool)
+    faults = {"calls on other dates": listed & (trip < 0), "calls of a trip that trips.txt lacks": ~listed}
+    rows = rows.where(rows.account.sift(what, faults))
     arrival, departure = (seconds(rows, column, optional=True) for column in ("arrival_time", "departure_time"))
     doors = {"boarding": "pickup_type", "alighting": "drop_off_type"}
     return pd.DataFrame(
@@ -93,7 +92,7 @@ def _require_order(calls: pd.DataFrame, running: "pd.Index") -> None:
 
 
 def _filled(calls: pd.DataFrame, feed: Feed) -> pd.DataFrame:
-    """Blank times are spaced evenly between the known ones. Each trip's first and last are known."""
+    """Space blank times evenly between the known ones. Each trip's first and last times are known."""
     times: dict[str, Array] = {name: calls[name].to_numpy(copy=True) for name in ("arrival", "departure")}
     blank, known = np.flatnonzero(np.isnan(times["arrival"])), np.flatnonzero(~np.isnan(times["arrival"]))
     if len(blank):

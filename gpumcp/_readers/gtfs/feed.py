@@ -11,13 +11,14 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from gpumcp._arrays import Array, Floats
+from gpumcp._arrays import Floats
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
 from gpumcp._readers.account import Account
 from gpumcp._readers.files import File, find_files
+from gpumcp._readers.frames import look_up
 from gpumcp._readers.layout import Layout
-from gpumcp._readers.rows import MISSING, Rows, look_up
+from gpumcp._readers.rows import MISSING, Rows
 from gpumcp._readers.table import Table, tables_in
 
 FeedPaths: TypeAlias = StrPath | Sequence[StrPath]
@@ -57,12 +58,13 @@ class Feed:
         return tables_in([self.files[name]], [layout], self.account)[0]
 
     def rows(self, name: str) -> Rows | None:
-        """Of a file that may be absent or empty."""
-        return self.table(name).read() if name in self.files and self.files[name].read(64).strip() else None
+        """The rows of an optional file, or None if it is absent or empty."""
+        filled = name in self.files and next(self.files[name].chunks(), b"").strip()
+        return self.table(name).read() if filled else None
 
 
 def open_feeds(paths: FeedPaths, account: Account) -> list[Feed]:
-    """Sorted by their names, which are distinct. One zip or folder may hold several feeds."""
+    """Find the feeds, and sort them by their names, which are distinct. One zip or folder may hold several."""
     listed = list(paths) if isinstance(paths, list | tuple) else [paths]
     if not listed or not all(isinstance(path, str | os.PathLike) for path in listed):
         raise GpumcpError(f"--gtfs must be the path of a zip or a folder, or a list of them, not {paths!r:.60}.")
@@ -96,23 +98,18 @@ def _feeds_at(path: Path, account: Account) -> list[Feed]:
 
 
 def _name(place: str, parts: int = 1) -> str:
-    """It goes before codes, so it has none of the marks that separate those on a command line."""
+    """A feed's name, from the end of its path. It starts codes, so it has no mark that separates those in a list."""
     name = "_".join(Path(os.path.abspath(place)).parts[-parts:]).lower().replace(".zip", "")
     return re.sub(r"[^\w.-]+", "_", name)
 
 
 def ids(rows: Rows, column: str, *, optional: bool = False) -> pd.Categorical:
-    """Unlike the codes of other tables, those of a feed keep their case."""
+    """A column of ids. Unlike the codes of other tables, they keep their letter case."""
     return rows.codes(column, optional=optional, spell=str)
 
 
-def positions_in(known: "pd.Index", codes: pd.Categorical) -> Array:
-    """Of each row's id; -1 for one that is not known."""
-    return known.get_indexer(codes.categories)[codes.codes]
-
-
 def seconds(rows: Rows, column: str, *, optional: bool = False) -> Floats:
-    """Since noon minus 12 hours. With `optional`, a blank time is NaN."""
+    """A column of times, in seconds since noon minus 12 hours. With `optional`, a blank time is NaN."""
     texts = rows.codes(column, optional=True)
     values = look_up(texts, _seconds, float)
     wrong = np.isnan(values) & ~(texts.isin(MISSING) & optional)

@@ -6,8 +6,9 @@ import pandas as pd
 from gpumcp import _limits
 from gpumcp._arrays import Array, Int64s
 from gpumcp._readers.dates import day_text
+from gpumcp._readers.frames import positions_in
 from gpumcp._readers.gtfs.calls import clock
-from gpumcp._readers.gtfs.feed import Feed, ids, positions_in, seconds
+from gpumcp._readers.gtfs.feed import Feed, ids, seconds
 from gpumcp._readers.zones import to_utc
 
 _FEWER = "Choose fewer dates with --date, or cut the feed down to fewer routes."
@@ -16,7 +17,10 @@ _FEWER = "Choose fewer dates with --date, or cut the feed down to fewer routes."
 def runs_of(
     feed: Feed, trips: pd.DataFrame, dated: pd.DataFrame, calls: pd.DataFrame, *, keep_duplicates: bool
 ) -> pd.DataFrame:
-    """The columns trip, date, name and shift: the seconds that turn the trip's times into UTC."""
+    """The runs of the `dated` trips, with the columns trip, date, name, calls and shift.
+
+    The shift is the seconds that turn the trip's times into UTC.
+    """
     starts = calls.groupby("trip")["start"].agg(own="first", calls="size").reset_index()
     series = starts.merge(_frequencies(feed, trips.index), how="left").merge(dated)
     series = series.fillna({"first": series["own"], "headway": 0, "runs": 1}).astype(np.int64)
@@ -35,10 +39,10 @@ def runs_of(
     pattern, arrival = _patterns(calls, len(trips))
     copies = pd.DataFrame({"pattern": pattern[runs["trip"]], "at": arrival[runs["trip"]] + runs["shift"]}).duplicated()
     if copies.any():
-        outcome = "are kept, with their seats" if keep_duplicates else "count once. --duplicate-trips keep keeps them"
+        outcome = "are kept, with their seats" if keep_duplicates else "count once (see --duplicate-trips)"
         feed.account.note(f"{copies.sum():,} trips of {feed.place} have the stops and times of another, and {outcome}.")
     if not keep_duplicates:
-        feed.account.drop(what, "duplicate trips", copies.sum())
+        feed.account.drop(what, "duplicate trips", copies.to_numpy())
         runs = runs[~copies]
     _require_few(feed, runs, runs["calls"] - 1)
     return runs.assign(name=_names(runs, trips.index))
@@ -65,10 +69,8 @@ def _frequencies(feed: Feed, running: "pd.Index") -> pd.DataFrame:
     """Series of runs, with the columns trip, first, headway and runs."""
     if not (rows := feed.rows("frequencies")):
         return pd.DataFrame(columns=["trip", "first", "headway", "runs"], dtype=np.int64)
-    trip, what = positions_in(running, ids(rows, "trip_id")), f"frequencies of {feed.name}"
-    feed.account.read(what, len(rows))
-    feed.account.drop(what, "of a trip that does not run then", (trip < 0).sum())
-    rows = rows.where(trip >= 0)
+    trip = positions_in(running, ids(rows, "trip_id"))
+    rows = rows.where(feed.account.sift(f"frequencies of {feed.name}", {"of a trip that does not run then": trip < 0}))
     first, end = seconds(rows, "start_time"), seconds(rows, "end_time")
     rows.refuse(end < first, "end_time", "is before start_time. Write a time after midnight as in 25:10:00.")
     headway = rows.numbers("headway_secs", 1, 10**9, whole=True)
@@ -96,7 +98,7 @@ def _patterns(calls: pd.DataFrame, trips: int) -> tuple[Int64s, Int64s]:
 
 
 def _names(runs: pd.DataFrame, trips: "pd.Index") -> list[str]:
-    """The trip's id, and whatever it takes to tell the runs apart."""
+    """A name for each run: the trip's id, and whatever it takes to tell the runs apart."""
     several = runs["date"].nunique() > 1
     names = pd.Series(
         trips[trip] + (f" {day_text(date)}" if several else "") + (f" {clock(start)}" if headway else "")
@@ -108,6 +110,6 @@ def _names(runs: pd.DataFrame, trips: "pd.Index") -> list[str]:
 
 
 def _spread(counts: Array) -> tuple[Int64s, Int64s]:
-    """Each position as often as its count says, and 0, 1, 2 and so on within each."""
+    """Repeat each position by its count, and number its repeats from 0: [2, 1] gives [0, 0, 1] and [0, 1, 0]."""
     row = np.repeat(np.arange(len(counts)), counts)
     return row, np.arange(len(row)) - (np.cumsum(counts) - counts)[row]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from gpumcp import _limits
 from gpumcp._arrays import Floats
+from gpumcp._readers.frames import positions_in
 from gpumcp._readers.layout import Layout
 from gpumcp._readers.table import Table
 
@@ -38,7 +39,7 @@ class VehicleSeats:
                 self._unused[rule] = rows.place(row)
 
     def of(self, trips: pd.DataFrame, feed: str) -> Floats:
-        """NaN for a trip that no row matches."""
+        """The seats of each trip of a feed, or NaN for a trip that no row matches."""
         routes = trips.drop_duplicates("route_id").assign(feed=feed)
         routes["route_type"] = _spelt(routes["route_type"].to_numpy())
         spellings = [
@@ -53,7 +54,7 @@ class VehicleSeats:
             seats[matches] = self._rules[rule]
             if matches.any():
                 self._unused.pop(rule, None)
-        return seats[pd.Index(routes["route_id"]).get_indexer(trips["route_id"])]
+        return seats[positions_in(pd.Index(routes["route_id"]), trips["route_id"])]
 
     @property
     def unused(self) -> list[str]:

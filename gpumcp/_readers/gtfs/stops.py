@@ -8,7 +8,8 @@ import pandas as pd
 
 from gpumcp._arrays import Array, Bools
 from gpumcp._readers.airports import short_title
-from gpumcp._readers.gtfs.feed import Feed, ids, positions_in
+from gpumcp._readers.frames import positions_in
+from gpumcp._readers.gtfs.feed import Feed, ids
 from gpumcp._readers.known_airports import Airport
 from gpumcp._readers.rows import Rows
 from gpumcp._readers.zones import zone_names
@@ -44,9 +45,7 @@ def read_stops(feed: Feed) -> Stops:
     rows.refuse(
         described.duplicated("stop_id").to_numpy() & ~repeated, "stop_id", "is given to two stops. Delete one of them."
     )
-    feed.account.read(what, len(rows))
-    feed.account.drop(what, "repeated", repeated.sum())
-    rows = rows.where(~repeated)
+    rows = rows.where(feed.account.sift(what, {"repeated": repeated}))
     known = pd.Index(np.asarray(ids(rows, "stop_id")), dtype=object)
     parent = positions_in(known, ids(rows, "parent_station", optional=True))
     station = np.where(parent < 0, np.arange(len(rows)), parent)

@@ -11,6 +11,7 @@ from gpumcp._arrays import Array
 from gpumcp._readers.account import Account
 from gpumcp._readers.airports import AirportTable
 from gpumcp._readers.dates import day_text
+from gpumcp._readers.frames import coded
 from gpumcp._readers.gtfs.calls import read_calls
 from gpumcp._readers.gtfs.feed import Feed
 from gpumcp._readers.gtfs.runs import runs_of, segments_of
@@ -36,7 +37,7 @@ class Timetable:
 
 @dataclass(frozen=True)
 class Reading:
-    """The user's choices."""
+    """The user's choices of how feeds are read."""
 
     selection: Selection
     shift: int  # days from each chosen date to the one whose timetable runs on it
@@ -48,19 +49,18 @@ class Reading:
 def read_feeds(
     feeds: Sequence[Feed], reading: Reading, seats: VehicleSeats, places: AirportTable, account: Account
 ) -> Timetable:
-    """The stations are added to `places`."""
+    """Read the feeds into one timetable, and add their stations to `places`."""
     if days := reading.selection.days:
         _limits.require_within("dates", days[1] - days[0] + 1, _limits.SPAN_DAYS, "Choose fewer with --date.")
     if days and reading.shift:
         account.note(f"The feeds' timetable of {day_text(days[0] + reading.shift)} runs on {day_text(days[0])}.")
     timetable = Timetable()
     for feed in feeds:
-        _add(
-            timetable, feed, f"{feed.name}:" if reading.beside_flights or len(feeds) > 1 else "", reading, seats, places
-        )
+        prefix = f"{feed.name}:" if reading.beside_flights or len(feeds) > 1 else ""
+        _add(timetable, feed, prefix, reading, seats, places)
         _limits.require_within("segments", sum(map(len, timetable.segments)), _limits.FLIGHTS, "Give fewer feeds.")
     if unused := seats.unused:
-        account.warn(f"{len(unused):,} rows of seats match no trip on the date, first {unused[0]}. Check their ids.")
+        account.warn(f"Rows of seats that match no trip: {len(unused):,}, the first at {unused[0]}. Check their ids.")
     return timetable
 
 
@@ -78,12 +78,12 @@ def _add(
     agency, agencies = pd.factorize(trips["agency_id"])
     codes, blank = [prefix + code for code in stops.id], np.zeros(len(run), dtype=np.int8)
     named = {
-        "carrier": _coded(agency[trip], [prefix + code for code in agencies]),
-        "origin": _coded(station[call], codes),
-        "destination": _coded(station[call + 1], codes),
-        "trip": _coded(run, [prefix + name for name in runs["name"]]),
-        "source": _coded(blank, [calls["source"].iloc[0]]),
-        **dict.fromkeys(("marketing", "tail"), _coded(blank, [""])),
+        "carrier": coded(agency[trip], [prefix + code for code in agencies]),
+        "origin": coded(station[call], codes),
+        "destination": coded(station[call + 1], codes),
+        "trip": coded(run, [prefix + name for name in runs["name"]]),
+        "source": coded(blank, [calls["source"].iloc[0]]),
+        **dict.fromkeys(("marketing", "tail"), coded(blank, [""])),
     }
     numbers = {"seats": seats.of(trips, feed.name)[trip], "km": np.full(len(run), np.nan)}
     timetable.segments.append(pd.DataFrame(columns | named | numbers, copy=False))
@@ -95,8 +95,8 @@ def _add(
     places.add_stations(stations, _other_names(stops, used, codes, prefix), beside_flights=reading.beside_flights)
     timetable.stations.append(list(stations))
     own = stops.station == np.arange(len(codes))
-    feed.account.drop(f"stops of {feed.name}", "merged into their parent stations", (~own).sum())
-    feed.account.drop(f"stops of {feed.name}", "stations without calls then", (own & ~used).sum())
+    feed.account.drop(f"stops of {feed.name}", "merged into their parent stations", ~own)
+    feed.account.drop(f"stops of {feed.name}", "stations without calls then", own & ~used)
     if reading.transfers:
         pairs = read_transfers(feed, stops, used).items()
         timetable.transfers |= {(codes[origin], codes[destination]): least for (origin, destination), least in pairs}
@@ -113,7 +113,3 @@ def _other_names(stops: Stops, used: Array, codes: list[str], prefix: str) -> li
         for start in {"", prefix}
         if word
     ]
-
-
-def _coded(index: Array, codes: list[str]) -> pd.Categorical:
-    return pd.Categorical.from_codes(index, pd.Index(codes, dtype=object))

@@ -4,7 +4,8 @@ import numpy as np
 
 from gpumcp import _limits
 from gpumcp._arrays import Bools
-from gpumcp._readers.gtfs.feed import NARROWING, Feed, ids, positions_in
+from gpumcp._readers.frames import positions_in
+from gpumcp._readers.gtfs.feed import NARROWING, Feed, ids
 from gpumcp._readers.gtfs.stops import Stops
 
 _TIMED, _FORBIDDEN, _LAST_TYPE = 1, 3, 5  # Types 4 and 5 are about staying aboard from one trip to another.
@@ -20,16 +21,13 @@ def read_transfers(feed: Feed, stops: Stops, used: Bools) -> dict[tuple[int, int
         for end in ("from_stop_id", "to_stop_id")
     )
     narrowed = np.any([ids(rows, column, optional=True) != "" for column in NARROWING], axis=0)
-    what, keep = f"transfers of {feed.name}", np.ones(len(rows), dtype=bool)
-    feed.account.read(what, len(rows))
-    for reason, lost in (
-        ("for certain trips or routes", narrowed | (kind > _FORBIDDEN)),
-        ("forbids a change", kind == _FORBIDDEN),
-        ("a stop that stops.txt lacks", (origin < 0) | (destination < 0)),
-        ("a station without calls then", ~(used[origin] & used[destination])),
-    ):
-        feed.account.drop(what, reason, (keep & lost).sum())
-        keep &= ~lost
+    faults = {
+        "for certain trips or routes": narrowed | (kind > _FORBIDDEN),
+        "forbids a change": kind == _FORBIDDEN,
+        "a stop that stops.txt lacks": (origin < 0) | (destination < 0),
+        "a station without calls then": ~(used[origin] & used[destination]),
+    }
+    keep = feed.account.sift(what := f"transfers of {feed.name}", faults)
     least = rows.needing(keep).numbers("min_transfer_time", 0, 60 * _limits.TRANSFER_MINUTES, optional=True)
     minutes = np.where(np.isnan(least) & (kind == _TIMED), 0, np.ceil(least / 60))
     transfers: dict[tuple[int, int], float] = {}

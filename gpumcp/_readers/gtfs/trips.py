@@ -8,9 +8,9 @@ import pandas as pd
 from gpumcp._errors import GpumcpError
 from gpumcp._readers.airports import short_title
 from gpumcp._readers.dates import span_text
+from gpumcp._readers.frames import look_up, positions_in
 from gpumcp._readers.gtfs.calendar import read_calendar
-from gpumcp._readers.gtfs.feed import Feed, ids, positions_in
-from gpumcp._readers.rows import look_up
+from gpumcp._readers.gtfs.feed import Feed, ids
 from gpumcp._readers.selection import Selection
 from gpumcp._readers.zones import zone_names
 
@@ -42,12 +42,10 @@ def read_trips(feed: Feed, selection: Selection, shift: int) -> tuple[pd.DataFra
     twice = route[runs] != route[runs][first][number]
     rows.where(runs).refuse(twice, "trip_id", "is given to trips of two routes. Delete one of the rows.")
     what = f"trips of {feed.name}"
-    feed.account.read(what, len(rows))
     if (undated := ~service.isin(calendar.services)).any():
         why = f"is in neither calendar file, so {undated.sum():,} such trips never run."
         feed.account.warn(rows.complaint(int(undated.argmax()), "service_id", why))
-    feed.account.drop(what, "trips of a service that the calendar lacks", undated.sum())
-    feed.account.drop(what, "trips on other dates", (~runs & ~undated).sum())
+    feed.account.sift(what, {"trips of a service that the calendar lacks": undated, "trips on other dates": ~runs})
     feed.account.drop(what, "trips listed twice", runs.sum() - len(names))
     trips = routes.iloc[route[runs][first]].set_axis(pd.Index(names, dtype=object))
     dated = {"trip": number[np.cumsum(runs)[row] - 1], "date": np.repeat(days, list(map(len, on)))}
@@ -71,7 +69,7 @@ def _routes(feed: Feed) -> pd.DataFrame:
 
 
 def _agencies(feed: Feed) -> pd.DataFrame:
-    """An agency without an id goes by the name of the feed."""
+    """The agencies, indexed by id. One without an id goes by the name of the feed."""
     rows = feed.table("agency").read()
     if not len(rows):
         raise GpumcpError(f"{rows.source} names no agency, so the feed has no time zone. Add the agency's row.")
