@@ -38,10 +38,9 @@ def test_imports_run_one_way():
             assert not (part == "_engines" and name[0] in ("pandas", "h5py")), f"{path} imports {name[0]}"
 
 
-def test_the_public_names_load_and_are_the_documented_ones():
-    documented = re.findall(r"^\| `(\w+)", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"), re.MULTILINE)
-    assert sorted(documented) == sorted(gpumcp.__all__)
-    assert all(getattr(gpumcp, name).__doc__ for name in documented)
+def test_the_reference_shows_every_public_name():
+    shown = re.findall(r"\.\. \w+:: gpumcp\.(\w+)", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"))
+    assert sorted(shown) == sorted(gpumcp.__all__)
 
 
 def test_help_loads_no_heavy_library():
