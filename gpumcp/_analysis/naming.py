@@ -7,7 +7,8 @@ from gpumcp._analysis.ensembles import KEYS, Ensemble
 from gpumcp._analysis.wording import counted
 from gpumcp._scenario.demand import has_gravity
 from gpumcp._scenario.passengers import classes_of
-from gpumcp._scenario.settings import DISRUPTIONS, GRAVITY_SETTINGS, WHAT_IFS, changed, phrase
+from gpumcp._scenario.phrases import phrase
+from gpumcp._scenario.settings import DISRUPTIONS, GRAVITY_SETTINGS, WHAT_IFS, changed
 from gpumcp._vocabulary import AIR, AIR_AND_GROUND, GROUND, Vocabulary
 
 SEATS = "seat_scale"

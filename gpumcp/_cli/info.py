@@ -20,7 +20,7 @@ def execute(arguments: argparse.Namespace) -> None:
 def describe(about: dict[str, Any]) -> str:
     """The account of a day, from the result of `info`."""
     from gpumcp._day.day import labelled
-    from gpumcp._scenario.settings import phrase
+    from gpumcp._scenario.phrases import phrase
     from gpumcp._vocabulary import AIR, Vocabulary
 
     words = Vocabulary(about["mode"])

@@ -16,6 +16,7 @@ from importlib import import_module
 from typing import Any, TextIO
 
 from gpumcp._errors import GpumcpError
+from gpumcp._spelling import naming_flags
 from gpumcp._version import __version__
 
 COMMANDS = (
@@ -39,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     logger.setLevel(logging.INFO)
     logger.addHandler(notes)
     try:
-        with contextlib.redirect_stdout(_Output(sys.stdout)):
+        with naming_flags(), contextlib.redirect_stdout(_Output(sys.stdout)):
             try:
                 arguments = _parser().parse_args(argv)
                 return arguments.execute(arguments) or 0

@@ -49,8 +49,8 @@ def add_run_options(parser: argparse.ArgumentParser, default_output: str) -> Non
 
 def execute(arguments: argparse.Namespace) -> None:
     from gpumcp._cli.summary import print_summary
-    from gpumcp._ensemble.plan import as_study
     from gpumcp._ensemble.run import run
+    from gpumcp._ensemble.source import as_study
 
     source, keywords = source_of(arguments), study_keywords(arguments)
     if arguments.print_study:

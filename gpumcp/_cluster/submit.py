@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING
 from gpumcp._cluster.folder import Folder
 from gpumcp._cluster.resources import Resources, long_options, minutes_of
 from gpumcp._engines.backend_names import BACKENDS
-from gpumcp._ensemble.plan import Plan, Source, as_study, refuse_input_as_output
+from gpumcp._ensemble.plan import Plan
+from gpumcp._ensemble.source import Source, as_study, refuse_input_as_output
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath, check_output, resolved
 from gpumcp._results.claim import claiming

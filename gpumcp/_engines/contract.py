@@ -104,7 +104,7 @@ class Mismatch(GpumcpError):
     def __init__(self, processor: Processor, cause: str) -> None:
         super().__init__(
             f"{processor.device} gave a wrong result: {cause}. "
-            "Use --backend cpu, and please report this with the output of gpumcp selftest."
+            "Use `--backend cpu`, and please report this with the output of gpumcp selftest."
         )
         self.processor = processor
 

@@ -1,85 +1,34 @@
-"""From what a user gives to a plan: days loaded and every scenario resolved, before any work."""
+"""The plan of a study: its days are loaded and every scenario is checked against them, before any work."""
 
 import hashlib
 import logging
-import os
-from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from gpumcp import _limits
 from gpumcp._day.day import Day, Demand
 from gpumcp._engines.footprint import require_room_for_layers
 from gpumcp._errors import GpumcpError
-from gpumcp._hdf5 import kind_of
-from gpumcp._output import StrPath, is_among
 from gpumcp._ranking.stages import opening_cases
 from gpumcp._results.days import load_days
 from gpumcp._results.header import Case, Header
 from gpumcp._scenario.demand import demand_of, has_gravity
+from gpumcp._scenario.passengers import classes_of
 from gpumcp._scenario.problem import resolve
-from gpumcp._scenario.settings import COOPERATIONS, GRAVITY_SETTINGS, Scenario
+from gpumcp._scenario.settings import GRAVITY_SETTINGS, Scenario
 from gpumcp._scenario.what_ifs import edited
 from gpumcp._study.effects import idle_settings, own_defaults
 from gpumcp._study.ranking import Ranking
 from gpumcp._study.shard import Shard
-from gpumcp._study.study import PLAIN_KEYS, Study
-from gpumcp._study.study_file import load_study
-from gpumcp._study.sweeps import require_few_scenarios, sweep
+from gpumcp._study.study import Study
+from gpumcp._study.sweeps import require_few_scenarios
 
 log = logging.getLogger("gpumcp")
 
-Source = Study | Day | StrPath | Sequence[Day | StrPath] | None
-
-
-def as_study(source: Source, **keywords: Any) -> Study:
-    """The source's study, in which each keyword that is not None takes the place of the study's own value."""
-    if source is None:
-        study = Study(name="synthetic day", scenarios=sweep([Scenario()], {"cooperation": COOPERATIONS}))
-    elif isinstance(source, Study):
-        study = source
-    elif isinstance(source, str | os.PathLike) and is_study_file(source):
-        study = load_study(source)
-    else:
-        several = source if isinstance(source, list | tuple) and source else [source]
-        study = Study(days=[_checked_day(each) for each in several])
-    sweeps = {name: value for name, value in keywords.items() if value is not None}
-    plain = {name: sweeps.pop(name) for name in (*PLAIN_KEYS, "ranking") if name in sweeps}
-    return replace(study, scenarios=sweep(study.scenarios, sweeps), **plain)
-
-
-def _checked_day(source: Any) -> Day | StrPath:
-    if isinstance(source, Day):
-        return source
-    if not isinstance(source, str | os.PathLike):
-        raise GpumcpError(f"Give a day, a study or the path of either, not {source!r}.")
-    if is_study_file(source):
-        raise GpumcpError(f"{source} is a study file, which names its own days. Give it alone, or give only days.")
-    if kind_of(source) == "results":
-        raise GpumcpError(
-            f"{source} is a results file, not a day file. Give a file made by `gpumcp prepare`, "
-            "or run the study that made it with --study-of."
-        )
-    return source
-
-
-def refuse_input_as_output(target: Path, source: Source, study: Study) -> None:
-    if is_among(target, (source, *study.days)):
-        raise GpumcpError(f"{target} is an input of this run. Choose another output.")
-
-
-def is_study(source: Source) -> bool:
-    return isinstance(source, Study) or (isinstance(source, str | os.PathLike) and is_study_file(source))
-
-
-def is_study_file(path: StrPath) -> bool:
-    return Path(path).suffix.lower() == ".toml"
-
 
 class Plan:
-    """The `Inputs` of a study's results file."""
+    """The days, demands and cases of a study. A case is one resolved scenario on one day."""
 
     def __init__(self, study: Study) -> None:
         self.study = study
@@ -88,19 +37,19 @@ class Plan:
         require_few_scenarios(len(self._days) * len(study.scenarios))
         self._demand_of_settings: dict[tuple[Any, ...], int] = {}
         self._demand_of_digest: dict[tuple[str, bytes], int] = {}  # of the weights, and of the fares
-        self._first_users: list[tuple[Day, Scenario]] = []
+        self._first_users: list[tuple[Day, Scenario]] = []  # of each distinct demand
+        self._pairs: list[int] = []  # of each distinct demand
         self.cases: list[Case] = []
-        partnered = [each for each in study.scenarios if each.add_partners][:1]
-        if study.ranking and study.ranking.by == "partnership":
-            partnered = [Scenario(add_partners=(("any", "two"),))]
+        ranks_partners = study.ranking is not None and study.ranking.by == "partnership"
+        adds_partners = ranks_partners or any(each.add_partners for each in study.scenarios)
         for number, day in enumerate(self._days):
             about = f"Day {day.name}: " if len(self._days) > 1 else ""
             try:
-                resolved = [resolve(day, scenario, partnered) for scenario in study.scenarios]
+                resolved = [resolve(day, scenario, adds_partners=adds_partners) for scenario in study.scenarios]
                 scenarios = list(dict.fromkeys(resolved))
                 self.cases += [Case(number, each, self._demand_number(number, each)) for each in scenarios]
                 require_room_for_layers(day, scenarios)
-                require_summable(edited(day, max(scenarios, key=lambda each: each.seat_scale)), study.realizations)
+                _require_summable(edited(day, max(scenarios, key=lambda each: each.seat_scale)), study.realizations)
             except GpumcpError as error:
                 raise GpumcpError(f"{about}{day.words(str(error))}") from None
             if note := own_defaults(day, study.scenarios, resolved):
@@ -144,6 +93,7 @@ class Plan:
         return opening_cases(self._days[0], self.cases[0], ranking)
 
     def _demand_number(self, day: int, scenario: Scenario) -> int:
+        """Scenarios with equal demands get the same number, so that a results file stores each demand once."""
         shape = [getattr(scenario, name) for name in GRAVITY_SETTINGS] if has_gravity(scenario) else []
         settings = (day, scenario.demand, *shape)
         if settings not in self._demand_of_settings:
@@ -154,11 +104,15 @@ class Plan:
             if digest not in self._demand_of_digest:
                 self._demand_of_digest[digest] = len(self._first_users)
                 self._first_users.append((self._days[day], scenario))
+                self._pairs.append(len(demand))
             self._demand_of_settings[settings] = self._demand_of_digest[digest]
-        return self._demand_of_settings[settings]
+        number = self._demand_of_settings[settings]
+        requests = self._pairs[number] * len(classes_of(scenario))
+        _limits.require_within("pairs times classes", requests, _limits.PAIRS, "Use fewer classes.")
+        return number
 
 
-def require_summable(day: Day, realizations: int) -> None:
+def _require_summable(day: Day, realizations: int) -> None:
     """No count of a realization exceeds the day's seats, so this keeps every sum of squares within 63 bits."""
     seats = int(day.flights.seats.sum(dtype=np.int64))
     most = (2**63 - 1) // max(seats, 1) ** 2

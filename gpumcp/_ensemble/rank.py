@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gpumcp._ensemble.plan import Source, as_study, is_study, refuse_input_as_output
 from gpumcp._ensemble.run import run
+from gpumcp._ensemble.source import Source, as_study, is_study, refuse_input_as_output
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
 from gpumcp._results.results import Results
@@ -31,28 +31,29 @@ def rank(
     """Rank airports, cities, carriers or routes by the loss from closing them, or partnerships by their gain.
 
     Every candidate gets a few realizations, and those that could belong to the top places get more. Read the ranking
-    with `table(results, "ranking")`, or draw it with `report`.
+    with ``table(results, "ranking")``, or draw it with ``report``.
 
     Parameters
     ----------
-    source : Day, Study or path
-        One day, or a study of one scenario, which is the baseline. Without it, the built-in synthetic day is used.
-    by : {"airport", "city", "carrier", "route", "partnership"}
-        What to rank. It is needed unless the study says it.
-    among : str or sequence of str
-        The candidates, if not all. For partnerships, "AA+AS" is one candidate, several carriers stand for each pair
-        of them, and one carrier for its pairs with all others.
-    top : int
-        How many places must be settled; 10 by default.
-    greedy : int
-        Also choose this many candidates one after another, each on top of those before it.
-    measure : {"served", "passenger_km", "revenue"}
+    source : Day, Study or path, optional
+        One day, or a study of one scenario. That is the baseline, which each candidate is compared with. Without it,
+        the built-in synthetic day is used.
+    by : {"airport", "city", "carrier", "route", "partnership"}, optional
+        What to rank. It is needed unless the study says it. "station" means "airport", and "agency" means "carrier".
+    among : str or sequence of str, optional
+        The candidates; by default all. For partnerships, "AA+AS" is one candidate, several carriers stand for each
+        pair of them, and one carrier stands for its pairs with all others.
+    top : int, optional
+        How many of the first places get more realizations to settle their order; 10 by default.
+    greedy : int, optional
+        Also choose this many candidates one after another, each with those before it already applied.
+    measure : {"served", "passenger_km", "revenue"}, optional
         What the effect is measured in; by default the agents served.
-    output : path
-        The results file; ranking.h5 by default.
+    output : path, optional
+        The results file; "ranking.h5" by default.
     **options
-        The arguments of `run`, with three other defaults: `agents` is "67%", `tallies` is "light", and `realizations`,
-        which every candidate gets, is 3.
+        Any argument or setting of ``run``, with one value for each setting. Three have other defaults here:
+        ``agents`` is "67%", ``tallies`` is "light", and ``realizations``, the number that every candidate gets, is 3.
 
     Returns
     -------
@@ -62,18 +63,22 @@ def rank(
     Raises
     ------
     GpumcpError
-        If a setting is not valid, a candidate is not on the day, or the baseline is a sweep.
+        If a candidate is not on the day, if the settings give more than one baseline, or for any cause that ``run``
+        has.
 
     Examples
     --------
-    >>> hubs = rank("day.h5", by="airport", cooperation="partial", seed=1)  # doctest: +SKIP
-    >>> table(hubs, "ranking").head(10)  # doctest: +SKIP
+    >>> ranked = gpumcp.rank("day.h5", by="carrier", top=1, seed=1)
+    >>> gpumcp.table(ranked, "ranking")[["candidate", "effect"]].head(2).round()
+      candidate  effect
+    0    AVOCET -4215.0
+    1     CRANE -2100.0
     """
     how = {name: options.pop(name) for name in _HOW_TO_RUN if name in options}
     if output is None and how.get("shard") is None:
         output = "ranking.h5"
-    counted = is_study(source) or options.get("realizations") is not None
-    if how.get("resume") and not counted and output is not None and Path(output).exists():
+    says_how_many = is_study(source) or options.get("realizations") is not None
+    if how.get("resume") and not says_how_many and output is not None and Path(output).exists():
         options["realizations"] = Results(output)._file.header.realizations
     study = ranking_study(source, by=by, among=among, top=top, greedy=greedy, measure=measure, **options)
     if output is not None and not how.get("resume"):
@@ -95,8 +100,7 @@ def ranking_study(source: Source, **keywords: Any) -> Study:
         del defaults["agents"]
     else:
         logging.getLogger("gpumcp").info(
-            "Effects are measured once agents for %s of the seats have come, which is the default. "
-            "Give --agents for another demand.",
+            "Effects are measured after as many agents as %s of the seats. To change that, give --agents.",
             defaults["agents"],
         )
     return replace(as_study(study, **defaults | given), ranking=Ranking(**asked))

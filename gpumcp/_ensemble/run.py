@@ -12,8 +12,9 @@ from pathlib import Path
 from gpumcp._engines.backends import open_engine
 from gpumcp._engines.contract import Engine
 from gpumcp._ensemble.execution import Execution
-from gpumcp._ensemble.plan import Plan, Source, as_study, is_study, refuse_input_as_output
+from gpumcp._ensemble.plan import Plan
 from gpumcp._ensemble.progress import Progress, duration, showing
+from gpumcp._ensemble.source import Source, as_study, is_study, refuse_input_as_output
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
 from gpumcp._ranking.stages import next_stage
@@ -52,58 +53,83 @@ def run(
 ) -> Results:
     """Run an ensemble of each scenario, and write them all to one results file.
 
-    A keyword that is given takes the place of the study's value. Ctrl-C or a scheduler's signal saves what has
-    finished, and then raises KeyboardInterrupt or SystemExit.
+    If the source is a study, each keyword that you give takes the place of the study's own value. Ctrl-C or a
+    scheduler's signal saves the realizations that have finished, and ``resume=True`` goes on from there.
 
     Parameters
     ----------
-    source : Day, Study, path, or list of days
-        What to run. Without it, the built-in synthetic day is run at the three levels of cooperation.
-    size : float
-        Of the synthetic day; 1 is like a US day.
-    realizations : int
-        Of each scenario; 8 by default.
-    seed : int
-        From 0 to 2**64 - 1. The same seed gives the same bookings on every backend. By default a fresh one is drawn.
-    itineraries : bool
-        Whether to store every booking.
-    tallies : {"all", "light"}
-        "light" leaves out the passengers of each pair, flight and connection.
-    backend : str
-        "auto" is the CPU's threads and every usable GPU. The others are "cpu", "cuda", "cpu+cuda", "reference",
-        "cuda-emulator" and "cpu+cuda-emulator".
-    jobs : int
-        The number of CPU threads; by default the cores that this process was given.
-    devices : sequence of int
-        The GPUs to use. The CPU then joins them only under "cpu+cuda".
-    output : path
-        By default results.h5, or part-{shard}.h5 for a shard. K replaces `{shard}`.
-    force : bool
+    source : Day, Study, path or list, optional
+        What to run: a day or a day file, a list of those, or a study or a study file. Without it, the built-in
+        synthetic day is run at the three levels of cooperation.
+    size : float, optional
+        The size of the built-in synthetic day. At 1, the default, it is like a US day.
+    realizations : int, optional
+        The number of realizations of each scenario; 8 by default.
+    seed : int, optional
+        A number from 0 to 2**64 - 1. The same seed gives the same bookings on every backend and machine. Without it,
+        a fresh seed is drawn and stored as ``Results.seed``.
+    itineraries : bool, optional
+        Whether to store every booking, which makes a far larger file. By default they are not stored.
+    tallies : {"all", "light"}, optional
+        With "light", the passengers of each pair, flight and connection are not counted, which saves time and space.
+        The default is "all".
+    backend : str, default "auto"
+        The engine, which never changes the results. "auto" uses the CPU's threads and every usable GPU. The others are
+        "cpu", "cuda", "cpu+cuda", and for checking, "reference", "cuda-emulator" and "cpu+cuda-emulator".
+    jobs : int, optional
+        The number of CPU threads; by default one for each core that this process was given.
+    devices : sequence of int, optional
+        The numbers of the GPUs to use. The CPU then works beside them only if the backend is "cpu+cuda".
+    output : path, optional
+        The results file. The default is "results.h5", or "part-{shard}.h5" for a shard. The shard's number takes the
+        place of "{shard}".
+    force : bool, default False
         Whether to replace an existing output.
-    shard : (K, N), "K/N" or "auto"
-        Run only realizations K, K + N and so on. "auto" takes both numbers from a job array.
-    resume : bool
-        Go on from the output if it exists, or extend it to more realizations.
-    checkpoint : float
-        The least number of seconds between saves.
-    progress : bool or function
+    shard : tuple or str, optional
+        Run one of N parts of the study, to be joined by ``merge``. Part ``(K, N)`` or "K/N" has realizations K, K + N
+        and so on, where K counts from 0. "auto" takes both numbers from a job array. A shard needs a seed.
+    resume : bool, default False
+        Whether to go on from the output if it exists. With more ``realizations`` than before, this extends it.
+    checkpoint : float, default 10
+        The least number of seconds between two saves of the output. With 0, it is saved after every realization.
+    progress : bool or callable, default True
         Whether to show progress, or a function to call with the realizations done and their total.
     **sweeps
-        Any field of `Scenario`. A list of values is a sweep, and every combination is a scenario.
+        The settings of the scenarios. Give a list of values to sweep a setting: every combination is a scenario.
+        ``Scenario`` tells more of each one, and gives its default.
+
+        - ``cooperation``: the carriers that passengers may change between: "none", "partial" or "full".
+        - ``cost``: what they minimize: "length", "duration", "seats", or a sum such as "duration + 45*changes".
+        - ``demand``: the trips that they want: "gravity", "tickets", "table", "uniform", or a blend of those.
+        - ``delta``, ``epsilon``: the minutes that a connection must exceed, between partners and between others.
+        - ``max_layover``: the longest gap of a connection, in minutes.
+        - ``alpha``, ``beta``, ``gamma``, ``min_distance``: the exponents and the shortest trip of gravity demand.
+        - ``remove_carrier``, ``remove_route``, ``close_airport``, ``close_city``: whose flights to remove.
+        - ``remove_aircraft``, ``remove_flights``: the probability that each one is removed at random.
+        - ``add_partners``: carriers to make partners, such as "AA+AS".
+        - ``seat_scale``: the factor by which every flight's seats are multiplied.
+        - ``max_changes``, ``max_cost``, ``depart``: the changes, cost and hours of departure that passengers accept.
+        - ``passengers``: a table of classes of passengers, each with its own cost and limits.
+        - ``agents``: the number of agents after which a realization ends, or a share of the seats such as "67%".
 
     Returns
     -------
     Results
-        The file that was written.
+        The file that was written. Read it with ``summary``, ``table``, ``compare``, ``figure`` or ``report``.
 
     Raises
     ------
     GpumcpError
-        If an input or a setting is not valid, the output exists, or a GPU gives a wrong result.
+        If an input or a setting is not valid, the output exists, memory is too small, or a GPU gives a wrong result.
+    KeyboardInterrupt, SystemExit
+        If Ctrl-C or another signal stopped the run.
 
     Examples
     --------
-    >>> run("day.h5", cooperation=["none", "full"], realizations=100, seed=1)  # doctest: +SKIP
+    Two costs and two minimum gaps make four scenarios.
+
+    >>> gpumcp.run("day.h5", cost=["length", "duration"], delta=[30, 45], realizations=2, seed=1, output="sweep.h5")
+    <Results 'sweep.h5': 4 scenarios, 8 realizations>
     """
     study = as_study(
         source, size=size, realizations=realizations, seed=seed, itineraries=itineraries, tallies=tallies, **sweeps

@@ -29,7 +29,7 @@ class Interval(NamedTuple):
 
 
 def interval(sample: Floats, miss: float) -> Interval:
-    """Student's, which misses the true mean with this probability. One value gives NaN at both ends."""
+    """Student's t interval, which misses the true mean with probability `miss`. One value gives NaN at both ends."""
     from scipy.special import stdtrit  # slow to import
 
     mean = float(sample.mean())
@@ -45,7 +45,7 @@ def finalists(samples: Sequence[Floats], top: int) -> Int64s:
 
 
 def fresh_realizations(samples: Sequence[Floats], top: int) -> Int64s:
-    """For each candidate; 0 for one that is no finalist. The closer its nearest rival, the more it gets.
+    """How many each candidate gets. Only finalists get any, and the closer the nearest rival is, the more.
 
     Together they get at most half as many as the screening had, or 32 for each top place if that is more, unless so
     many are in doubt that this would leave some with under four.

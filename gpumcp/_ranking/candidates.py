@@ -11,7 +11,7 @@ from gpumcp._day.day import Day
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._scenario.disruptions import always_removed, find
 from gpumcp._scenario.settings import Scenario
-from gpumcp._scenario.what_ifs import edited
+from gpumcp._scenario.what_ifs import edited, partners_of
 from gpumcp._study.ranking import SETTING_OF, Ranking
 
 
@@ -19,7 +19,7 @@ class Candidate(NamedTuple):
     name: str
     title: str
     value: str | tuple[str, ...]  # what it adds to its setting
-    city: int | None = None  # whose pairs are its own demand
+    city: int | None = None  # The pairs with an end in this city are the candidate's own demand.
     aliases: tuple[str, ...] = ()
 
     def applied(self, by: str, baseline: Scenario) -> Scenario:
@@ -80,16 +80,19 @@ def _partnerships(day: Day, baseline: Scenario, among: Sequence[str]) -> Iterato
     if baseline.cooperation == "none" or day.edges is not None:
         raise GpumcpError(
             "Partnerships have no effect without cooperation, or on a day with a given list of connections. "
-            "Give --cooperation partial, on a day prepared from a schedule."
+            "Give `--cooperation partial`, on a day prepared from a schedule."
         )
     named = [tuple(sorted({find("carrier", code.strip(), day.carriers) for code in each.split("+")})) for each in among]
     lone = sorted({group[0] for group in named if len(group) == 1})
-    pairs = itertools.combinations(lone if len(lone) > 1 or (named and not lone) else range(len(day.carriers)), 2)
-    groups = [group for group in named if len(group) > 1] + [
-        pair for pair in pairs if len(lone) != 1 or lone[0] in pair
-    ]
-    partners = edited(day, baseline).partners
-    known = set() if partners is None else set(map(tuple, partners.tolist()))
+    groups = [group for group in named if len(group) > 1]
+    all_pairs = itertools.combinations(range(len(day.carriers)), 2)
+    if not among:
+        groups += all_pairs
+    elif len(lone) == 1:
+        groups += (pair for pair in all_pairs if lone[0] in pair)
+    else:
+        groups += itertools.combinations(lone, 2)
+    known = partners_of(edited(day, baseline))
     for group in dict.fromkeys(groups):
         if not known.issuperset(itertools.combinations(group, 2)):
             codes = tuple(day.carriers[carrier] for carrier in group)

@@ -19,13 +19,13 @@ def opening_cases(day: Day, baseline: Case, ranking: Ranking) -> list[Case]:
     if not cases:
         raise GpumcpError(f"There is no {ranking.by} to rank: none would change the baseline. Check --among.")
     if ranking.greedy > len(cases):
-        raise GpumcpError(f"--greedy {ranking.greedy} asks for more than the {len(cases):,} candidates. Lower it.")
+        raise GpumcpError(f"`--greedy {ranking.greedy}` asks for more than the {len(cases):,} candidates. Lower it.")
     require_few_scenarios(1 + sum(len(cases) - step for step in range(max(ranking.greedy, 1))))
     return [baseline, *cases]
 
 
 def next_stage(file: ResultsFile) -> tuple[Header, str] | None:
-    """For a file that holds all that it plans: the larger plan and what that is for, or None if the ranking is done."""
+    """Once a stage is complete: the header that also plans the next stage, and a note on it. None after the last."""
     header, number = file.header, step_count(file.header) - 1
     step, cases = Step(file, number), list(header.cases)
 

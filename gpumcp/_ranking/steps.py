@@ -24,8 +24,8 @@ class Standing(NamedTuple):
     case: int
     candidate: Candidate
     realizations: int  # that were run in this step
-    estimated_from: int
-    confirmed: bool  # whether those are fresh ones
+    estimated_from: int  # how many of them gave the estimate
+    confirmed: bool  # whether the estimate is from fresh realizations
     effect: Interval
     own: Interval
     through: Interval
@@ -37,7 +37,7 @@ def first_realization(header: Header, step: int) -> int:
 
 
 def step_count(header: Header) -> int:
-    """Of those that are planned so far."""
+    """The number of steps that are planned so far."""
     return max(len(case.chosen) for case in header.cases)
 
 
@@ -71,7 +71,7 @@ class Step:
         return [self.ranking.sign * self._within(case, self.screening)["effect"] for case in self.cases]
 
     def standings(self) -> list[Standing]:
-        """The first place first."""
+        """The candidates in the order of their places."""
         if not self.cases:
             return []
         planned = {case: self.planned_fresh(case) for case in self.cases}
@@ -81,7 +81,7 @@ class Step:
         for case in self.cases:
             screened, fresh = (self._within(case, indices) for indices in (self.screening, self.fresh))
             confirmed = 0 < planned[case] == len(fresh["effect"])
-            # Until it is confirmed, a finalist is one picked from all candidates for the very values that it shows.
+            # An unconfirmed finalist was picked for these very values, so its interval must hold for any candidate.
             miss = STAGE_MISS / (len(chosen) if confirmed else len(self._candidates) if case in chosen else 1)
             used = fresh if confirmed else screened
             effect, own, through = (interval(used[part], miss) if part in used else _UNKNOWN for part in _PARTS)

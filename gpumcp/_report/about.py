@@ -10,7 +10,7 @@ from gpumcp._analysis.naming import describe, shared, varying
 from gpumcp._analysis.summary import makers
 from gpumcp._analysis.wording import counted
 from gpumcp._report.blocks import MOST_ROWS, Block, Cell, Glossary, Row, Section, in_two_lines, mean_cell, number, table
-from gpumcp._scenario.settings import DECLARED
+from gpumcp._scenario.phrases import UNITS
 from gpumcp._scenario.values import spelt
 from gpumcp._version import __version__
 
@@ -123,4 +123,4 @@ def provenance(ensembles: Sequence[Ensemble]) -> Iterator[Section]:
 
 
 def _with_unit(key: str) -> str:
-    return f"{key} ({DECLARED[key].unit})" if key in DECLARED and DECLARED[key].unit else key
+    return f"{key} ({UNITS[key]})" if key in UNITS else key

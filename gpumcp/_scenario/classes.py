@@ -21,7 +21,7 @@ _AMPLE = 2**62  # a budget that admits every itinerary, also under the seats cos
 
 
 class Preferences(NamedTuple):
-    """Of one class."""
+    """What one class of passengers minimizes and accepts."""
 
     cost: Cost
     max_changes: int | None
@@ -62,7 +62,6 @@ def request_weights(demand: Demand, scenario: Scenario) -> Int64s:
     """
     shares = _whole_shares([each.share for each in scenario.passengers if each.share] or [1])
     total = sum(shares) * int(demand.weight.sum())
-    _limits.require_within("pairs times classes", len(demand) * len(shares), _limits.PAIRS, "Use fewer classes.")
     if total <= _limits.TOTAL_WEIGHT:
         return np.outer(demand.weight, shares).ravel() if len(shares) > 1 else demand.weight
     scaled = [share * (_limits.TOTAL_WEIGHT // 2) / total for share in shares]
@@ -86,9 +85,8 @@ def _distances(day: Day, demand: Demand) -> Int64s:
     """In whole metres, like the lengths of flights."""
     from gpumcp._day.geodesy import distance_m
 
-    return np.rint(distance_m(day.cities.latitude, day.cities.longitude, demand.origin, demand.destination)).astype(
-        np.int64
-    )
+    metres = distance_m(day.cities.latitude, day.cities.longitude, demand.origin, demand.destination)
+    return np.rint(metres).astype(np.int64)
 
 
 def _budgets(max_cost: str, unit: Fraction, metres: Int64s | None, pairs: int) -> Int64s:

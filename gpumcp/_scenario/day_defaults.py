@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-from gpumcp._scenario.settings import DEFAULTS, Scenario
+from gpumcp._scenario.settings import DEFAULTS, GAPS, Scenario
 from gpumcp._scenario.values import Unset, UnsetWhole
 
-UNSET: dict[str, Any] = {each.name: each.default for each in fields(Scenario) if isinstance(each.default, Unset)} | {
-    "demand": None
-}
+# The settings that a day may have its own default for, with the value that each has if the user gives none.
+UNSET: dict[str, Any] = {each.name: each.default for each in fields(Scenario) if isinstance(each.default, Unset)}
+UNSET["demand"] = None
 
 
 def unset_in(scenario: Scenario) -> tuple[str, ...]:
@@ -17,13 +17,13 @@ def unset_in(scenario: Scenario) -> tuple[str, ...]:
 
 
 def each_once(scenarios: Iterable[Scenario]) -> tuple[Scenario, ...]:
-    """Equal scenarios stay apart if one gives a setting that the other leaves to the day."""
+    """Without repeats. Equal scenarios are both kept if one gives a setting that the other leaves to the day."""
     return tuple(scenario for scenario, _ in dict.fromkeys((each, unset_in(each)) for each in scenarios))
 
 
 def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    """As `replace`; but whether a given gap fits an unset one is judged only once the day is known."""
-    gaps = {name: changes.get(name, getattr(scenario, name)) for name in ("delta", "epsilon", "max_layover")}
+    """As `replace`, but an unset gap moves to fit a given one, since only the day can say if they truly conflict."""
+    gaps = {name: changes.get(name, getattr(scenario, name)) for name in GAPS}
     if not all(isinstance(gap, int | None) for gap in gaps.values()):  # `Scenario` says what is wrong with it.
         return replace(scenario, **changes)
     unset = [name for name, gap in gaps.items() if isinstance(gap, Unset)]
@@ -35,7 +35,7 @@ def with_defaults(scenario: Scenario, own: Mapping[str, Any]) -> Scenario:
     """Each unset setting takes the day's `own` default, or else the usual one. The day's gaps yield to given ones."""
     unset = unset_in(scenario)
     filled = {name: own.get(name, DEFAULTS[name]) for name in unset}
-    gaps = {name: filled.get(name, getattr(scenario, name)) for name in ("delta", "epsilon", "max_layover")}
+    gaps = {name: filled.get(name, getattr(scenario, name)) for name in GAPS}
     return replace(scenario, **filled | _fitted(gaps, [name for name in unset if name in own]))
 
 

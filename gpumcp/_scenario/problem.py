@@ -1,6 +1,5 @@
 """A day and a scenario, joined into the arrays that an engine takes."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,7 +13,7 @@ from gpumcp._scenario.day_defaults import with_defaults
 from gpumcp._scenario.demand import chosen_demand, demand_of
 from gpumcp._scenario.disruptions import always_removed, randomly_removed
 from gpumcp._scenario.network import Network, connect
-from gpumcp._scenario.settings import DECLARED, DEFAULTS, Scenario
+from gpumcp._scenario.settings import DEFAULTS, DISRUPTIONS, Scenario
 from gpumcp._scenario.what_ifs import edited, horizon_of
 
 
@@ -53,7 +52,7 @@ class Basis:
 
     @cached_property
     def weights(self) -> Int64s:
-        """Of the requests: each pair of the demand in each class."""
+        """The weight of each request, which is a pair of the demand in one class."""
         return request_weights(self.demand, self.scenario)
 
 
@@ -86,22 +85,20 @@ class Problem:
         return np.multiply(self.day.flights.seats, self.present(seed, realization), dtype=np.int32)
 
 
-def resolve(day: Day, scenario: Scenario, study: Sequence[Scenario] = ()) -> Scenario:
+def resolve(day: Day, scenario: Scenario, *, adds_partners: bool = False) -> Scenario:
     """The scenario with its defaults and its kind of demand filled in. Quickly refuses one that does not fit the day.
 
-    On a day without partnerships, partial cooperation makes sense only as the baseline of a `study` that adds some.
+    On a day without partnerships, partial cooperation makes sense only as the baseline of a study that `adds_partners`.
     """
     scenario = with_defaults(scenario, day.defaults)
     lacks_partners = scenario.cooperation == "partial" and day.partners is None and day.edges is None
-    if lacks_partners and not any(each.add_partners for each in (scenario, *study)):
+    if lacks_partners and not (adds_partners or scenario.add_partners):
         raise GpumcpError(
             "The day has no partnerships, so partial cooperation would equal none. "
             "Prepare it with --partners or --tickets, or give --add-partners."
         )
-    always_removed(day, scenario)
-    horizon_of(day, scenario)
-    edited(day, scenario)
-    require_exact_costs(day, scenario)
+    for check in (always_removed, horizon_of, edited, require_exact_costs):  # Each refuses what it cannot do.
+        check(day, scenario)
     return replace(scenario, demand=chosen_demand(day, scenario))
 
 
@@ -116,4 +113,5 @@ def pose(day: Day, scenario: Scenario, basis: Basis | None = None) -> Problem:
 
 
 def basis_settings(scenario: Scenario) -> Scenario:
-    return replace(scenario, **{name: DEFAULTS[name] for name, setting in DECLARED.items() if not setting.in_basis})
+    """The scenario without its disruptions and its horizon, which shape none of the tables that engines build."""
+    return replace(scenario, **{name: DEFAULTS[name] for name in (*DISRUPTIONS, "agents")})

@@ -18,11 +18,15 @@ from gpumcp._scenario.settings import Scenario
 def edited(day: Day, scenario: Scenario) -> Day:
     """The day with the scenario's partnerships and seats; the day itself if the scenario changes neither."""
     if scenario.add_partners:
-        known = [] if day.partners is None else map(tuple, day.partners.tolist())
-        day = replace(day, partners=np.array(sorted({*known, *added_partners(day, scenario)}), np.int32).reshape(-1, 2))
+        partners = sorted(partners_of(day) | added_partners(day, scenario))
+        day = replace(day, partners=np.array(partners, np.int32).reshape(-1, 2))
     if scenario.seat_scale != 1:
         day = replace(day, flights=replace(day.flights, seats=_scaled(day.flights.seats, scenario.seat_scale)))
     return day
+
+
+def partners_of(day: Day) -> set[tuple[int, int]]:
+    return set() if day.partners is None else set(map(tuple, day.partners.tolist()))
 
 
 def added_partners(day: Day, scenario: Scenario) -> set[tuple[int, int]]:

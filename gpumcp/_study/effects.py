@@ -1,4 +1,4 @@
-"""Settings that were given but do not do what they suggest on this day, and those that the day itself gives."""
+"""Notes on the settings of a run: those that the day fills in, and those that have no effect on this day."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -10,9 +10,11 @@ from gpumcp._scenario.day_defaults import unset_in
 from gpumcp._scenario.demand import has_gravity
 from gpumcp._scenario.disruptions import always_removed
 from gpumcp._scenario.passengers import CELLS, EMPTY, classes_of
-from gpumcp._scenario.settings import DEFAULTS, GRAVITY_SETTINGS, Scenario, phrase
+from gpumcp._scenario.phrases import phrase
+from gpumcp._scenario.settings import DEFAULTS, GRAVITY_SETTINGS, Scenario
 from gpumcp._scenario.values import spelt
-from gpumcp._scenario.what_ifs import added_partners
+from gpumcp._scenario.what_ifs import added_partners, partners_of
+from gpumcp._spelling import flag_of
 
 
 def own_defaults(day: Day, given: Sequence[Scenario], resolved: Sequence[Scenario]) -> str:
@@ -23,13 +25,13 @@ def own_defaults(day: Day, given: Sequence[Scenario], resolved: Sequence[Scenari
         for name in unset_in(before)
         if name in day.defaults and (name not in GRAVITY_SETTINGS or has_gravity(each))
     }
-    options = ", ".join(dict.fromkeys(f"--{name.replace('_', '-')}" for name, _ in used))
+    options = ", ".join(dict.fromkeys(flag_of(name) for name, _ in used))
     settings = "; ".join(phrase(*setting) for setting in used)
     return f"The day's own defaults are used: {settings}. To change them, give {options}." if used else ""
 
 
 def idle_settings(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:
-    """Notes on resolved scenarios."""
+    """A note for each setting of these resolved scenarios that will not do what the user probably expects."""
     if day.edges is None:
         yield from _idle_gaps(day, scenarios)
         yield from _idle_partners(day, [each for each in scenarios if each.add_partners])
@@ -55,10 +57,10 @@ def _has_strangers(scenario: Scenario) -> bool:
 
 def _idle_partners(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:
     if any(each.cooperation == "none" for each in scenarios):
-        yield "add_partners has no effect without cooperation. Give --cooperation partial."
+        yield "add_partners has no effect without cooperation. Give `--cooperation partial`."
     if any(each.cooperation == "full" and each.epsilon == each.delta for each in scenarios):
         yield "add_partners has no effect under full cooperation when epsilon equals delta."
-    known = set() if day.partners is None else set(map(tuple, day.partners.tolist()))
+    known = partners_of(day)
     for groups in sorted({each.add_partners for each in scenarios if added_partners(day, each) <= known}):
         yield f"Adding {spelt(groups)} has no effect: they are partners already."
 

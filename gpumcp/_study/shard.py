@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from gpumcp._errors import GpumcpError
 
-NEEDS_SEED = "A sharded run needs a fixed seed, the same in every shard. Give --seed, or seed in the study file."
+NEEDS_SEED = "A sharded run needs a fixed seed, the same in every shard. Give --seed, or set one in the study."
 
 _RANGE = r"(\d{1,18})-(\d{1,18})(?::(\d{1,18}))?"
 _TASK_VARIABLES = ("SLURM_ARRAY_TASK_ID", "SGE_TASK_ID", "LSB_JOBINDEX", "PBS_ARRAY_INDEX", "PBS_ARRAYID")
-_GIVE_RANGE = "Give the array's range, as in --shard auto:1-100 (or auto:1-100:2 with a step)."
+_GIVE_RANGE = "Give the array's range, as in `--shard auto:1-100` (or auto:1-100:2 with a step)."
 
 
 class Shard(NamedTuple):
@@ -36,7 +36,7 @@ def parse_shard(given: str | tuple[int, int]) -> Shard:
     match = re.fullmatch(r"(\d{1,9})/(\d{1,9})", text)
     if not match or int(match[1]) >= int(match[2]):
         raise GpumcpError(
-            f"Cannot use --shard {text}. Write K/N with K from 0 to N - 1 (four shards are 0/4 to 3/4), "
+            f"Cannot use `--shard {text}`. Write K/N with K from 0 to N - 1 (four shards are 0/4 to 3/4), "
             "or auto inside a job array."
         )
     return Shard(int(match[1]), int(match[2]))
@@ -50,8 +50,8 @@ def _from_array(environment: Mapping[str, str], indices: range | None) -> Shard:
     variable = next((name for name in _TASK_VARIABLES if name in numbers), None)
     if variable is None:
         raise GpumcpError(
-            f"--shard auto needs a Slurm, SGE, LSF or PBS job array, and none of {', '.join(_TASK_VARIABLES)} is set. "
-            "Submit the job as an array, or give --shard K/N."
+            f"`--shard auto` needs a Slurm, SGE, LSF or PBS job array, and none of {', '.join(_TASK_VARIABLES)} is "
+            "set. Submit the job as an array, or give `--shard K/N`."
         )
     if indices is None:
         try:

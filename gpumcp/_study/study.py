@@ -29,39 +29,43 @@ TALLIES = ("all", "light")
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """Every scenario on every day, `realizations` times.
+    """A plan to run each scenario on each day, a number of times.
+
+    Give it to ``run`` or ``submit``. Each argument is also an attribute, which cannot be changed.
 
     Parameters
     ----------
-    name : str
-        Shown in reports.
-    days : sequence of Day or path
-        Each is a `Day`, a day file, or a results file, which stands for the days inside it. Without any, the built-in
-        synthetic day is used.
-    size : float
-        Of the synthetic day; 1 is like a US day.
-    scenarios : sequence of Scenario
-        One that occurs twice is run once.
-    realizations : int
-        Of each scenario.
-    seed : int
-        Without one, each run draws a fresh seed.
-    itineraries : bool
+    name : str, optional
+        The title of the study's reports. By default they show the names of its days.
+    days : sequence of Day or path, optional
+        Each is a ``Day``, a day file, or a results file, which stands for the days inside it. Without any, the
+        built-in synthetic day is used.
+    size : float, optional
+        The size of the built-in synthetic day. At 1, the default, it is like a US day.
+    scenarios : sequence of Scenario, optional
+        The scenarios to run; by default one, with every setting at its default. A repeated one is run once.
+    realizations : int, default 8
+        The number of realizations of each scenario.
+    seed : int, optional
+        A number from 0 to 2**64 - 1 that fixes the results. Without it, each run draws a fresh one.
+    itineraries : bool, default False
         Whether to store every booking.
-    tallies : {"all", "light"}
-        "light" leaves out the passengers of each pair, flight and connection, which saves time and space.
-    ranking : tuple
-        What the `[rank]` table of a study file holds, if it has one.
+    tallies : {"all", "light"}, default "all"
+        With "light", the passengers of each pair, flight and connection are not counted, which saves time and space.
+    ranking : tuple, optional
+        What the study ranks. ``rank`` sets it, and so does the ``[rank]`` table of a study file.
 
     Raises
     ------
     GpumcpError
-        If a value is not valid.
+        If a value is not valid, or there are more than 10,000 scenarios over all days.
 
     Examples
     --------
-    >>> len(Study(scenarios=[Scenario(), Scenario(remove_carrier="DL")], realizations=20).scenarios)
-    2
+    >>> scenarios = [gpumcp.Scenario(), gpumcp.Scenario(remove_aircraft=0.5)]
+    >>> study = gpumcp.Study(days=["day.h5"], scenarios=scenarios, realizations=3, seed=1)
+    >>> gpumcp.run(study, output="half.h5")
+    <Results 'half.h5': 2 scenarios, 6 realizations>
     """
 
     name: str = ""
@@ -78,7 +82,7 @@ class Study:
         days = _several("days", self.days, (Day, str, os.PathLike), "day files")
         self._set("days", tuple(day if isinstance(day, Day) else Path(day) for day in days))
         self._set("scenarios", _told_apart(_several("scenarios", self.scenarios, (Scenario,), "scenarios")))
-        self._set("realizations", whole_number("realizations (-n)", self.realizations, 1, _limits.REALIZATIONS))
+        self._set("realizations", whole_number("realizations", self.realizations, 1, _limits.REALIZATIONS))
         if self.seed is not None:
             self._set("seed", whole_number("seed", self.seed, 0, 2**64 - 1))
         if not isinstance(self.name, str):
@@ -99,7 +103,18 @@ class Study:
         require_few_scenarios(max(len(self.days), 1) * len(self.scenarios))
 
     def to_toml(self) -> str:
-        """The text of a study file that gives this study."""
+        """Write the study as the text of a study file.
+
+        Returns
+        -------
+        str
+            TOML that ``load_study`` reads back as this study.
+
+        Raises
+        ------
+        GpumcpError
+            If a day is in memory only, and so has no path to name.
+        """
         if any(isinstance(day, Day) for day in self.days):
             raise GpumcpError(
                 "A study file names its days by path. Write each with save_day, and give the study the paths."
@@ -108,9 +123,10 @@ class Study:
         table |= {key: getattr(self, key) for key in PLAIN_KEYS if getattr(self, key) is not None}
         scenarios = self.scenarios
         if not any(has_own_defaults(day) for day in self.days if not isinstance(day, Day)):
-            scenarios = each_once(replace(each, cost=str(each.cost)) for each in scenarios)  # It is worth showing.
+            # The default cost is then the same on every day, so the file can spell it out for its reader.
+            scenarios = each_once(replace(each, cost=str(each.cost)) for each in scenarios)
         table |= as_entries(scenarios)
-        if self.ranking:  # Its default horizon is not that of a scenario.
+        if self.ranking:  # A ranking's file has a horizon by default, so it must say when there is none.
             table |= {"agents": table.get("agents", NOTHING), "rank": self.ranking._asdict()}
         return tomli_w.dumps(table)
 
@@ -120,7 +136,7 @@ class Study:
 
 def fresh_seed() -> int:
     seed = secrets.randbits(48)  # Short enough to pass through any reader of JSON unrounded.
-    logging.getLogger("gpumcp").info("Seed %d, freshly drawn. Give --seed %d to repeat this run.", seed, seed)
+    logging.getLogger("gpumcp").info("Seed %d, freshly drawn. Give `--seed %d` to repeat this run.", seed, seed)
     return seed
 
 

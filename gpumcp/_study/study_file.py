@@ -23,7 +23,30 @@ _LARGEST_FILE = 1 << 24
 
 
 def load_study(path: StrPath) -> Study:
-    """Read a study file. The files that it names are relative to its folder."""
+    r"""Read a study file.
+
+    Parameters
+    ----------
+    path : path
+        A TOML file of days and settings. The files that it names are relative to its own folder.
+
+    Returns
+    -------
+    Study
+        The study, with a scenario for each combination that the file sweeps.
+
+    Raises
+    ------
+    GpumcpError
+        If the file cannot be read, is not TOML, or has an unknown key or a value that is not valid.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("study.toml").write_text('days = ["day.h5"] \n delta = [30, 45]')
+    >>> [scenario.delta for scenario in gpumcp.load_study("study.toml").scenarios]
+    [30, 45]
+    """
     try:
         with open(path, "rb") as file:
             content = file.read(_LARGEST_FILE + 1)
@@ -120,7 +143,7 @@ def _checked(table: dict[str, Any], known: Sequence[str]) -> dict[str, Any]:
     for spelling, value in table.items():
         key = "realizations" if spelling == "n" else spelling.replace("-", "_")
         if key in _COMMAND_OPTIONS:
-            raise GpumcpError(f"{key} says how to run a study and is no part of it. Give --{key} to the command.")
+            raise GpumcpError(f"{key} says how to run a study and is no part of it. Give --{key} when you run it.")
         if key in _STUDY_KEYS and key not in known:
             raise GpumcpError(f"{key} holds for the whole study. Move it above the first [[sweep]].")
         if key not in known:

@@ -9,13 +9,13 @@ from typing import Any, TypeAlias
 from gpumcp import _limits
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._scenario.day_defaults import UNSET, each_once, with_changes
-from gpumcp._scenario.settings import DECLARED, DEFAULTS, SETTINGS, Scenario
+from gpumcp._scenario.settings import DEFAULTS, KINDS, SETTINGS, Scenario
 from gpumcp._scenario.values import NOTHING, Kind, Unset, number, plain_data, spelt
 
 # For a field of `Scenario`: one value, several, or text as on the command line. None leaves the setting as it is.
 Swept: TypeAlias = str | float | Iterable[Any] | None
 
-_NUMBER = number(0, math.inf)  # for what is chosen like a setting but is none, such as a scenario's number
+_NUMBER = number(0, math.inf)  # `--where` also chooses by numbers that are no setting, such as a scenario's own.
 
 
 def sweep(bases: Sequence[Scenario], sweeps: Mapping[str, Any]) -> tuple[Scenario, ...]:
@@ -40,7 +40,7 @@ def require_few_scenarios(count: int) -> None:
     _limits.require_within("scenarios", count, _limits.SCENARIOS, "Sweep fewer values, or split the study.")
 
 
-def as_blocks(scenarios: Sequence[Scenario]) -> list[dict[str, list[Any]]]:
+def _as_blocks(scenarios: Sequence[Scenario]) -> list[dict[str, list[Any]]]:
     """Blocks of sweeps that give these scenarios, in this order."""
     blocks = [{name: [_given(scenario, name)] for name in SETTINGS} for scenario in scenarios]
     for name in reversed(SETTINGS):
@@ -56,8 +56,8 @@ def as_blocks(scenarios: Sequence[Scenario]) -> list[dict[str, list[Any]]]:
 
 
 def swept_values(name: str, given: Any) -> list[Any]:
-    """Those that are valid come in the form that a `Scenario` holds. It says what is wrong with the others."""
-    kind = DECLARED[name].kind if name in DECLARED else _NUMBER
+    """Valid values come in the form that a `Scenario` holds. The others stay as given, for `Scenario` to refuse."""
+    kind = KINDS.get(name, _NUMBER)
     if isinstance(given, str):
         given = given.split(",")
     elif isinstance(given, set | frozenset):
@@ -81,7 +81,7 @@ def _parsed(name: str, kind: Kind, value: Any) -> Any:
 
 def as_entries(scenarios: Sequence[Scenario]) -> dict[str, Any]:
     """The keys and [[sweep]] blocks of a study file that give these scenarios."""
-    blocks = as_blocks(scenarios)
+    blocks = _as_blocks(scenarios)
     top: dict[str, Any] = {}
     tables: list[dict[str, Any]] = [{} for _ in blocks]
     for name in SETTINGS:

@@ -45,14 +45,14 @@ def test_without_cupy_auto_says_why_and_cuda_gives_the_remedy(used, monkeypatch,
     assert used("auto") == {"cpu"}
     assert "CuPy is not installed" in caplog.text
     for backend in ("cuda", "cpu+cuda"):
-        with pytest.raises(GpumcpError, match=r"CuPy is not installed.*\[cuda13\].*--backend cpu"):
+        with pytest.raises(GpumcpError, match=r"CuPy is not installed.*\[cuda13\].*backend=.cpu"):
             used(backend)
 
 
 def test_mistakes_are_named(used):
     with pytest.raises(GpumcpError, match="Did you mean 'cuda'"):
         used("cdua")
-    with pytest.raises(GpumcpError, match="--devices"):
+    with pytest.raises(GpumcpError, match="`devices`"):
         used("cpu", devices=[0])
 
 

@@ -144,7 +144,7 @@ def test_a_day_without_partnerships_is_the_baseline_of_added_ones(tmp_path):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"seat_scale": 300_000}, "1,500,000 seats on one flight is past the limit.*--seat-scale"),
+        ({"seat_scale": 300_000}, "1,500,000 seats on one flight is past the limit.*seat_scale"),
         ({"agents": "0.1%"}, "less than one agent"),
         ({"add_partners": "X+Q"}, "no carrier 'Q'"),
         ({"close_city": "Q"}, "no city with the airport 'Q'"),

@@ -123,7 +123,7 @@ def test_a_device_that_goes_wrong_later_is_caught_and_leaves_nothing(mixed, day,
     output, larger = tmp_path / "mixed.h5", STUDY | {"realizations": 20}
     gpumcp.run(day, backend="cpu", output=output, **STUDY | {"realizations": 1})
     options = larger | {"backend": backend, "checkpoint": 0, "resume": True}
-    with pytest.raises(gpumcp.GpumcpError, match=r"Wrong gave a wrong result.*digest.*removed.*--resume"):
+    with pytest.raises(gpumcp.GpumcpError, match=r"Wrong gave a wrong result.*digest.*removed.*resume=True"):
         mixed([Card("Wrong", source=source, flags=["-O0"])], deliveries=1000, **options)
     left = gpumcp.load_results(output)
     assert "Wrong" not in devices_of(left)

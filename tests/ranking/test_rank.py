@@ -85,7 +85,7 @@ def test_a_ranking_that_is_stopped_in_any_stage_resumes_on_any_backend(stage, ba
     assert not gpumcp.load_results("ranking.h5").complete
     gpumcp.rank("day.h5", resume=True, **settings | {"backend": backend, "realizations": None})
     assert_same("ranking.h5", whole)
-    with pytest.raises(gpumcp.GpumcpError, match="another -n"):
+    with pytest.raises(gpumcp.GpumcpError, match="another `realizations`"):
         gpumcp.rank("day.h5", resume=True, **settings | {"realizations": 9})
 
 

@@ -39,7 +39,7 @@ def test_a_closure_removes_departures_and_arrivals_in_its_window(closure, utc_ho
         ({"remove_carrier": "ZZ"}, "no carrier 'ZZ'. The choices are A, B"),
         ({"close_airport": "Q"}, "no airport 'Q'"),
         *[({"close_airport": f"X@{text}"}, "Cannot read") for text in ("9", "25:00/26:00", "9:00/9:00", "a/b", "")],
-        ({"demand": "gravity"}, "no gravity demand. It holds: table. Prepare it with --population"),
+        ({"demand": "gravity"}, "no gravity demand. It holds: table. Prepare it with `population`"),
         ({"delta": 61}, r"epsilon \(60 min\) is less than delta"),
         ({"delta": 1.5}, "whole number"),
         ({"max_layover": 6}, "six hours is 360"),

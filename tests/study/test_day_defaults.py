@@ -7,7 +7,8 @@ import pytest
 
 import gpumcp
 from gpumcp import GpumcpError, Scenario, Study
-from gpumcp._ensemble.plan import Plan, as_study
+from gpumcp._ensemble.plan import Plan
+from gpumcp._ensemble.source import as_study
 from tests.feeds import feed_day
 from tests.schedules import random_day
 

@@ -113,8 +113,16 @@ def test_a_cost_that_could_overflow_is_refused():
 def test_too_many_layers_are_refused_before_any_work(tmp_path, monkeypatch):
     monkeypatch.setattr("gpumcp._memory.available_memory", lambda: 10**7)
     table = [row(f"c{k}", cost=f"duration + {k}*changes") for k in range(32)]
-    with pytest.raises(GpumcpError, match=r"memory for 672 layers.*Lower --max-changes"):
+    with pytest.raises(GpumcpError, match=r"memory for 672 layers.*Lower `max_changes`"):
         gpumcp.run(random_day(1, flights=300), passengers=table, max_changes=20, output=tmp_path / "out.h5")
+    assert not list(tmp_path.glob("*.h5"))
+
+
+def test_too_many_pairs_times_classes_are_refused_before_any_work(tmp_path, monkeypatch):
+    day = random_day(1)
+    monkeypatch.setattr("gpumcp._limits.PAIRS", len(day.demand["table"]))
+    with pytest.raises(GpumcpError, match="pairs times classes"):
+        gpumcp.run(day, passengers=[None, ROWS], backend="reference", output=tmp_path / "out.h5")
     assert not list(tmp_path.glob("*.h5"))
 
 

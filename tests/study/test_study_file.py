@@ -93,7 +93,7 @@ def test_a_day_in_memory_has_no_toml():
         ("[[sweep]]\n[[sweep]]\ncoperation = 'full'", "number 2: Unknown key 'coperation'. Did you mean 'cooperation'"),
         ("[[sweep]]\nseed = 1", "above the first"),
         ("sweep = 3", "block of settings"),
-        ("backend = 'cpu'", "Give --backend"),
+        ("backend = 'cpu'", "Give `backend`"),
         ("cost = length", "not valid TOML.*line 1"),
         ("cost = {a = 1}", "Cannot read the cost"),
         ("remove_carrier = 3", "must be a code"),

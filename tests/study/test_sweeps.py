@@ -3,8 +3,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gpumcp import GpumcpError, Scenario
-from gpumcp._scenario.settings import DEFAULTS, SETTINGS, phrase
+from gpumcp import GpumcpError, Scenario, run
+from gpumcp._scenario.phrases import phrase
+from gpumcp._scenario.settings import DEFAULTS, FACTORS, SETTINGS
 from gpumcp._study.sweeps import sweep
 
 
@@ -12,14 +13,15 @@ def values(name, given):
     return [getattr(scenario, name) for scenario in sweep([Scenario()], {name: given})]
 
 
-def test_every_setting_has_an_option_a_phrase_and_a_place_in_the_docs(cli):
+def test_every_setting_has_an_option_a_phrase_a_group_and_a_place_in_the_docs(cli):
     _, text, _ = cli("run", "--help")
     manual = (Path(__file__).parents[2] / "docs" / "studies.md").read_text(encoding="utf-8")
     assert "67% of" in " ".join(text.split())
+    assert sorted(name for group in FACTORS for name in group) == sorted(SETTINGS)
     for name in SETTINGS:
         assert f"--{name.replace('_', '-')} " in text
         assert f"`{name}`" in manual
-        assert name in Scenario.__doc__
+        assert f"``{name}``" in run.__doc__
         assert "{" not in phrase(name, DEFAULTS[name])
 
 

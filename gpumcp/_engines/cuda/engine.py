@@ -89,7 +89,7 @@ class CudaEngine(Threaded):
         if cause:
             raise GpumcpError(
                 f"{device.name} and the CPU disagree on a small case ({cause}), so nothing was run on it. "
-                "Use --backend cpu, and please report this with the output of gpumcp selftest."
+                "Use `--backend cpu`, and please report this with the output of gpumcp selftest."
             )
         self._passed.add(device)
         log.info("%s agrees with the CPU on a small case, and joins the run.", device.name)

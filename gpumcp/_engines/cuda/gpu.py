@@ -19,7 +19,7 @@ _NOT_READY = 600  # cudaErrorNotReady
 _OLDEST = 7  # Volta brought __match_any_sync
 _INSTALL = (
     'In a clone of gpumcp, run pip install ".[cuda13]", or ".[cuda12]" for a V100 or a driver older than 580; '
-    "or use --backend cpu."
+    "or use `--backend cpu`."
 )
 _POLL_S = 0.002
 
@@ -32,10 +32,10 @@ def find_gpus(chosen: Sequence[int] | None) -> list["Gpu"]:
     except Exception as error:  # CuPy raises several kinds without a driver.
         raise Unavailable(
             f"CUDA does not start ({_first_line(error)}). Check that nvidia-smi lists a GPU and that this job was "
-            "given one; or use --backend cpu."
+            "given one; or use `--backend cpu`."
         ) from None
     if count == 0:
-        raise Unavailable("No GPU is visible. Check CUDA_VISIBLE_DEVICES, or use --backend cpu.")
+        raise Unavailable("No GPU is visible. Check CUDA_VISIBLE_DEVICES, or use `--backend cpu`.")
     if missing := [index for index in chosen or () if not 0 <= index < count]:
         raise Unavailable(f"There is no GPU {missing[0]}. --devices takes numbers from 0 to {count - 1}.")
     return [Gpu(cupy, index) for index in dict.fromkeys(chosen or range(count))]
@@ -70,7 +70,7 @@ class Gpu:
             self.name = f"{self._runtime.getDeviceProperties(index)['name'].decode()} (GPU {index})"
 
     @contextlib.contextmanager
-    def _reporting(self, what: str = "failed. Run gpumcp selftest, or use --backend cpu.") -> Iterator[None]:
+    def _reporting(self, what: str = "failed. Run gpumcp selftest, or use `--backend cpu`.") -> Iterator[None]:
         try:
             yield
         except (Unavailable, OutOfMemory):

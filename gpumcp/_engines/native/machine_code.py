@@ -70,7 +70,7 @@ def _load(name: str, notice: str | None) -> Callable[[int, int], int]:
     except Exception as error:
         raise GpumcpError(
             f"Numba {version('numba')} cannot compile the CPU engine ({_first_line(error)}). "
-            f"Install Numba {_TESTED_NUMBA}, or use --backend reference, which is slow."
+            f"Install Numba {_TESTED_NUMBA}, or use `--backend reference`, which is slow."
         ) from error
     _note_plain_numba(cause)
     return function

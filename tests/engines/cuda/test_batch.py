@@ -75,7 +75,7 @@ def test_the_batch_follows_the_memory_and_slots_are_refilled(twelve, claimed, re
 
 
 def test_no_room_for_one_realization_is_a_clear_error(twelve):
-    with pytest.raises(GpumcpError, match=r"too little free memory.*--backend cpu"):
+    with pytest.raises(GpumcpError, match=r"too little free memory.*backend=.cpu"):
         outcomes(kernels([Small(1e9, 1e5)]), twelve[0])
 
 

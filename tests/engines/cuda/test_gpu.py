@@ -79,5 +79,5 @@ def test_without_a_driver_the_cause_and_the_remedy_are_given(require, monkeypatc
         raise runtime.CUDARuntimeError(35)
 
     monkeypatch.setattr(runtime, "getDeviceCount", no_driver)
-    with pytest.raises(Unavailable, match=r"cudaErrorInsufficientDriver.*nvidia-smi.*--backend cpu"):
+    with pytest.raises(Unavailable, match=r"cudaErrorInsufficientDriver.*nvidia-smi.*backend=.cpu"):
         find_gpus(None)
