@@ -114,6 +114,7 @@ def figure(
     Returns
     -------
     matplotlib.figure.Figure
+        The figure, which you can change further or save.
 
     Raises
     ------
