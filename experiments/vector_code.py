@@ -7,8 +7,8 @@ and skylake-avx512. This machine need not be able to run the code. Exits 1 if a 
 import re
 import sys
 
-from gpumcp._engines.native.compiler import translate
-from gpumcp._engines.native.machine_code import PLAIN, _target_machine
+from gpumcp._engines.native.object_code import PLAIN, target_machine
+from gpumcp._engines.native.translation import translate
 
 LOOPS = (
     ("Philox", "draw_batch", "vpmuludq"),
@@ -21,8 +21,8 @@ LOOPS = (
 
 
 def main() -> int:
-    machine = _target_machine()
-    code = machine.emit_assembly(translate("cpu.realization.advance" + PLAIN, "advance", machine))
+    machine = target_machine()
+    code = machine.emit_assembly(translate("cpu.realization" + PLAIN, machine))
     print("| loop | instruction | on 256 bits | on 512 bits |\n" + "|---" * 4 + "|")
     scalar = False
     for name, function, instruction in LOOPS:

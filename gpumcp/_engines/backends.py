@@ -13,6 +13,7 @@ from gpumcp._engines.cuda.device import Unavailable
 from gpumcp._engines.cuda.emulator import Emulator
 from gpumcp._engines.cuda.engine import CudaEngine
 from gpumcp._engines.cuda.gpu import find_gpus
+from gpumcp._engines.native.machine_code import load_ahead
 from gpumcp._engines.reference import ReferenceEngine
 from gpumcp._engines.workers import Crew, Threaded
 from gpumcp._errors import GpumcpError, suggestion
@@ -75,5 +76,7 @@ def open_engine(backend: str, *, jobs: int | None, devices: Sequence[int] | None
     else:
         cuda = cuda_engine(backend, cpu.threads, devices)
         engine, where = cuda, cuda.device
+    if backend != "reference":  # With an empty cache, the planner is then compiled beside the engine and not after it.
+        load_ahead("planner.nesting.write_instructions")
     log.info("Backend: %s (%s).", backend, where)
     return engine

@@ -3,68 +3,79 @@
 That rests on internals of Numba and llvmlite. Where they have changed, plain Numba compiles the engine at each run.
 """
 
+import atexit
 import contextlib
-import ctypes
 import hashlib
 import logging
 import os
+import subprocess
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 import llvmlite
 import llvmlite.binding as llvm
 
 from gpumcp._engines.cache import cache_folder
+from gpumcp._engines.native.object_code import PLAIN, Entry, ObjectCode, is_intact, processor
 from gpumcp._errors import GpumcpError
 from gpumcp._output import replacing
 
-PLAIN = "+plain"  # See `compiler.is_plain`.
+__all__ = ["PLAIN", "is_compiling", "load", "load_ahead"]
+
 _PACKAGE = Path(__file__).parents[2]
 _SOURCES = (
-    *("_bins.py", "_scenario/network.py", "_scenario/streams.py"),
-    *(
-        "_engines/rules.py",
-        "_engines/layout/*.py",
-        "_engines/native/*.py",
-        "_engines/planner/*.py",
-        "_engines/cpu/*.py",
-    ),
+    *("_bins.py", "_scenario/network.py", "_scenario/streams.py", "_engines/rules.py"),
+    *(f"_engines/{folder}/*.py" for folder in ("layout", "native", "planner", "cpu")),
 )
 _TESTED_NUMBA = "0.68"
-_ENTRY = "gpumcp_entry"
-_CHECKSUM = hashlib.sha256().digest_size
 
-# Numba's convention: a status comes back, and the places for the result and for an exception precede the arguments.
-_PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
-
-_lock = threading.Lock()
+_locks: dict[str, threading.Lock] = {}  # for each module
+_compiling: set[object] = set()
 
 
-def load(name: str, notice: str | None = None) -> Callable[[int, int], int]:
+def load(name: str, notice: str | None = None) -> Entry:
     """`folder.module.function` of `_engines`, from the cache or compiled now. It runs without the GIL.
 
-    Such a function takes the address of a struct and one more integer, and gives an integer.
+    Such a function takes the `address` of a struct and one more integer, and gives an integer. The notice is logged if
+    it has to be compiled.
     """
-    with _lock:
-        return _load(name, notice)
+    module, _, function = name.removesuffix(PLAIN).rpartition(".")
+    module += PLAIN * name.endswith(PLAIN)
+    with _locks.setdefault(module, threading.Lock()):
+        return _load(module, function, notice)
+
+
+def load_ahead(name: str) -> None:
+    """Start to load a function on another thread. If that fails, `load` will raise the error."""
+
+    def attempt() -> None:
+        with contextlib.suppress(GpumcpError, MemoryError):
+            load(name)
+
+    threading.Thread(target=attempt, name="gpumcp-compiler", daemon=True).start()
+
+
+def is_compiling() -> bool:
+    return bool(_compiling)
 
 
 @cache
-def _load(name: str, notice: str | None) -> Callable[[int, int], int]:
+def _load(module: str, function: str, notice: str | None) -> Entry:
     try:
-        return _from_machine_code(name, notice)
+        return _object_code(module, notice).entry(function)
     except MemoryError:
         raise
     except Exception as error:
         cause = _first_line(error)
     try:
-        from gpumcp._engines.native.compiler import compile_plainly
+        with _marked_as_compiling():
+            from gpumcp._engines.native.compiler import compile_plainly
 
-        function = compile_plainly(name)
+            entry = compile_plainly(module.removesuffix(PLAIN), function)
     except MemoryError:
         raise
     except Exception as error:
@@ -73,39 +84,53 @@ def _load(name: str, notice: str | None) -> Callable[[int, int], int]:
             f"Install Numba {_TESTED_NUMBA}, or use `--backend reference`, which is slow."
         ) from error
     _note_plain_numba(cause)
-    return function
-
-
-def _from_machine_code(name: str, notice: str | None) -> "_Function":
-    folder = cache_folder(f"cpu-{_fingerprint()}")
-    if folder and (code := _kept(folder / name)):
-        return _Function(code)
-    _check_convention()
-    if notice:
-        kept = f"It is kept in {folder.parent}." if folder else "No folder can keep it: set GPUMCP_CACHE_DIR."
-        logging.getLogger("gpumcp").info("%s %s", notice, kept)
-    function = _Function(code := _compile(name))
-    if folder:
-        with contextlib.suppress(GpumcpError), replacing(folder / name) as draft:  # A full disk only costs time.
-            draft.write_bytes(hashlib.sha256(code).digest() + code)
-    return function
-
-
-def _compile(name: str) -> bytes:
-    from gpumcp._engines.native.compiler import translate
-
-    machine = _target_machine()
-    return machine.emit_object(translate(name, _ENTRY, machine))
+    return entry
 
 
 @cache
-def _check_convention() -> None:
-    """The right types are not enough: the arguments could have changed places."""
-    from gpumcp._engines.native.compiler import probe
+def _object_code(module: str, notice: str | None) -> ObjectCode:
+    folder = cache_folder(f"cpu-{_fingerprint()}")
+    with contextlib.suppress(OSError):
+        if folder and is_intact(stored := (folder / module).read_bytes()):
+            return ObjectCode(stored)
+    if notice:
+        kept = f"It is kept in {folder.parent}." if folder else "No folder can keep it: set GPUMCP_CACHE_DIR."
+        logging.getLogger("gpumcp").info("%s %s", notice, kept)
+    with _marked_as_compiling():
+        code = ObjectCode(stored := _translated(module))
+    if folder:
+        with contextlib.suppress(GpumcpError), replacing(folder / module) as draft:  # A full disk only costs time.
+            draft.write_bytes(stored)
+    return code
 
-    arguments = (1 << 50) + 7, -(1 << 40) - 11
-    if _Function(_compile("native.compiler.probe"))(*arguments) != probe(*arguments):
-        raise TypeError("Numba has another calling convention")
+
+def _translated(module: str) -> bytes:
+    """Ctrl-C does not reach the compiler's process, so an interrupted notebook finds the code ready the next time."""
+    search_path = os.pathsep.join([str(_PACKAGE.parent), *filter(None, map(str, sys.path))])
+    with subprocess.Popen(
+        [sys.executable, "-P", "-m", "gpumcp._engines.native.translation", module],
+        env=os.environ | {"PYTHONPATH": search_path},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+    ) as compiler:
+        atexit.register(compiler.kill)
+        stored, errors = compiler.communicate()
+        atexit.unregister(compiler.kill)
+    if compiler.returncode:
+        last_line = errors.decode(errors="replace").strip().rpartition("\n")[2]
+        raise RuntimeError(last_line or f"the compiler ended with status {compiler.returncode}")
+    return stored
+
+
+@contextlib.contextmanager
+def _marked_as_compiling() -> Iterator[None]:
+    _compiling.add(mark := object())
+    try:
+        yield
+    finally:
+        _compiling.remove(mark)
 
 
 @cache
@@ -121,50 +146,6 @@ def _first_line(error: Exception) -> str:
     return str(error).strip().partition("\n")[0] or type(error).__name__
 
 
-def _kept(path: Path) -> bytes | None:
-    """None if it is missing or damaged."""
-    try:
-        stored = path.read_bytes()
-    except OSError:
-        return None
-    return stored[_CHECKSUM:] if hashlib.sha256(stored[_CHECKSUM:]).digest() == stored[:_CHECKSUM] else None
-
-
-class _Function:
-    def __init__(self, code: bytes) -> None:
-        self._memory = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
-        self._memory.add_object_file(llvm.ObjectFileRef.from_data(code))
-        self._memory.finalize_object()
-        if not (address := self._memory.get_function_address(_ENTRY)):
-            raise LookupError("the code has no entry")
-        self._entry = _PROTOTYPE(address)
-
-    def __call__(self, address: int, number: int) -> int:
-        result, exception = ctypes.c_int64(), ctypes.c_void_p()
-        status = self._entry(ctypes.byref(result), ctypes.byref(exception), address, number)
-        if status:
-            raise RuntimeError(f"The compiled code, which raises nothing, gave status {status}.")
-        return result.value
-
-
-def _target_machine() -> Any:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    relocation = {"x86": "static", "ppc": "pic"}.get(target.name[:3], "default")  # as LLVM's loader needs it
-    return target.create_target_machine(*_processor(), opt=3, reloc=relocation, codemodel="jitdefault", jit=True)
-
-
-def _processor() -> tuple[str, str]:
-    """Its name and its features, which Numba's variables may override."""
-    try:
-        features = llvm.get_host_cpu_features().flatten()
-    except RuntimeError:
-        features = ""
-    name = os.environ.get("NUMBA_CPU_NAME", llvm.get_host_cpu_name())
-    return name, os.environ.get("NUMBA_CPU_FEATURES", "" if name == "generic" else features)
-
-
 @cache
 def _fingerprint() -> str:
     """Of the sources, and of the processor too: a cluster's nodes share one home folder."""
@@ -172,5 +153,5 @@ def _fingerprint() -> str:
     for pattern in _SOURCES:
         for source in sorted(_PACKAGE.glob(pattern)):
             digest.update(source.read_bytes())
-    digest.update(repr((llvmlite.__version__, llvm.get_process_triple(), _processor())).encode())
+    digest.update(repr((llvmlite.__version__, llvm.get_process_triple(), processor())).encode())
     return digest.hexdigest()[:16]

@@ -9,10 +9,10 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import models, overload, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from gpumcp._engines.layout.structs import Element, Field, Pointer, Struct
-from gpumcp._engines.native.compiler import INLINE, intrinsic
+from gpumcp._engines.native.compiler import intrinsic
 
 _BYTES = ir.IntType(8).as_pointer()
 _Struct = TypeVar("_Struct", bound=Struct)
@@ -41,6 +41,9 @@ class _Record(types.Record):
         super().__init__(fields, struct.dtype.itemsize, aligned=True)
         self.name = struct.__name__
 
+    def __repr__(self) -> str:
+        return self.name
+
     @property
     def dtype(self) -> Any:
         return self._dtype
@@ -60,22 +63,16 @@ def _type(field: Field) -> Any:
     return types.CPointer(numba.from_dtype(field.element)) if field.is_pointer else numba.from_dtype(field.element)
 
 
-@intrinsic
-def _row(_: Any, rows: Any, index: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        at = context.cast(builder, values[1], index, types.int64)
-        address = builder.gep(values[0], [builder.mul(at, at.type(rows.record.size))])
-        return builder.bitcast(address, context.get_value_type(rows.record))
-
-    return rows.record(rows, index), build
+@type_callable(operator.getitem)
+def _type_of_row(_: Any) -> Any:
+    return lambda rows, index: rows.record if isinstance(rows, Rows) and isinstance(index, types.Integer) else None
 
 
-@overload(operator.getitem, jit_options=INLINE)
-def _getitem(rows: Any, index: Any) -> Any:
-    def get(rows: Any, index: Any) -> Any:
-        return _row(rows, index)
-
-    return get if isinstance(rows, Rows) else None
+@lower_builtin(operator.getitem, Rows, types.Integer)
+def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    rows, index = signature.args
+    address = _offset(builder, rows, values[0], context.cast(builder, values[1], index, types.int64))
+    return builder.bitcast(address, context.get_value_type(rows.record))
 
 
 def struct_at(struct: type[_Struct]) -> Callable[[int], _Struct]:

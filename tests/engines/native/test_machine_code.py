@@ -7,7 +7,7 @@ import textwrap
 import pytest
 
 from gpumcp._engines import cache
-from gpumcp._engines.native import machine_code
+from gpumcp._engines.native import machine_code, object_code
 
 TINY = """
 import logging, sys, numpy as np
@@ -26,28 +26,28 @@ def test_code_is_compiled_once_with_a_notice_and_a_damaged_cache_is_mended(tmp_p
 
     def compiles():
         done = subprocess.run([sys.executable, "-c", TINY], capture_output=True, text=True, check=True)
-        noticed = "Compiling." in done.stderr
-        assert done.stdout.split() == ["2", str(noticed)]
-        return noticed
+        assert done.stdout.split() == ["2", "False"]
+        return "Compiling." in done.stderr
 
     assert compiles()
     assert not compiles()
     (kept,) = tmp_path.glob("*/*")
     kept.write_bytes(kept.read_bytes()[:-1])
     assert compiles()
-    assert not compiles()
+    assert object_code.is_intact(kept.read_bytes())
 
 
-def test_the_engine_needs_no_fallback_with_the_installed_numba():
-    assert isinstance(machine_code.load("cpu.realization.advance"), machine_code._Function)
+@pytest.mark.parametrize("form", ["", object_code.PLAIN])
+def test_the_engine_needs_no_fallback_with_the_installed_numba(form):
+    assert isinstance(machine_code.load("cpu.realization.advance" + form).func.__self__, object_code.ObjectCode)
 
 
 CHANGES = {
     "another argument": """
-        from gpumcp._engines.native import compiler
-        parse = compiler.llvm.parse_assembly
-        compiler.llvm.parse_assembly = lambda text, *more: parse(
-            text if more else text.replace("i64 %arg.second", "i64 %arg.second, i64 %more"), *more)
+        import llvmlite.binding as llvm
+        parse = llvm.parse_assembly
+        llvm.parse_assembly = lambda text, *more: parse(
+            text.replace('i64 %"arg.second"', 'i64 %"arg.second", i64 %"more"'), *more)
     """,
     "arguments that change places": """
         from numba.core.callconv import CPUCallConv as Convention
@@ -69,12 +69,13 @@ CHANGES = {
 
 @pytest.mark.parametrize("change", CHANGES)
 def test_changed_internals_never_give_a_wrong_answer(tmp_path, monkeypatch, change):
-    monkeypatch.setenv("GPUMCP_CACHE_DIR", str(tmp_path))
-    script = textwrap.dedent(CHANGES[change]) + TINY
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    (tmp_path / "sitecustomize.py").write_text(textwrap.dedent(CHANGES[change]))  # for the compiler's process too
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path), *sys.path]))
+    monkeypatch.setenv("GPUMCP_CACHE_DIR", str(tmp_path / "cache"))
+    done = subprocess.run([sys.executable, "-c", TINY], capture_output=True, text=True)
     assert done.stdout.split() == ["2", "True"], done.stderr
     harmless = change == "a private option is gone"  # What that option leaves out is optimized away in any case.
-    assert ("compiled again at each run" not in done.stderr) == bool(list(tmp_path.glob("*/*"))) == harmless
+    assert ("compiled again at each run" not in done.stderr) == bool(list(tmp_path.glob("cache/*/*"))) == harmless
 
 
 def test_a_numba_that_cannot_compile_gets_a_message(tmp_path):
