@@ -29,7 +29,7 @@ def check_output(path: StrPath, *, force: bool) -> Path:
     try:
         _require_ordinary(target)
         if target.exists() and not force:
-            raise GpumcpError(f"{target} exists. Choose another name, or replace it with --force.")
+            raise GpumcpError(f"{target} exists. Choose another name, or replace it with `--force`.")
         probe = _draft_of(resolved(target))
         probe.touch()
         probe.unlink(missing_ok=True)

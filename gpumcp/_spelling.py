@@ -1,13 +1,14 @@
 """How a message names an option: as a flag on the command line, and as a keyword in Python.
 
-Errors and notes are written once, for the command line. For any other caller they are respelt:
+Errors and notes are written once, with each flag in backticks, and are respelt for whoever called:
 
-    --max-layover       `max_layover`
-    --force             `force=True`
-    `--backend cpu`     `backend="cpu"`
+    as written          on the command line     in Python
+    `--max-layover`     --max-layover           `max_layover`
+    `--force`           --force                 `force=True`
+    `--backend cpu`     --backend cpu           `backend="cpu"`
 
-So a flag with a value goes in backticks, and a flag that is no keyword appears only within a whole command, such as
-`gpumcp run --study-of results.h5`. Such commands, and anything in single quotes, stay as they are.
+The backticks tell gpumcp's own words from a file name or a title that looks like a flag. A flag that is no keyword
+may appear only within a whole command, such as `gpumcp run --study-of results.h5`, which is never respelt.
 """
 
 import contextlib
@@ -15,25 +16,17 @@ import logging
 import re
 from collections.abc import Iterator
 
+QUOTED = r"""(?<!\w)(?:'[^'\n]*'|"[^"\n]*")(?!\w)"""  # a user's text, as repr() shows it
+
 _SWITCHES = ("dry_run", "force", "itineraries", "partial", "resume")
-_SHORT = {"-n": "realizations", "-o": "output"}
-_FLAG = r"--[a-z]+(?:-[a-z]+)*|-[no]"
-_MENTION = re.compile(
-    rf"""
-      (?:`|^\ *)gpumcp\ [^`\n]*`?                   # a whole command, in backticks or on a line of its own
-    | (?<!\w)'[^'\n]*'(?!\w)                        # what a user typed
-    | `(?P<given>{_FLAG})(?:\ (?P<value>[^`]+))?`
-    | (?<![^\s(])(?P<alone>{_FLAG})(?![\w/=-]|\.\w)
-    """,
-    re.VERBOSE | re.MULTILINE,
-)
+_MENTION = re.compile(rf"{QUOTED}|`(?P<flag>--[a-z]+(?:-[a-z]+)*|-n)(?: (?P<value>[^`\n]+))?`")
 
 _on_command_line = False  # for the whole process, since worker threads raise errors too
 
 
 @contextlib.contextmanager
 def naming_flags() -> Iterator[None]:
-    """Within it, messages stay as they were written."""
+    """Within it, the caller is the command line."""
     global _on_command_line
     before, _on_command_line = _on_command_line, True
     try:
@@ -44,7 +37,11 @@ def naming_flags() -> Iterator[None]:
 
 def for_caller(message: str) -> str:
     """Respelling a message twice changes nothing more, so one error may quote another."""
-    return message if _on_command_line else _MENTION.sub(_as_keyword, message)
+    return with_flags(message) if _on_command_line else _MENTION.sub(_as_keyword, message)
+
+
+def with_flags(message: str) -> str:
+    return _MENTION.sub(lambda mention: mention[0].strip("`"), message)
 
 
 def flag_of(keyword: str) -> str:
@@ -52,14 +49,14 @@ def flag_of(keyword: str) -> str:
 
 
 def _as_keyword(mention: re.Match[str]) -> str:
-    flag, value = mention["given"] or mention["alone"], mention["value"]
+    flag, value = mention["flag"], mention["value"]
     if not flag:
         return mention[0]
-    keyword = _SHORT.get(flag) or flag.removeprefix("--").replace("-", "_")
+    keyword = "realizations" if flag == "-n" else flag.removeprefix("--").replace("-", "_")
     if value is None:
         return f"`{keyword}=True`" if keyword in _SWITCHES else f"`{keyword}`"
     is_number = re.fullmatch(r"-?\d+(\.\d+)?|[KN]", value)  # K and N stand for numbers.
-    return f"`{keyword}={value}`" if is_number else f'`{keyword}="{value.strip(chr(39))}"`'
+    return f"`{keyword}={value}`" if is_number else f'`{keyword}="{value}"`'
 
 
 def _respell_note(note: logging.LogRecord) -> bool:

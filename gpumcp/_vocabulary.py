@@ -9,6 +9,8 @@ import re
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 
+from gpumcp._spelling import QUOTED
+
 AIR, GROUND, AIR_AND_GROUND = "air", "ground", "air and ground"
 
 _SEGMENTS = {"flight": "segment", "flights": "segments", "two-flight": "two-ride", "flown": "travelled"}
@@ -35,16 +37,16 @@ _WORDS = {
 class Vocabulary:
     """Call it with a text. Any of the `names` in that text, such as "Oakland Airport", stays as it is.
 
-    So do its own words, which makes it safe to put a text through it twice.
+    So do words in quotes, which a user typed, and its own words, which makes it safe to put a text through it twice.
     """
 
     def __init__(self, mode: str = AIR, names: Iterable[str] = ()) -> None:
         self._words = _WORDS[mode]
         word = "|".join(f"[{each[0]}{each[0].upper()}]{each[1:]}" for each in self._words)
         # A word that is joined to more is an option, a setting or a file, or follows a feed's name in a code.
-        alone = re.compile(rf"(?<![\w./:-])(?P<article>[Aa]n? )?(?P<word>{word})(?![\w/]|[.-]\w)")
+        alone = re.compile(rf"(?<![\w./:`-])(?P<article>[Aa]n? )?(?P<word>{word})(?![\w/]|[.-]\w)")
         kept = sorted(filter(alone.search, {*names, *self._words.values()}), key=len, reverse=True) if word else []
-        self._pattern = re.compile("|".join([*map(re.escape, kept), alone.pattern]))
+        self._pattern = re.compile("|".join([QUOTED, *map(re.escape, kept), alone.pattern]))
 
     def __call__(self, text: str) -> str:
         return self._pattern.sub(self._spoken, text) if self._words else text

@@ -11,22 +11,23 @@ import pytest
 
 import gpumcp
 from gpumcp import GpumcpError
+from gpumcp._spelling import with_flags
+from gpumcp._vocabulary import Vocabulary
 
 PACKAGE = Path(gpumcp.__file__).parent
+FLAG = r"(?<![\w-])(--[a-z]|-[no]\b)"
+
+# These write help texts, or the sentences of the summary and the report, which are the same for every caller.
+NOT_MESSAGES = ("_spelling.py", "_cli/", "_analysis/catalog", "_analysis/sentences", "_analysis/summary_", "_report/")
 
 
 @pytest.mark.parametrize(
     ("written", "in_python"),
     [
-        ("Set --max-layover, or use --force.", "Set `max_layover`, or use `force=True`."),
-        ("The day's size (--size): raise -n.", "The day's size (`size`): raise `realizations`."),
+        ("Set `--max-layover`, or use `--force`.", "Set `max_layover`, or use `force=True`."),
+        ("The day's size (`--size`): raise `-n`.", "The day's size (`size`): raise `realizations`."),
         ("Use `--backend cpu` or `--city-radius 0`.", 'Use `backend="cpu"` or `city_radius=0`.'),
-        ("As in `--where 'cost=length + 1*changes'`.", 'As in `where="cost=length + 1*changes"`.'),
-        ("Run `gpumcp run --study-of a.h5`, or --force.", "Run `gpumcp run --study-of a.h5`, or `force=True`."),
-        (
-            "Run:\n  gpumcp run -n 3\nor give --partial.",
-            "Run:\n  gpumcp run -n 3\nor give `partial=True`.",
-        ),
+        ("Run `gpumcp run --study-of a.h5`, or `--force`.", "Run `gpumcp run --study-of a.h5`, or `force=True`."),
     ],
 )
 def test_errors_and_notes_are_respelt(written, in_python, caplog):
@@ -35,9 +36,20 @@ def test_errors_and_notes_are_respelt(written, in_python, caplog):
     assert [str(error), str(pickle.loads(pickle.dumps(error))), *caplog.messages] == [in_python] * 3
 
 
-@pytest.mark.parametrize("text", ["No carrier 'a --b c'.", "--a.csv, my --b/c.csv, a--b", "Is 5 -3 %s?"])
+@pytest.mark.parametrize("text", ["my --force day", "it's -n 3 %s", "`--force`", "it's `--force`", "a city"])
 def test_what_users_typed_stays(text):
-    assert str(GpumcpError(text)) == text
+    message = f"No carrier {text!r}."
+    assert str(GpumcpError(message)) == with_flags(message) == Vocabulary("rail")(message).replace("agency", "carrier")
+    assert text in str(GpumcpError(message))
+
+
+def test_a_file_name_that_looks_like_a_flag_stays():
+    with pytest.raises(GpumcpError, match=r"^my --force -n day\.h5 does not exist"):
+        gpumcp.run("my --force -n day.h5")
+
+
+def test_the_words_for_trains_leave_keywords_alone():
+    assert Vocabulary("rail")(str(GpumcpError("Add airports with `--airports`."))) == "Add stations with `airports`."
 
 
 def test_one_mistake_in_both_spellings(cli, tmp_path):
@@ -65,18 +77,19 @@ def sentences(path):
 def test_every_flag_in_a_message_becomes_a_keyword_that_exists():
     public = [getattr(gpumcp, name) for name in gpumcp.__all__ if name != "__version__"]
     keywords = {name for each in public for name in inspect.signature(each).parameters}
+    files = {path.relative_to(PACKAGE).as_posix(): path for path in PACKAGE.glob("**/*.py")}
     messages = [
-        (path.relative_to(PACKAGE).as_posix(), text)
-        for path in PACKAGE.glob("**/*.py")
-        if path.parent.name != "_cli" and path.name != "_spelling.py" and "--" in path.read_text(encoding="utf-8")
+        (name, text)
+        for name, path in files.items()
+        if not name.startswith(NOT_MESSAGES)
         for text in sentences(path)
-        if " " in text and re.search(r"(?<![\w-])--[a-z]", text) and not text.startswith("--format=")
+        if re.search("[ `]", text) and re.search(FLAG, text) and not text.startswith("--format=")
     ]
-    assert len(messages) > 50
+    assert len(messages) > 100
     faults = []
-    for path, text in messages:
+    for name, text in messages:
         respelt = re.sub(r"`gpumcp [^`]*`", "", str(GpumcpError(text)))
-        added = {name for name in re.findall(r"`(\w+)[`=]", respelt) if f"`{name}" not in text}
-        if re.search(r"(?<![\w-])--[a-z]", respelt) or not added <= keywords:
-            faults.append(f"{path}: {respelt}")
-    assert not faults, "\n".join(faults)
+        added = {word for word in re.findall(r"`(\w+)[`=]", respelt) if f"`{word}" not in text}
+        if re.search(FLAG, respelt) or not added <= keywords:
+            faults.append(f"{name}: {text}")
+    assert not faults, "Put each flag in backticks, and name only flags that are keywords:\n" + "\n".join(faults)

@@ -64,7 +64,7 @@ def required_contrasts(ensembles: Sequence[Ensemble], baseline: Choice, *, one_d
         _refuse_a_ranking(ensembles[0])
     raise Lacking(
         f"A comparison needs two scenarios{' on one day' if one_day else ''}. "
-        "Choose more with --where, name one with --baseline, or run a sweep such as `--cooperation none,full`."
+        "Choose more with `--where`, name one with `--baseline`, or run a sweep such as `--cooperation none,full`."
     )
 
 

@@ -25,7 +25,7 @@ from gpumcp._study.sweeps import swept_values
 Choice = int | str | Mapping[str, Any] | None
 
 KEYS = ("day", *SETTINGS)
-NO_CLASSES = "This needs scenarios with classes of passengers. Give a table of classes to the run, with --passengers."
+NO_CLASSES = "This needs scenarios with classes of passengers. Give a table of classes to the run, with `--passengers`."
 
 
 class Lacking(GpumcpError):
@@ -142,7 +142,7 @@ def file_of(results: Results | StrPath) -> ResultsFile:
 def ensembles_of(file: ResultsFile, where: Choice = None) -> list[Ensemble]:
     """The ensembles that `where` chooses. There is at least one."""
     if not file.held:
-        raise GpumcpError(f"{file.path} holds no realizations yet. Run it again with --resume, or merge shards.")
+        raise GpumcpError(f"{file.path} holds no realizations yet. Run it again with `--resume`, or merge shards.")
     reader = Reader(file)
     return matching([Ensemble(reader, number) for number in file.held], conditions(where))
 

@@ -46,12 +46,12 @@ def export(
         example = "flights" if isinstance(opened, Day) else "curves"
         raise GpumcpError(f"Say what to export: a table, such as {example}, with its file, or a folder for all tables.")
     if realization is not None and "itineraries" not in dict(files):
-        raise GpumcpError("--realization chooses among itineraries only. Export that table too, or leave it out.")
+        raise GpumcpError("`--realization` chooses among itineraries only. Export that table too, or leave it out.")
     optional = set(OF_RESULTS) - set(dict(files))
     if folder is not None:
         files += [(name, Path(folder, f"{name}.csv")) for name in _applicable(opened, where)]
     if baseline is not None and not any(name in RECIPES and RECIPES[name].compares for name, _ in files):
-        raise GpumcpError("--baseline is only for tables that compare scenarios. Export one too, or leave it out.")
+        raise GpumcpError("`--baseline` is only for tables that compare scenarios. Export one too, or leave it out.")
     problem = None
     if classic is not None:
         day, scenario = day_and_scenario(opened, where, (*DEMAND_KEYS, *NETWORK_KEYS, *WHAT_IFS))

@@ -9,6 +9,7 @@ from gpumcp._day.store import fingerprint, load_day
 from gpumcp._output import StrPath
 from gpumcp._scenario.network import connect
 from gpumcp._scenario.settings import COOPERATIONS, Scenario
+from gpumcp._spelling import for_caller
 
 _REMEDY = "Prepare fewer days or a smaller region."
 
@@ -61,7 +62,7 @@ def info(day: Day | StrPath) -> dict[str, Any]:
         "demand": list(day.demand_kinds),
         "fares": [kind for kind, pairs in sorted(day.demand.items()) if pairs.fare_cents is not None],
         "rows": {name: dict(counts) for name, counts in day.rows.items()},
-        "notes": list(day.notes),
+        "notes": [for_caller(note) for note in day.notes],
         "checksums": dict(day.checksums),
         "versions": dict(day.versions),
         "fingerprint": fingerprint(day),

@@ -42,6 +42,6 @@ def day_and_scenario(source: ResultsFile | Day, where: Choice, keys: Sequence[st
         key = unsettled[0]
         raise GpumcpError(
             f"The scenarios of {source.path} differ in {key}. "
-            f"Choose one with --where, such as '{key}={spelt(ensembles[0].setting(key))}'."
+            f"Choose one with `--where`, such as '{key}={spelt(ensembles[0].setting(key))}'."
         )
     return ensembles[0].day, ensembles[0].scenario

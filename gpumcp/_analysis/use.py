@@ -102,7 +102,7 @@ def itineraries(ensemble: Ensemble, realization: int | None = None) -> pd.DataFr
 
 
 def require_room(rows: int) -> None:
-    remedy = "Choose fewer scenarios with --where. For itineraries, choose one realization with --realization."
+    remedy = "Choose fewer scenarios with `--where`. For itineraries, choose one realization with `--realization`."
     require_memory(rows * _BYTES_PER_ROW, f"a table of {rows:,} rows", remedy)
 
 

@@ -10,7 +10,7 @@ from gpumcp._errors import GpumcpError
 from gpumcp._study.study import whole_number
 
 _OURS = ("array", "dependency", "error", "job-name", "nodes", "ntasks", "ntasks-per-node", "output", "signal")
-_OWN_OPTIONS = {"time": "--time", "cpus-per-task": "--cores", "partition": "--partition"}
+_OWN_OPTIONS = {"time": "`--time`", "cpus-per-task": "`--cores`", "partition": "`--partition`"}
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,11 @@ class Resources:
         whole_number("gpus", self.gpus, 0, 1 << 10)
         for key in self.more:
             if key in _OWN_OPTIONS:
-                raise GpumcpError(f"Give {key} with {_OWN_OPTIONS[key]}, not with --sbatch.")
+                raise GpumcpError(f"Give {key} with {_OWN_OPTIONS[key]}, not with `--sbatch`.")
             if key in _OURS or not re.fullmatch(r"[a-z][a-z-]*", key):
-                raise GpumcpError(f"--sbatch cannot set {key!r}. Give an option that gpumcp does not set, such as mem.")
+                raise GpumcpError(
+                    f"`--sbatch` cannot set {key!r}. Give an option that gpumcp does not set, such as mem."
+                )
         for value in (self.partition or "", *self.more.values()):
             if not value.isprintable():
                 raise GpumcpError(f"The Slurm option {value!r} has a control character. Remove it.")

@@ -50,7 +50,8 @@ class Queue:
                 return [job.job_id for job in executor.submit_array(tasks)]
         except FailedJobError as error:
             raise GpumcpError(
-                f"Slurm refused the job: {str(error).strip()} Check --partition, --time, --cores, --gpus and --tasks."
+                f"Slurm refused the job: {str(error).strip()} "
+                "Check `--partition`, `--time`, `--cores`, `--gpus` and `--tasks`."
             ) from None
         except OSError as error:
             raise GpumcpError(f"Cannot submit from {self._logs}: {error.strerror}. Choose another output.") from None

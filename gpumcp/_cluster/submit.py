@@ -82,7 +82,7 @@ def submit(
     if study.seed is None:
         raise GpumcpError(NEEDS_SEED)
     if not dry_run and not slurm.is_present():
-        raise GpumcpError("Slurm's sbatch, srun and squeue are not on the PATH. Use a login node, or give --dry-run.")
+        raise GpumcpError("Slurm's sbatch, srun and squeue are not on the PATH. Use a login node, or give `--dry-run`.")
     target = resolved(check_output(output, force=True))
     folder = Folder(target)
     queue = slurm.Queue(folder.logs)
@@ -140,7 +140,7 @@ def _must_start_afresh(folder: Folder, frozen: Header | None, header: Header, *,
     if frozen.shard != header.shard:
         found.append(f"tasks ({frozen.shard.of} against {header.shard.of})")
     if found and (busy or (folder.parts() and not force)):
-        remedy = "cancel its jobs and then " * busy + "discard its parts with --force"
+        remedy = "cancel its jobs and then " * busy + "discard its parts with `--force`"
         raise GpumcpError(
             f"{folder.path} holds a submission that differs from this one in {'; '.join(found)}. "
             f"Choose another output, or {remedy}."

@@ -28,7 +28,7 @@ def group_into_cities(
     """
     attached = np.zeros(len(code), dtype=bool) if attached is None else attached
     free, bound = np.flatnonzero(~attached), np.flatnonzero(attached)
-    links = [free[neighbours(latitude[free], longitude[free], radius_km, _limits.PAIRS, "Lower --city-radius.")]]
+    links = [free[neighbours(latitude[free], longitude[free], radius_km, _limits.PAIRS, "Lower `--city-radius`.")]]
     if len(bound) and len(free) and radius_km:
         points = on_sphere(latitude, longitude)
         nearest = np.array([bound, free[KDTree(points[free]).query(points[bound])[1]]])

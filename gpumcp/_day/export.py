@@ -39,7 +39,7 @@ def day_table(day: Day, name: str, demand: Demand | None = None) -> pd.DataFrame
             )
         case "transfers":
             if (transfers := day.transfers) is None:
-                raise GpumcpError("The day has no transfers. Prepare it with --transfers.")
+                raise GpumcpError("The day has no transfers. Prepare it with `--transfers`.")
             ends = {end: _named(airports.code, getattr(transfers, end)) for end in ("origin", "destination")}
             return pd.DataFrame({**ends, "minutes": transfers.minutes})
         case "airports":
@@ -55,7 +55,7 @@ def day_table(day: Day, name: str, demand: Demand | None = None) -> pd.DataFrame
             return pd.DataFrame({"city": cities.name, **position, **people, "airports": members, "name": cities.title})
         case "partners":
             if day.partners is None:
-                raise GpumcpError("The day has no partnerships. Prepare it with --partners or --tickets.")
+                raise GpumcpError("The day has no partnerships. Prepare it with `--partners` or `--tickets`.")
             return pd.DataFrame(_named(day.carriers, day.partners), columns=["carrier", "partner"])
         case "demand":
             if demand is None and len(day.demand) != 1:

@@ -47,5 +47,8 @@ def _require_limits(flights: Flights, airports: Airports) -> None:
     _limits.require_within("carriers", int(flights.carrier.max()) + 1, _limits.CARRIERS, "Check the carrier column.")
     _limits.require_within("seats", int(flights.seats.sum(dtype=np.int64)), _limits.SEATS, less)
     _limits.require_within(
-        "days from the first departure to the last arrival", days, _limits.SPAN_DAYS, "Check the dates, or give --date."
+        "days from the first departure to the last arrival",
+        days,
+        _limits.SPAN_DAYS,
+        "Check the dates, or give `--date`.",
     )

@@ -47,7 +47,7 @@ def gather(
     if feeds:
         if not (by_route or has_fill):
             raise GpumcpError(
-                "GTFS has no seats. Give --fill-seats with the passengers that a vehicle holds, or --seats with a "
+                "GTFS has no seats. Give `--fill-seats` with the passengers that a vehicle holds, or `--seats` with a "
                 "table of seats by route_id, route_type or agency_id."
             )
         timetable = read_feeds(feeds, reading, VehicleSeats(by_route), places, account)
@@ -79,9 +79,9 @@ def dropped_rows(account: Account) -> dict[str, int]:
 
 def _check_dates(dates: list[float], selection: Selection, from_bts: bool, feeds: bool, account: Account) -> None:
     if selection.days and (lacking := selection.days[1] - selection.days[0] + 1 - len(dates)):
-        remedy = "" if feeds else " --flights takes several files."
+        remedy = "" if feeds else " `--flights` takes several files."
         account.warn(f"{lacking:,} of the dates from {selection} have no flights.{remedy}")
     if not selection.days and from_bts and len(dates) > 1:
         account.warn(
-            f"All {len(dates):,} dates of the schedule are taken ({span_text(dates)}). Choose one with --date."
+            f"All {len(dates):,} dates of the schedule are taken ({span_text(dates)}). Choose one with `--date`."
         )

@@ -23,7 +23,7 @@ _DISTANCES: WeakKeyDictionary[Cities, Array] = WeakKeyDictionary()  # A sweep as
 def gravity_demand(day: Day, alpha: float, beta: float, gamma: float, min_distance_km: float) -> Demand:
     population = day.cities.population
     if population is None:
-        raise GpumcpError("The day has no gravity demand. Prepare it with --population.")
+        raise GpumcpError("The day has no gravity demand. Prepare it with `--population`.")
     count = len(population)
     remedy = "Use a smaller region, or give a demand table."
     _limits.require_within("pairs of cities in gravity demand", count * (count - 1), _limits.PAIRS, remedy)
@@ -35,12 +35,12 @@ def gravity_demand(day: Day, alpha: float, beta: float, gamma: float, min_distan
     if not demanded.any():
         raise GpumcpError(
             f"There is no gravity demand: no two cities with people are more than {min_distance_km:g} km apart. "
-            "Lower --min-distance."
+            "Lower `--min-distance`."
         )
     with np.errstate(over="ignore", invalid="ignore"):
         weights = np.outer(leaving, arriving)[demanded] * (metres[demanded] / 1e6) ** -gamma
     if not np.isfinite(weights).all() or not weights.any():
-        raise GpumcpError("The gravity weights are too unequal to compute. Bring --alpha and --beta closer to 0.")
+        raise GpumcpError("The gravity weights are too unequal to compute. Bring `--alpha` and `--beta` closer to 0.")
     weights = _coarse(weights)
     origin, destination = (index.astype(np.int32) for index in np.nonzero(demanded))
     if day.gravity_recipe == "published":

@@ -23,7 +23,7 @@ def within_region(flights: pd.DataFrame, region: Region, table: AirportTable, ac
     keep = look_up(flights["origin"], inside.get, bool) & look_up(flights["destination"], inside.get, bool)
     reason = f"outside {region.name}"
     account.drop(SCHEDULE, reason, ~keep)
-    _warn_of_losses(flights, keep, reason, "Choose another with --region.", account)
+    _warn_of_losses(flights, keep, reason, "Choose another with `--region`.", account)
     return flights[keep]
 
 
@@ -42,7 +42,7 @@ def with_seats(
     no_tail = (flights["tail"] == "").to_numpy() & bool(by_tail)
     account.drop(SCHEDULE, "no tail number", ~keep & no_tail)
     account.drop(SCHEDULE, "no seat count", ~keep & ~no_tail)
-    remedy = "Give --seats of the schedule's year, or --fill-seats."
+    remedy = "Give `--seats` of the schedule's year, or `--fill-seats`."
     _warn_of_losses(flights, keep, "without a seat count", remedy, account)
     return flights.assign(seats=seats)[keep]
 
@@ -50,7 +50,7 @@ def with_seats(
 def require_flights(flights: pd.DataFrame, source: str, account: Account) -> None:
     if flights.empty:
         reasons = "; ".join(f"{reason}: {count:,}" for reason, count in account.dropped(SCHEDULE).items())
-        remedy = "Check --date, --region, --airports and --seats against it."
+        remedy = "Check `--date`, `--region`, `--airports` and `--seats` against it."
         raise GpumcpError(f"No {account.words('flights')} of {source} remain ({reasons}). {remedy}")
 
 

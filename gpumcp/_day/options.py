@@ -16,7 +16,7 @@ def says_none(sources: Sources | None) -> bool:
 
 def require_name(name: str | None) -> None:
     if name is not None and not (isinstance(name, str) and name.isprintable() and 0 < len(name.strip()) <= 100):
-        raise GpumcpError(f"--name must be one line of 1 to 100 characters, not {name!r:.60}.")
+        raise GpumcpError(f"`--name` must be one line of 1 to 100 characters, not {name!r:.60}.")
 
 
 def checked_fill(fill: int | str | None) -> int | str | None:
@@ -24,7 +24,7 @@ def checked_fill(fill: int | str | None) -> int | str | None:
         return fill
     if not str(fill).isdecimal() or len(str(fill)) > 9 or int(fill) > _limits.SEATS_PER_FLIGHT:
         most = _limits.SEATS_PER_FLIGHT
-        raise GpumcpError(f"--fill-seats must be 'median' or a whole number from 0 to {most:,}, not {fill!r}.")
+        raise GpumcpError(f"`--fill-seats` must be 'median' or a whole number from 0 to {most:,}, not {fill!r}.")
     return int(fill)
 
 

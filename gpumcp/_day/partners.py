@@ -36,7 +36,7 @@ def choose_partners(
             named = some((f"{carriers[one]}-{carriers[other]}" for one, other in rows), 40)
             account.note(f"Partnerships are taken from {source}: {named}.")
             return rows
-    account.note("No partnerships are known, so partial cooperation cannot be run. Give --partners for that.")
+    account.note("No partnerships are known, so partial cooperation cannot be run. Give `--partners` for that.")
     return None
 
 

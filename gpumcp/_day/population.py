@@ -53,15 +53,18 @@ def city_population(
             total += ordered_sums(by_city.query(np.column_stack([latitude, longitude]))[1], values, len(total))
         else:
             total += ordered_sums(airports.city[airport], count, len(total))
-    where, option = f"in {region.name}", "give --population-region"
+    where, option = f"in {region.name}", "give `--population-region`"
     if catchment is not None:
-        where, option = day.words(f"within {catchment:g} km of an airport"), "give a finer grid or a wider --catchment"
+        where, option = (
+            day.words(f"within {catchment:g} km of an airport"),
+            "give a finer grid or a wider `--catchment`",
+        )
     if not total.any():
-        raise GpumcpError(f"--population has no people {where}. Check its positions, or {option}.")
+        raise GpumcpError(f"`--population` has no people {where}. Check its positions, or {option}.")
     account.note(f"Population: {people:,.0f} people {where}{_caveat(population, published)}.")
     if far > 0.05 * people:
         account.warn(
-            f"{far / people:.0%} of them live over {_FAR_KM} km from any airport of the day. See --population-region."
+            f"{far / people:.0%} of them live over {_FAR_KM} km from any airport of the day. See `--population-region`."
         )
     if empty := [name for name, count in zip(cities.name, total, strict=True) if not count]:
         outcome = "are given the median" if published else "have no gravity demand"

@@ -152,27 +152,27 @@ def prepare(
     feed_transfers = not says_none(transfers)
     transfers = transfers if feed_transfers else None
     if gtfs is None and (feed_date, walk_radius, duplicate_trips) != (None, None, None):
-        raise GpumcpError("--feed-date, --walk-radius and --duplicate-trips are for feeds. Give --gtfs too.")
+        raise GpumcpError("`--feed-date`, `--walk-radius` and `--duplicate-trips` are for feeds. Give `--gtfs` too.")
     if classic is not None:
         tables = (flights, gtfs, seats, airports, partners, tickets, population, demand_table, transfers)
         alone = all(other is None for other in (*tables, date, region, fill_seats, catchment))
         if not (alone and isinstance(classic, tuple | list) and len(classic) == 3):
-            raise GpumcpError("--classic takes three files (demand, flights, connections) and no other input.")
+            raise GpumcpError("`--classic` takes three files (demand, flights, connections) and no other input.")
         return named(read_classic(*classic), name)
     if flights is None and gtfs is None:
-        raise GpumcpError("There is no schedule. Give --flights, --gtfs or --classic.")
-    require_choice("--duplicate-trips", duplicate_trips, (None, "drop", "keep"))
-    require_choice("--population-kind", population_kind, (None, *KINDS))
-    require_choice("--population-recipe", population_recipe, RECIPES)
-    require_choice("--date-order", date_order, (None, *DATE_ORDERS))
-    require_number("--city-radius", 0 if city_radius is None else city_radius, 1000)
-    require_number("--walk-radius", 0 if walk_radius is None else walk_radius, 100_000)
-    require_number("--catchment", 0 if catchment is None else catchment, 20_000)
-    require_number("--partner-threshold", partner_threshold, 1)
+        raise GpumcpError("There is no schedule. Give `--flights`, `--gtfs` or `--classic`.")
+    require_choice("`--duplicate-trips`", duplicate_trips, (None, "drop", "keep"))
+    require_choice("`--population-kind`", population_kind, (None, *KINDS))
+    require_choice("`--population-recipe`", population_recipe, RECIPES)
+    require_choice("`--date-order`", date_order, (None, *DATE_ORDERS))
+    require_number("`--city-radius`", 0 if city_radius is None else city_radius, 1000)
+    require_number("`--walk-radius`", 0 if walk_radius is None else walk_radius, 100_000)
+    require_number("`--catchment`", 0 if catchment is None else catchment, 20_000)
+    require_number("`--partner-threshold`", partner_threshold, 1)
     if population is None and (population_kind or population_region or population_recipe != "standard"):
-        raise GpumcpError("--population-kind, --population-recipe and --population-region need --population.")
+        raise GpumcpError("`--population-kind`, `--population-recipe` and `--population-region` need `--population`.")
     if population is None and catchment is not None:
-        raise GpumcpError("--catchment needs --population.")
+        raise GpumcpError("`--catchment` needs `--population`.")
     fill = checked_fill(fill_seats)
     span = date_span(date) if date is not None else None
 
@@ -207,9 +207,13 @@ def prepare(
         day = replace(day, cities=replace(day.cities, population=counts), gravity_recipe=population_recipe)
     elif not demand and timetable:
         day = replace(day, defaults=day.defaults | {"demand": "uniform"})
-        account.note("No demand is given, so runs use uniform demand. Give --demand-table or --population for more.")
+        account.note(
+            "No demand is given, so runs use uniform demand. Give `--demand-table` or `--population` for more."
+        )
     elif not demand:
-        account.warn("The day has no demand, so it cannot be run. Give --population, --tickets or --demand-table.")
+        account.warn(
+            "The day has no demand, so it cannot be run. Give `--population`, `--tickets` or `--demand-table`."
+        )
     partnerships = choose_partners(day.carriers, given_partners, two_flights, rows, partner_threshold, account)
     return replace(
         named(day, name),

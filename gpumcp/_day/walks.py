@@ -25,7 +25,7 @@ def feed_transfers(
     number = {code: at for at, code in enumerate(codes)}
     feeds = [np.array([number[code] for code in feed if code in number], dtype=int) for feed in timetable.stations]
     airports = np.setdiff1d(np.arange(len(codes)), np.concatenate(feeds))
-    first, second = neighbours(latitude, longitude, radius_m / 1000, _MOST_WALKS, "Lower --walk-radius.")
+    first, second = neighbours(latitude, longitude, radius_m / 1000, _MOST_WALKS, "Lower `--walk-radius`.")
     on_foot = ~(np.isin(first, airports) & np.isin(second, airports))
     first, second = first[on_foot], second[on_foot]
     if len(first):
@@ -38,7 +38,7 @@ def feed_transfers(
         named = ", ".join(f"{codes[airport]} to {codes[station]}" for airport, station in links) or "none"
         account.note(
             f"Airports that a walk joins to a station within {_AIRPORT_REACH_M / 1000:g} km: {named}. "
-            "Passengers change between a flight and a feed only there, and where --transfers says."
+            "Passengers change between a flight and a feed only there, and where `--transfers` says."
         )
     minutes = dict.fromkeys([*pairs, *(pair[::-1] for pair in pairs)], np.nan)
     given = timetable.transfers.items()
@@ -72,5 +72,5 @@ def _warn_of_wide_cities(points: Floats, group: Array, codes: tuple[str, ...], a
         account.warn(
             f"Walks chain stations into {len(wide):,} cities that are over {_WIDE_KM:g} km across; the widest is that "
             f"of {code}, with {size:,} stations over {km:.1f} km. Nobody travels within a city, and any of its "
-            "stations counts as arriving there. Lower --walk-radius to keep them apart."
+            "stations counts as arriving there. Lower `--walk-radius` to keep them apart."
         )

@@ -68,7 +68,7 @@ def gather(date: Dates, cache: StrPath | None, skip: Iterable[str], mirror: str 
     skipped = {skip} if isinstance(skip, str) else set(skip)
     if unknown := sorted(skipped - set(OPTIONS)):
         raise GpumcpError(f"There is no {unknown[0]!r} to skip. {suggestion(unknown[0], OPTIONS)}")
-    named = "GPUMCP_MIRROR" if mirror is None else "--mirror"
+    named = "GPUMCP_MIRROR" if mirror is None else "`--mirror`"
     if mirror is None:
         mirror = os.environ.get("GPUMCP_MIRROR") or None
     if mirror is not None and not mirror.startswith(("http://", "https://")):
@@ -81,7 +81,7 @@ def gather(date: Dates, cache: StrPath | None, skip: Iterable[str], mirror: str 
             _get(file, haul, mirror)
         except OSError as error:
             raise GpumcpError(
-                f"Cannot write to {haul.folder}: {error.strerror}. Choose a folder with --cache."
+                f"Cannot write to {haul.folder}: {error.strerror}. Choose a folder with `--cache`."
             ) from None
     for option in sorted(advice.keys() - skipped):
         _LOG.info("Note: %s", advice[option])

@@ -58,11 +58,11 @@ class Haul:
             notes.append(f"Put the name of your own schedule in place of {_OWN_SCHEDULE}.")
         if self._needs_fill():
             notes.append(
-                f"With --fill-seats, every flight without a seat count gets {_STAND_IN_SEATS} seats, "
+                f"With `--fill-seats`, every flight without a seat count gets {_STAND_IN_SEATS} seats, "
                 "whatever its aircraft. That is about the mean of the paper's day, and will do for a first look only."
             )
         if "population" not in self.paths and "tickets" not in self.paths:
-            notes.append("The day will have no demand. To run it, add --demand-table with a table of your own.")
+            notes.append("The day will have no demand. To run it, add `--demand-table` with a table of your own.")
         elif "population" not in self.paths:
             notes.append("Without a population there is no gravity demand, so run the day with `--demand tickets`.")
         elif "tickets" not in self.paths:

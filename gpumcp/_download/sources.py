@@ -58,14 +58,14 @@ def public_files(first: dt.date, last: dt.date, today: dt.date) -> tuple[list[Pu
     ]
     advice = {
         "seats": "For cabin seats in place of the FAA's certified figures, export Form 41 Schedule B-43 from "
-        "https://www.transtats.bts.gov and give it to --seats.",
+        "https://www.transtats.bts.gov and give it to `--seats`.",
         "population": "The paper's population grid (GPWv4 revision 11, NASA SEDAC) needs a free Earthdata login at "
-        "https://www.earthdata.nasa.gov. Give it to --population in place of the Census file.",
+        "https://www.earthdata.nasa.gov. Give it to `--population` in place of the Census file.",
     }
     if first < FIRST_TAILS:
         advice["seats"] = "Schedules before 1995 have no tail numbers, so their seats cannot be looked up."
     if quarters[-1] > _DB1B_QUARTERS[1]:
-        advice["tickets"] = f"Tickets from July 2025 on are DB1C. Get the month's file at {_DB1C} for --tickets."
+        advice["tickets"] = f"Tickets from July 2025 on are DB1C. Get the month's file at {_DB1C} for `--tickets`."
     elif len(surveyed) < len(quarters):
         advice["tickets"] = "There are no ticket files before 1993."
     return files, advice

@@ -56,7 +56,7 @@ def open_engine(backend: str, *, jobs: int | None, devices: Sequence[int] | None
     if backend not in BACKENDS:
         raise GpumcpError(f"Unknown backend {backend!r}. {suggestion(str(backend), BACKENDS)}")
     if devices and backend not in ("auto", "cuda", "cpu+cuda"):
-        raise GpumcpError(f"--devices chooses GPUs, which `--backend {backend}` does not use. Leave one of them out.")
+        raise GpumcpError(f"`--devices` chooses GPUs, which `--backend {backend}` does not use. Leave one of them out.")
     backend = "cuda" if backend == "auto" and devices else backend
     cores = max(available_cores() - (backend == "cpu+cuda-emulator"), 1)  # The emulator takes a core too.
     cpu = CpuEngine(min(jobs or cores, max(realizations, 1)))

@@ -18,7 +18,7 @@ def require_room_for_layers(day: Day, scenarios: Iterable[Scenario]) -> None:
         require_memory(
             layers * 2 * len(day.flights) * (len(day.cities.name) + 32),
             f"{layers:,} layers of bounds (one for each distinct cost, times the changes allowed plus one)",
-            "Lower --max-changes or leave it out, or let more classes share a cost.",
+            "Lower `--max-changes` or leave it out, or let more classes share a cost.",
         )
 
 

@@ -75,5 +75,5 @@ def fare_shares(fare: int, lengths: Sequence[int]) -> list[int]:
 def t_overflow() -> GpumcpError:
     return GpumcpError(
         "t passed 10^18 agents before the seats ran out, because the demand's weights are too uneven. "
-        "Remove the lightest pairs, raise their weights, or set --agents."
+        "Remove the lightest pairs, raise their weights, or set `--agents`."
     )

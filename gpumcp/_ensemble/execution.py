@@ -112,7 +112,9 @@ class Execution:
         self._writer.remove_made_on(device)
         self._save()
         self.done = self.saved = 0  # for nothing else to be saved or announced
-        return f"Every scenario in which it had a part was removed from {self._writer.path}; --resume runs those again."
+        return (
+            f"Every scenario in which it had a part was removed from {self._writer.path}; `--resume` runs those again."
+        )
 
     def _save(self) -> None:
         self._whole = False

@@ -87,7 +87,9 @@ class Plan:
                 "Give one day and one value of each setting, and rank each baseline in a run of its own."
             )
         if self.study.realizations < 2:
-            raise GpumcpError("A ranking needs at least 2 realizations of each candidate to tell them apart. Raise -n.")
+            raise GpumcpError(
+                "A ranking needs at least 2 realizations of each candidate to tell them apart. Raise `-n`."
+            )
         if ranking.measure == "revenue" and self.demand(0).fare_cents is None:
             raise GpumcpError("The demand has no fares, so it earns no revenue. Prepare the day with a fare column.")
         return opening_cases(self._days[0], self.cases[0], ranking)
@@ -119,5 +121,5 @@ def _require_summable(day: Day, realizations: int) -> None:
     if realizations > most:
         raise GpumcpError(
             f"{realizations:,} realizations of a day with {seats:,} seats is past the limit of {most:,}, "
-            "up to which the tallies are exact. Lower -n."
+            "up to which the tallies are exact. Lower `-n`."
         )

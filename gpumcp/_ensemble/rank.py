@@ -94,13 +94,13 @@ def ranking_study(source: Source, **keywords: Any) -> Study:
     if study.ranking:
         return as_study(study, ranking=study.ranking._replace(**asked), **given)
     if "by" not in asked:
-        raise GpumcpError(f"Say what to rank with --by: {', '.join(SETTING_OF)}.")
+        raise GpumcpError(f"Say what to rank with `--by`: {', '.join(SETTING_OF)}.")
     defaults = dict(RANKING_DEFAULTS)
     if "agents" in given or study.scenarios[0].agents is not None:
         del defaults["agents"]
     else:
         logging.getLogger("gpumcp").info(
-            "Effects are measured after as many agents as %s of the seats. To change that, give --agents.",
+            "Effects are measured after as many agents as %s of the seats. To change that, give `--agents`.",
             defaults["agents"],
         )
     return replace(as_study(study, **defaults | given), ranking=Ranking(**asked))

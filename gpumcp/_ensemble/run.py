@@ -187,7 +187,7 @@ def _earlier_file(target: Path, source: Source, study: Study, *, force: bool, re
         return ResultsFile(target)
     refuse_input_as_output(target, source, study)
     if not force:
-        raise GpumcpError(f"{target} exists. Choose another name, go on with --resume, or replace it with --force.")
+        raise GpumcpError(f"{target} exists. Choose another name, go on with `--resume`, or replace it with `--force`.")
     return None
 
 
@@ -222,4 +222,4 @@ def _execute(execution: Execution, target: Path, engine: Engine, progress: bool 
                 log.info("Realizations: %s.", "; ".join(shares))
             elif execution.saved:
                 saved = f"{execution.saved:,} of {execution.total:,}"
-                log.warning("Stopped with %s realizations saved in %s. Go on with --resume.", saved, target)
+                log.warning("Stopped with %s realizations saved in %s. Go on with `--resume`.", saved, target)

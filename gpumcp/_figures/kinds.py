@@ -157,7 +157,7 @@ def draw(name: str, ensembles: Sequence[Ensemble], baseline: Choice) -> Figure:
     with house_style(), speaking(words_of(ensembles)):
         drawn = reworded(kind.draw(shown, heading + f"; {cut}" * (len(shown) < len(subjects))))
     if len(shown) < len(subjects):
-        logging.getLogger("gpumcp").info("Note: the figure %s shows %s. Choose others with --where.", name, cut)
+        logging.getLogger("gpumcp").info("Note: the figure %s shows %s. Choose others with `--where`.", name, cut)
     return drawn
 
 

@@ -17,7 +17,7 @@ def opening_cases(day: Day, baseline: Case, ranking: Ranking) -> list[Case]:
     """The baseline and the candidates of the first screening."""
     cases = _candidate_cases(day, baseline, ranking)
     if not cases:
-        raise GpumcpError(f"There is no {ranking.by} to rank: none would change the baseline. Check --among.")
+        raise GpumcpError(f"There is no {ranking.by} to rank: none would change the baseline. Check `--among`.")
     if ranking.greedy > len(cases):
         raise GpumcpError(f"`--greedy {ranking.greedy}` asks for more than the {len(cases):,} candidates. Lower it.")
     require_few_scenarios(1 + sum(len(cases) - step for step in range(max(ranking.greedy, 1))))

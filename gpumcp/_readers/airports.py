@@ -134,7 +134,7 @@ def read_airports(sources: Sources | None, account: Account) -> AirportTable:
     """Read the user's tables. Where they disagree, the first counts."""
     airports = AirportTable(account)
     layouts = (_OURAIRPORTS, _BTS, _PLAIN, _BY_ICAO, _OPENFLIGHTS)
-    for table in open_tables(sources, "--airports", layouts, account) if sources is not None else ():
+    for table in open_tables(sources, "`--airports`", layouts, account) if sources is not None else ():
         _add(airports, table.read(), users_own=table.layout in (_PLAIN, _BY_ICAO))
     return airports
 

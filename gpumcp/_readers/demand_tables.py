@@ -19,7 +19,7 @@ from gpumcp._readers.table import INDEX, Source, Sources, each_source, open_tabl
 DEMAND_ROWS = "rows of the demand table"
 COUPON_TITLES = ("SeqNum", "CouponType", "TRIP_BREAK", "Break", "Coupons")
 
-_OPTION = "--demand-table"
+_OPTION = "`--demand-table`"
 _FEWER = "Leave out the lightest pairs."
 _PAIRS = Layout(
     "a demand table",
@@ -86,7 +86,7 @@ def _pairs(source: Source, in_day: Callable[[str], bool], account: Account) -> l
         if "coupon" in table:
             raise GpumcpError(
                 f"{table.name} holds ticket coupons (it has {table.titles['coupon']}), and a coupon is one flight "
-                "of a journey, not the journey. Give it with --tickets, which joins them."
+                "of a journey, not the journey. Give it with `--tickets`, which joins them."
             )
     return [table.read(_limits.PAIRS, _FEWER) for table in tables]
 

@@ -74,7 +74,7 @@ def read(table: Table, selection: Selection, airports: AirportTable) -> Iterator
         listed = some(f"{code or 'empty'} ({count:,})" for code, count in sorted(unknown.items()))
         table.account.warn(
             f"Flights at unknown airports are dropped: {listed}. "
-            "Add them with --airports (code, latitude, longitude, timezone)."
+            "Add them with `--airports` (code, latitude, longitude, timezone)."
         )
 
 

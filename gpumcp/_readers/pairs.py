@@ -19,7 +19,7 @@ _TRANSFER_ROWS = "rows of the transfers table"
 
 def read_partners(sources: Sources, account: Account) -> list[tuple[str, str]]:
     """Pairs of a carrier and its partner, which is empty for a carrier that is listed without one."""
-    tables = [table.read() for table in open_tables(sources, "--partners", (_PARTNERS,), account)]
+    tables = [table.read() for table in open_tables(sources, "`--partners`", (_PARTNERS,), account)]
     columns = [(rows.codes("carrier"), rows.codes("partner", optional=True)) for rows in tables]
     return [pair for carriers, partners in columns for pair in zip(carriers, partners, strict=True)]
 
@@ -28,7 +28,7 @@ def read_transfers(sources: Sources, airport_of: Callable[[str], int], account: 
     """Minutes by origin and destination, as `airport_of` numbers them. It gives -1 for a station without flights."""
     transfers: dict[tuple[int, int], int] = {}
     absent: set[str] = set()
-    for rows in (table.read() for table in open_tables(sources, "--transfers", (_TRANSFERS,), account)):
+    for rows in (table.read() for table in open_tables(sources, "`--transfers`", (_TRANSFERS,), account)):
         ends = [rows.codes(end) for end in ("origin", "destination")]
         origin, destination = (look_up(end, airport_of, np.int64) for end in ends)
         absent |= {code for end in ends for code in end.categories if airport_of(code) < 0}

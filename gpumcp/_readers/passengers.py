@@ -18,7 +18,7 @@ _MOST_ROWS = 10_000
 
 def read_passengers(source: Source) -> tuple[str, list[tuple[str, dict[str, Any]]]]:
     """The table's name for messages, and each row with its place in the file."""
-    tables = open_tables(source, "--passengers", (_PASSENGERS,), Account())
+    tables = open_tables(source, "`--passengers`", (_PASSENGERS,), Account())
     found = []
     for rows in (table.read(_MOST_ROWS, "Give one row for each class.") for table in tables):
         for row, share in enumerate(rows.numbers("share").tolist()):

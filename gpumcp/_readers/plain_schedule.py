@@ -30,7 +30,7 @@ LAYOUT = Layout(
 
 def read(table: Table, selection: Selection, airports: AirportTable) -> Iterator[pd.DataFrame]:
     """The columns of `Schedule.flights`. Of a row on another date, only the departure must be readable."""
-    rows = table.read() if selection.days else table.read(_limits.FLIGHTS, "Choose fewer days with --date.")
+    rows = table.read() if selection.days else table.read(_limits.FLIGHTS, "Choose fewer days with `--date`.")
     order = selection.date_order or date_order(
         rows, [name for name in ("departure", "arrival", "date") if name in rows]
     )
@@ -52,7 +52,7 @@ def _zones(rows: Rows, end: str, airports: AirportTable) -> Array:
     codes = rows.codes(end)
     airports.require(codes.categories)
     zone = look_up(codes, airports.zone, object)
-    remedy = "Correct it, or add it with --airports (code, latitude, longitude, timezone)."
+    remedy = "Correct it, or add it with `--airports` (code, latitude, longitude, timezone)."
     rows.refuse(zone == "", end, f"is an unknown airport. {remedy}")
     return zone
 

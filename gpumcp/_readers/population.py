@@ -60,9 +60,9 @@ def _points(rows: Rows) -> pd.DataFrame:
 
 def open_population(sources: Sources, kind: str | None, account: Account) -> Population:
     grids, tables = [], []
-    for source in each_source(sources, "--population"):
+    for source in each_source(sources, "`--population`"):
         if isinstance(source, pd.DataFrame):
-            tables += open_tables(source, "--population", (_POINTS,), account)
+            tables += open_tables(source, "`--population`", (_POINTS,), account)
             continue
         files = find_files(source, account, lambda name: name.endswith((".tif", ".tiff", ".asc")))
         found = [(file, kind or grid_kind(file)) for file in files if grid_driver(file)]

@@ -35,25 +35,25 @@ def read_schedule(
     sources: Sources, selection: Selection, airports: AirportTable, account: Account, *, needs_seats: bool
 ) -> Schedule:
     """Read the flights of the chosen dates. With `needs_seats`, a table without a column of seats is refused."""
-    tables = open_tables(sources, "--flights", (_PLAIN, on_time.LAYOUT), account)
+    tables = open_tables(sources, "`--flights`", (_PLAIN, on_time.LAYOUT), account)
     for table in tables:
         if table.layout is not _PLAIN:
             on_time.require_columns(table)
         if needs_seats and "seats" not in table:
             raise GpumcpError(
-                f"{table.name} has no column seats. {'Add it, give' if table.layout is _PLAIN else 'Give'} --seats "
-                "(the FAA registry, Schedule B-43, or a table of tail and seats), or --fill-seats with a number."
+                f"{table.name} has no column seats. {'Add it, give' if table.layout is _PLAIN else 'Give'} `--seats` "
+                "(the FAA registry, Schedule B-43, or a table of tail and seats), or `--fill-seats` with a number."
             )
     frames, count = [], 0
     for table in tables:
         for frame in (plain_schedule if table.layout is _PLAIN else on_time).read(table, selection, airports):
             frames.append(frame)
             count += len(frame)
-            _limits.require_within("flights", count, _limits.FLIGHTS, "Choose fewer days with --date.")
+            _limits.require_within("flights", count, _limits.FLIGHTS, "Choose fewer days with `--date`.")
     name = tables[0].name if len(tables) == 1 else "the schedule"
     if not count and selection.seen and selection.days:
         held = span_text(selection.seen)
-        raise GpumcpError(f"There are no flights on {selection} in {name}, which covers {held}. Change --date.")
+        raise GpumcpError(f"There are no flights on {selection} in {name}, which covers {held}. Change `--date`.")
     if not account.rows()[SCHEDULE]["read"]:
         raise GpumcpError(f"There are no flights in {name}: it has a header and no rows. Give a table with flights.")
     flights = join_frames(frames)

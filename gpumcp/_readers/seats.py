@@ -39,7 +39,7 @@ def tail_key(text: str) -> str:
 def open_seats(sources: Sources, account: Account, *, for_feeds: bool = False) -> list[Table]:
     """Recognize the tables of seats by tail, and with `for_feeds` also those by route."""
     layouts = (*_LAYOUTS, *BY_ROUTE) if for_feeds else _LAYOUTS
-    tables = open_tables(sources, "--seats", layouts, account, lambda name: name.partition(".")[0] in _REGISTRY)
+    tables = open_tables(sources, "`--seats`", layouts, account, lambda name: name.partition(".")[0] in _REGISTRY)
     return tables + _rest_of_registry(tables, account)
 
 
@@ -63,7 +63,7 @@ def read_seats(tables: list[Table], year: int, flown: Collection[str] | None = N
             seats = _plain(read(table)) | seats
     seats.pop("", None)
     if not seats:
-        raise GpumcpError(f"{tables[0].name} has no aircraft with a tail and a seat count. Give another --seats.")
+        raise GpumcpError(f"{tables[0].name} has no aircraft with a tail and a seat count. Give another `--seats`.")
     return seats
 
 
@@ -79,7 +79,7 @@ def _rest_of_registry(tables: list[Table], account: Account) -> list[Table]:
             raise GpumcpError(
                 f"{given.name} is half of the FAA registry: {lacking}.txt is needed too. Give both, or the FAA's zip."
             )
-        return open_tables(min(beside), "--seats", (_MASTER, _MODELS), account)
+        return open_tables(min(beside), "`--seats`", (_MASTER, _MODELS), account)
     return []
 
 

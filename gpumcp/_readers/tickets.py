@@ -58,7 +58,7 @@ class Markets:
 
 def read_tickets(sources: Sources, account: Account) -> Iterator[Markets]:
     """Recognize the files now, and read them in batches as the result is iterated."""
-    tables = open_tables(sources, "--tickets", (_COUPON, _MARKET, _MARKET_ENDS), account)
+    tables = open_tables(sources, "`--tickets`", (_COUPON, _MARKET, _MARKET_ENDS), account)
     for table in tables:
         if "coupon" in table:
             raise _unjoinable(table)

@@ -12,6 +12,7 @@ from gpumcp._analysis.wording import counted
 from gpumcp._report.blocks import MOST_ROWS, Block, Cell, Glossary, Row, Section, in_two_lines, mean_cell, number, table
 from gpumcp._scenario.phrases import UNITS
 from gpumcp._scenario.values import spelt
+from gpumcp._spelling import with_flags
 from gpumcp._version import __version__
 
 _BASICS = (
@@ -114,7 +115,7 @@ def provenance(ensembles: Sequence[Ensemble]) -> Iterator[Section]:
         rows = [
             ["holds", ", ".join(f"{count:,} {what}" for what, count in counts.items())],
             *(["dropped", f"{reason}: {count:,}"] for reason, count in day.dropped.items()),
-            *(["note", note] for note in day.notes),
+            *(["note", with_flags(note)] for note in day.notes),
             ["fingerprint", file.header.days[each.day_number].fingerprint],
             *([name, f"SHA-256 {checksum}"] for name, checksum in day.checksums.items()),
         ]

@@ -78,7 +78,7 @@ def report(
     ensembles = ensembles_of(file, where)
     contrasts(ensembles, baseline)  # A bad baseline is refused before any work.
     if file.header.ranking and len(ensembles) < len(file.held):
-        raise GpumcpError(f"{file.path} is a ranking, which is reported whole. Leave out --where.")
+        raise GpumcpError(f"{file.path} is a ranking, which is reported whole. Leave out `--where`.")
     kinds = _formats(formats)
     names = [] if figures is None else worth_saving(ensembles)
     paths = {name: {kind: Path(figures or "", f"{name}.{kind}") for kind in kinds} for name in names}

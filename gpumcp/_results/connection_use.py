@@ -57,7 +57,7 @@ class SlotCounts:
         self._bound += self._most_seats * len(delivery.outcomes)
         kind = np.min_scalar_type(max(self._bound, 256))
         if kind != self._counts.dtype:
-            remedy = "Set --max-layover, or use a smaller day."
+            remedy = "Set `--max-layover`, or use a smaller day."
             require_memory(kind.itemsize * self._network.slots, "the tally of connections", remedy)
             self._counts = self._counts.astype(kind) if len(self._counts) else np.zeros(self._network.slots, kind)
         for use in delivery.uses():

@@ -125,7 +125,7 @@ def differences(first: Header, second: Header) -> list[str]:
 
 def _as_options(ranking: Ranking | None) -> str:
     given = ranking._asdict() | {"among": ",".join(ranking.among)} if ranking else {}
-    return " ".join(f"--{name} {value}" for name, value in given.items() if value) or "none"
+    return " ".join(f"`--{name} {value}`" for name, value in given.items() if value) or "none"
 
 
 def _against(what: str, first: object, second: object) -> str:

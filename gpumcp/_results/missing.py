@@ -29,7 +29,7 @@ def describe_missing(files: Sequence[ResultsFile], header: Header, output: StrPa
     holders = {file.header.shard: file.path for file in files}
     if len(holders) < len(files) or len({shard.of for shard in holders}) > 1:
         lines += [
-            "The parts are not shards of one array. Merge them with --partial, and then fill the gaps with:",
+            "The parts are not shards of one array. Merge them with `--partial`, and then fill the gaps with:",
             f"  {resume_command(output, output, header.realizations)}",
         ]
         return "\n".join(lines)
@@ -46,7 +46,7 @@ def describe_missing(files: Sequence[ResultsFile], header: Header, output: StrPa
     if len(numbers) > _MOST_COMMANDS:
         lines.append(f"  and likewise for the other {len(numbers) - _MOST_COMMANDS:,}")
     lines += unlisted
-    lines.append("Then merge again" + (", or merge what there is with --partial." if count else "."))
+    lines.append("Then merge again" + (", or merge what there is with `--partial`." if count else "."))
     return "\n".join(lines)
 
 

@@ -88,7 +88,7 @@ class ResultsFile:
 
     def require_itineraries(self) -> None:
         if not self.header.itineraries:
-            raise GpumcpError(f"{self.path} holds no itineraries. Run again with --itineraries.")
+            raise GpumcpError(f"{self.path} holds no itineraries. Run again with `--itineraries`.")
 
     def itineraries(self, case: int, realization: int) -> Itineraries:
         self.require_itineraries()
@@ -115,13 +115,13 @@ class ResultsFile:
         if self.header != self.header.opening:
             if header.realizations != self.header.realizations:
                 raise GpumcpError(
-                    f"Cannot resume {self.path} with another -n: its finalists were chosen from "
-                    f"{self.header.realizations:,} realizations. Leave -n out, or choose another output."
+                    f"Cannot resume {self.path} with another `-n`: its finalists were chosen from "
+                    f"{self.header.realizations:,} realizations. Leave `-n` out, or choose another output."
                 )
         elif any(held[-1] >= header.realizations for held in self.held.values()):
             raise GpumcpError(
                 f"Cannot resume {self.path}: it is a run of {self.header.realizations:,} realizations, and cannot "
-                f"shrink to {header.realizations:,}. Raise -n, or choose another output."
+                f"shrink to {header.realizations:,}. Raise `-n`, or choose another output."
             )
 
     @contextlib.contextmanager

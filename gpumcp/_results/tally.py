@@ -18,7 +18,7 @@ _BYTES_PER_REALIZATION = 8 * len(_bins.T_GRID) * 7  # three curves, and the copi
 
 def require_room(realizations: int) -> None:
     what = f"the curves of {realizations:,} realizations"
-    require_memory(realizations * _BYTES_PER_REALIZATION, what, "Lower -n.")
+    require_memory(realizations * _BYTES_PER_REALIZATION, what, "Lower `-n`.")
 
 
 class Tally:

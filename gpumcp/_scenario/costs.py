@@ -26,7 +26,7 @@ def check_cost(name: str, value: Any) -> str:
     if "seats" in factors and factors != {"seats": 1}:
         raise GpumcpError(
             f"In the {name} {value!r}, seats must stand alone and without a factor. "
-            "To mix it with other costs, give it to a class of its own with --passengers."
+            "To mix it with other costs, give it to a class of its own with `--passengers`."
         )
     if any(factor * 1000 % 1 for factor in factors.values()):
         raise GpumcpError(f"The {name} {value!r} has a factor with more than three decimals. Round it.")

@@ -11,14 +11,14 @@ from gpumcp._scenario.settings import Scenario
 from gpumcp._scenario.values import demand_parts
 
 _BYTES_PER_PAIR = 32
-_OPTIONS = {"gravity": "--population", "tickets": "--tickets", "table": "--demand-table"}
+_OPTIONS = {"gravity": "`--population`", "tickets": "`--tickets`", "table": "`--demand-table`"}
 
 
 def chosen_demand(day: Day, scenario: Scenario) -> str:
     """The scenario's setting, or else the day's only kind. Refuses a kind that the day lacks."""
     kinds = day.demand_kinds
     if scenario.demand is None and len(kinds) > 1:
-        raise GpumcpError(f"The day holds several kinds of demand. Choose with --demand: {', '.join(kinds)}.")
+        raise GpumcpError(f"The day holds several kinds of demand. Choose with `--demand`: {', '.join(kinds)}.")
     if scenario.demand is None and not kinds:
         raise GpumcpError(f"The day has no demand. Prepare it with {' or '.join(_OPTIONS.values())}.")
     for kind in demand_parts(scenario.demand or kinds[0]):
@@ -53,7 +53,7 @@ def _uniform(cities: int) -> Demand:
     """Every day has it: the same weight for each pair of cities."""
     remedy = "Give a demand table."
     if cities < 2:
-        raise GpumcpError("The day has only one city, so nobody travels. Lower --city-radius or --walk-radius.")
+        raise GpumcpError("The day has only one city, so nobody travels. Lower `--city-radius` or `--walk-radius`.")
     _limits.require_within("pairs of cities in uniform demand", cities * (cities - 1), _limits.PAIRS, remedy)
     require_memory(_BYTES_PER_PAIR * cities**2, f"uniform demand among {cities:,} cities", remedy)
     origin, destination = (ends.astype(np.int32) for ends in np.nonzero(~np.eye(cities, dtype=bool)))

@@ -75,7 +75,7 @@ def pack(bits: Bools) -> Array:
     return np.packbits(bits, axis=-1, bitorder="little").view("<u4")
 
 
-def connect(day: Day, scenario: Scenario, remedy: str = "Set --max-layover, or use fewer days.") -> Network:
+def connect(day: Day, scenario: Scenario, remedy: str = "Set `--max-layover`, or use fewer days.") -> Network:
     """The network of the undisturbed day. `remedy` is the advice if it is too large."""
     if day.edges is not None:
         return _from_edges(day, day.edges, scenario.max_layover, remedy)

@@ -95,7 +95,7 @@ def resolve(day: Day, scenario: Scenario, *, adds_partners: bool = False) -> Sce
     if lacks_partners and not (adds_partners or scenario.add_partners):
         raise GpumcpError(
             "The day has no partnerships, so partial cooperation would equal none. "
-            "Prepare it with --partners or --tickets, or give --add-partners."
+            "Prepare it with `--partners` or `--tickets`, or give `--add-partners`."
         )
     for check in (always_removed, horizon_of, edited, require_exact_costs):  # Each refuses what it cannot do.
         check(day, scenario)

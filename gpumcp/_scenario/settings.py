@@ -119,7 +119,7 @@ class Scenario:
         if self.epsilon < self.delta:
             raise GpumcpError(
                 f"epsilon ({self.epsilon} min) is less than delta ({self.delta} min). Changing to another carrier "
-                "cannot be quicker than staying with one: raise --epsilon or lower --delta."
+                "cannot be quicker than staying with one: raise `--epsilon` or lower `--delta`."
             )
         if self.max_layover is not None and self.max_layover <= self.delta:
             raise GpumcpError(

@@ -39,7 +39,7 @@ def _scaled(seats: Int32s, scale: float) -> Int32s:
     sizes, size = np.unique(seats, return_inverse=True)
     factor, half = Fraction(repr(scale)), Fraction(1, 2)
     scaled = np.array([count and max(math.floor(count * factor + half), 1) for count in sizes.tolist()])[size]
-    remedy = f"Lower --seat-scale from {scale:g}."
+    remedy = f"Lower `--seat-scale` from {scale:g}."
     _limits.require_within("seats on one flight", int(scaled.max()), _limits.SEATS_PER_FLIGHT, remedy)
     _limits.require_within("seats", int(scaled.sum()), _limits.SEATS, remedy)
     return scaled.astype(np.int32)
@@ -52,6 +52,6 @@ def horizon_of(day: Day, scenario: Scenario) -> int:
     seats = int(day.flights.seats.sum(dtype=np.int64))
     agents = math.floor(Fraction(scenario.agents.removesuffix("%")) * seats / 100)
     if agents < 1:
-        raise GpumcpError(f"{scenario.agents} of the day's {seats:,} seats is less than one agent. Raise --agents.")
-    _limits.require_within("agents", agents, _limits.AGENTS, "Lower --agents.")
+        raise GpumcpError(f"{scenario.agents} of the day's {seats:,} seats is less than one agent. Raise `--agents`.")
+    _limits.require_within("agents", agents, _limits.AGENTS, "Lower `--agents`.")
     return agents

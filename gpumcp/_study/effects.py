@@ -25,7 +25,7 @@ def own_defaults(day: Day, given: Sequence[Scenario], resolved: Sequence[Scenari
         for name in unset_in(before)
         if name in day.defaults and (name not in GRAVITY_SETTINGS or has_gravity(each))
     }
-    options = ", ".join(dict.fromkeys(flag_of(name) for name, _ in used))
+    options = ", ".join(dict.fromkeys(f"`{flag_of(name)}`" for name, _ in used))
     settings = "; ".join(phrase(*setting) for setting in used)
     return f"The day's own defaults are used: {settings}. To change them, give {options}." if used else ""
 

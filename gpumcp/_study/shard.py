@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gpumcp._errors import GpumcpError
 
-NEEDS_SEED = "A sharded run needs a fixed seed, the same in every shard. Give --seed, or set one in the study."
+NEEDS_SEED = "A sharded run needs a fixed seed, the same in every shard. Give `--seed`, or set one in the study."
 
 _RANGE = r"(\d{1,18})-(\d{1,18})(?::(\d{1,18}))?"
 _TASK_VARIABLES = ("SLURM_ARRAY_TASK_ID", "SGE_TASK_ID", "LSB_JOBINDEX", "PBS_ARRAY_INDEX", "PBS_ARRAYID")

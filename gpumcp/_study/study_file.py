@@ -143,7 +143,7 @@ def _checked(table: dict[str, Any], known: Sequence[str]) -> dict[str, Any]:
     for spelling, value in table.items():
         key = "realizations" if spelling == "n" else spelling.replace("-", "_")
         if key in _COMMAND_OPTIONS:
-            raise GpumcpError(f"{key} says how to run a study and is no part of it. Give --{key} when you run it.")
+            raise GpumcpError(f"{key} says how to run a study and is no part of it. Give `--{key}` when you run it.")
         if key in _STUDY_KEYS and key not in known:
             raise GpumcpError(f"{key} holds for the whole study. Move it above the first [[sweep]].")
         if key not in known:

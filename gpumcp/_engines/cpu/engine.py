@@ -104,5 +104,5 @@ class _Room:
                 del self._promised[post]
                 self._warned = True
                 return None
-            require_memory(layout.block.size, "one realization", "Set --max-layover, or use a smaller day.")
+            require_memory(layout.block.size, "one realization", "Set `--max-layover`, or use a smaller day.")
             return layout.block.allocate()

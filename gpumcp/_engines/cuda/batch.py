@@ -106,7 +106,7 @@ class Batch:
                 return False
             raise Unavailable(
                 f"{self._device.name} has too little free memory for one realization: it cannot give "
-                f"{max(shortage.args[0] / 1e6, 1):,.0f} MB more. Stop other programs on it, set --max-layover, "
+                f"{max(shortage.args[0] / 1e6, 1):,.0f} MB more. Stop other programs on it, set `--max-layover`, "
                 "or use `--backend cpu`."
             ) from None
         header, seats = group.layout.start(address, self._tables[basis], job)

@@ -37,7 +37,7 @@ def find_gpus(chosen: Sequence[int] | None) -> list["Gpu"]:
     if count == 0:
         raise Unavailable("No GPU is visible. Check CUDA_VISIBLE_DEVICES, or use `--backend cpu`.")
     if missing := [index for index in chosen or () if not 0 <= index < count]:
-        raise Unavailable(f"There is no GPU {missing[0]}. --devices takes numbers from 0 to {count - 1}.")
+        raise Unavailable(f"There is no GPU {missing[0]}. `--devices` takes numbers from 0 to {count - 1}.")
     return [Gpu(cupy, index) for index in dict.fromkeys(chosen or range(count))]
 
 
@@ -83,7 +83,7 @@ class Gpu:
         with self._reporting("cannot be used."):
             properties = self._runtime.getDeviceProperties(self._index)
             if properties["major"] < _OLDEST:
-                raise Unavailable(f"{self.name} is older than compute capability 7.0. Choose others with --devices.")
+                raise Unavailable(f"{self.name} is older than compute capability 7.0. Choose others with `--devices`.")
             self._runtime.setDevice(self._index)
         with self._reporting(f"could not load the kernels. {_INSTALL}"):
             module = self._cupy.RawModule(code=kernel_source(), options=OPTIONS)

@@ -31,7 +31,7 @@ def stack_up(basis: Basis, *, padded: int, row_count: int, destinations: int, gr
     rows, lengths = [], dict.fromkeys(("price", "step", "bound", "debt"), 0)
     for cost, capped in distinct:
         layers = 1 + max(cap or 0 for cap, key in zip(caps, keys, strict=True) if key == (cost, capped))
-        _limits.require_within("layers times flights", layers * padded, 2**31 - 1, "Lower --max-changes.")
+        _limits.require_within("layers times flights", layers * padded, 2**31 - 1, "Lower `--max-changes`.")
         shift = _shift(cost, flights, chain)
         scales = _scales(cost, flights, shift)
         first = int(bool(cost.per_minute or cost.per_change))

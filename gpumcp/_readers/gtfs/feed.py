@@ -67,7 +67,7 @@ def open_feeds(paths: FeedPaths, account: Account) -> list[Feed]:
     """Find the feeds, and sort them by their names, which are distinct. One zip or folder may hold several."""
     listed = list(paths) if isinstance(paths, list | tuple) else [paths]
     if not listed or not all(isinstance(path, str | os.PathLike) for path in listed):
-        raise GpumcpError(f"--gtfs must be the path of a zip or a folder, or a list of them, not {paths!r:.60}.")
+        raise GpumcpError(f"`--gtfs` must be the path of a zip or a folder, or a list of them, not {paths!r:.60}.")
     feeds = [feed for path in listed for feed in _feeds_at(Path(path).expanduser(), account)]  # type: ignore[arg-type]
     shared = Counter(feed.name for feed in feeds)
     feeds = [replace(feed, name=_name(feed.place, 2)) if shared[feed.name] > 1 else feed for feed in feeds]

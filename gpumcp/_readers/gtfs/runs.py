@@ -11,7 +11,7 @@ from gpumcp._readers.gtfs.calls import clock
 from gpumcp._readers.gtfs.feed import Feed, ids, seconds
 from gpumcp._readers.zones import to_utc
 
-_FEWER = "Choose fewer dates with --date, or cut the feed down to fewer routes."
+_FEWER = "Choose fewer dates with `--date`, or cut the feed down to fewer routes."
 
 
 def runs_of(
@@ -39,7 +39,7 @@ def runs_of(
     pattern, arrival = _patterns(calls, len(trips))
     copies = pd.DataFrame({"pattern": pattern[runs["trip"]], "at": arrival[runs["trip"]] + runs["shift"]}).duplicated()
     if copies.any():
-        outcome = "are kept, with their seats" if keep_duplicates else "count once (see --duplicate-trips)"
+        outcome = "are kept, with their seats" if keep_duplicates else "count once (see `--duplicate-trips`)"
         feed.account.note(f"{copies.sum():,} trips of {feed.place} have the stops and times of another, and {outcome}.")
     if not keep_duplicates:
         feed.account.drop(what, "duplicate trips", copies.to_numpy())

@@ -51,7 +51,7 @@ def read_feeds(
 ) -> Timetable:
     """Read the feeds into one timetable, and add their stations to `places`."""
     if days := reading.selection.days:
-        _limits.require_within("dates", days[1] - days[0] + 1, _limits.SPAN_DAYS, "Choose fewer with --date.")
+        _limits.require_within("dates", days[1] - days[0] + 1, _limits.SPAN_DAYS, "Choose fewer with `--date`.")
     if days and reading.shift:
         account.note(f"The feeds' timetable of {day_text(days[0] + reading.shift)} runs on {day_text(days[0])}.")
     timetable = Timetable()

@@ -30,7 +30,7 @@ def read_trips(feed: Feed, selection: Selection, shift: int) -> tuple[pd.DataFra
     row = np.concatenate(on)
     if not len(row):
         coverage = calendar.coverage(set(service.categories), days[0] + shift)
-        remedy = "" if shift else " --feed-date runs the timetable of another date on this one."
+        remedy = "" if shift else " `--feed-date` runs the timetable of another date on this one."
         raise GpumcpError(
             f"Nothing runs on {span_text(day + shift for day in days)} in {feed.place}. {coverage}{remedy}"
         )
