@@ -1,6 +1,7 @@
 """Running the realizations that a file lacks, and saving between them."""
 
 import contextlib
+import itertools
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -9,7 +10,9 @@ from gpumcp._arrays import Int64s
 from gpumcp._engines.contract import Delivery, Engine, Job, Mismatch
 from gpumcp._ensemble.plan import Plan
 from gpumcp._ensemble.progress import Progress
+from gpumcp._ensemble.time_left import Work, effort_of
 from gpumcp._errors import GpumcpError
+from gpumcp._ranking.stages import realizations_to_come
 from gpumcp._results.header import Header
 from gpumcp._results.poisson import tabulated_means
 from gpumcp._results.store import ResultsFile
@@ -36,6 +39,14 @@ class Execution:
         self._tallies: dict[int, Tally] = {}
         self._changed: set[int] = set()
         self._whole = True  # False while the tallies and the draft may disagree
+
+    def work(self) -> list[Work]:
+        """What is left to run, in order. In a ranking, that includes a guess at the stages that are not planned yet."""
+        work = []
+        for number in itertools.chain.from_iterable(self._families()):
+            case = self._header.cases[number]
+            work.append(Work(self.left[number], effort_of(self._plan.day(case.day), case.scenario)))
+        return [*work, Work(realizations_to_come(self._header), work[-1].effort)]
 
     def run(self, engine: Engine, stop: StopRequest, progress: Progress) -> None:
         """Whatever ends it, what has finished is saved."""
@@ -65,17 +76,22 @@ class Execution:
     def _lacking(self, case: int) -> Int64s:
         return self._earlier.lacking(self._header, case) if self._earlier else self._header.wanted(case)
 
-    def _jobs(self) -> Iterator[Job]:
-        """Scenarios with one basis come together. An engine may advance this on any of its threads."""
-        light = self._header.tallies == "light"
+    def _families(self) -> list[list[int]]:
+        """The cases that have something left, in the order in which they run. Those with one basis come together."""
         families: dict[tuple[int, Scenario], list[int]] = {}
         for number, case in enumerate(self._header.cases):
             if self.left[number]:
                 families.setdefault((case.day, basis_settings(case.scenario)), []).append(number)
-        for (day, _), numbers in families.items():
+        return list(families.values())
+
+    def _jobs(self) -> Iterator[Job]:
+        """An engine may advance this on any of its threads."""
+        light = self._header.tallies == "light"
+        for numbers in self._families():
             basis = None
             for number in numbers:
-                problem = pose(self._plan.day(day), self._header.cases[number].scenario, basis)
+                case = self._header.cases[number]
+                problem = pose(self._plan.day(case.day), case.scenario, basis)
                 self._case_of[problem], basis = number, problem.basis
                 for realization in self._lacking(number):
                     yield Job(problem, self._header.seed, int(realization), self._header.itineraries, light)

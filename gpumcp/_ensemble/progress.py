@@ -4,7 +4,10 @@ import contextlib
 import logging
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+
+from gpumcp._engines.compiling import is_compiling
+from gpumcp._ensemble.time_left import TimeLeft, Work
 
 log = logging.getLogger("gpumcp")
 
@@ -15,13 +18,14 @@ _PLAIN_EVERY_S = (5.0, 300.0)  # at first, and at most
 
 
 @contextlib.contextmanager
-def showing(progress: bool | Progress) -> Iterator[Progress]:
+def showing(progress: bool | Progress, work: Sequence[Work] = ()) -> Iterator[Progress]:
+    """`work` is what the time left is estimated for. By default that is the total, in realizations that are alike."""
     if callable(progress):
         yield progress
     elif not progress:
         yield lambda done, total: None
     else:
-        display = _Display(live=bool(sys.stderr and sys.stderr.isatty()))
+        display = _Display(work, live=bool(sys.stderr and sys.stderr.isatty()))
         log.addFilter(display.clear)
         try:
             yield display.update
@@ -38,27 +42,38 @@ def duration(seconds: float) -> str:
 
 
 class _Display:
-    def __init__(self, live: bool) -> None:
+    def __init__(self, work: Sequence[Work], live: bool) -> None:
+        self._time_left = TimeLeft(work) if work else None
         self._live = live
-        self._began = self._shown = time.monotonic()
+        self._began = self._updated = self._shown = time.monotonic()
+        self._done = self._done_when_shown = 0.0
         self._width = 0
 
     def update(self, done: float, total: int) -> None:
-        now = time.monotonic()
-        if not done:
-            self._began = now  # Compiling says nothing of the pace.
-        elapsed = now - self._began
+        now, done = time.monotonic(), max(done, self._done)  # It falls when a device gives its jobs back.
+        self._time_left = self._time_left or TimeLeft([Work(total)])
+        if done > self._done or (done and not is_compiling()):  # Starting and compiling say nothing of the pace.
+            self._time_left.record(done - self._done, now - self._updated)
+        self._updated, self._done = now, done
         first, longest = _PLAIN_EVERY_S
-        if now - self._shown < (_LIVE_EVERY_S if self._live else min(max(first, elapsed / 10), longest)):
+        if now - self._shown < (_LIVE_EVERY_S if self._live else min(max(first, (now - self._began) / 10), longest)):
             return
-        self._shown = now
-        line = f"{int(done):,} of {total:,} realizations ({done / total:.0%})"
-        if done and elapsed > 1:
-            line += f", about {duration(elapsed * max(total - done, 0) / done)} left"
+        line = self._line(total, self._time_left.seconds())
+        self._shown, self._done_when_shown = now, done
         if self._live:
             self._draw(line)
         else:
             log.info("%s", line)
+
+    def _line(self, total: int, seconds_left: float | None) -> str:
+        """A GPU's kernels may be compiled while the CPU's threads work, and then the count matters more."""
+        count = f"{int(self._done):,} of {total:,} realizations"
+        if not self._done:
+            return f"{'Compiling' if is_compiling() else 'Starting'}, {duration(self._updated - self._began)} so far"
+        if is_compiling() and self._done == self._done_when_shown:
+            return f"Compiling, after {count}"
+        left = "" if seconds_left is None else f", about {duration(seconds_left)} left"
+        return f"{count} ({self._done / total:.0%}){left}"
 
     def clear(self, _: logging.LogRecord | None = None) -> bool:
         """Also a logging filter, so that a note never lands on the live line."""

@@ -212,7 +212,7 @@ def _announce(plan: Plan, header: Header, execution: Execution, earlier: Results
 
 def _execute(execution: Execution, target: Path, engine: Engine, progress: bool | Progress) -> None:
     began = time.monotonic()
-    with stopping_on_signals() as stop, showing(progress) as show:
+    with stopping_on_signals() as stop, showing(progress, execution.work()) as show:
         try:
             execution.run(engine, stop, show)
         finally:

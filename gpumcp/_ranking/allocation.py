@@ -57,11 +57,25 @@ def fresh_realizations(samples: Sequence[Floats], top: int) -> Int64s:
     nearest = np.minimum(gaps[:-1], gaps[1:])[np.argsort(order)]
     with np.errstate(divide="ignore"):  # A spread from so few values may be far too small.
         wanted = np.clip((_SEPARATION * np.maximum(sd, np.median(sd)) / nearest) ** 2, _USUAL_FRESH, MOST_FRESH)
-    budget = max(sum(map(len, samples)) // 2, MOST_FRESH // 2 * top) - _FEWEST_FRESH * len(chosen)
+    budget = _budget(sum(map(len, samples)), top) - _FEWEST_FRESH * len(chosen)
     beyond = wanted - _FEWEST_FRESH
     counts = np.zeros(len(samples), np.int64)
     counts[chosen] = _FEWEST_FRESH + np.floor(beyond * np.clip(budget / beyond.sum(), 0, 1))
     return counts
+
+
+def likely_fresh(candidates: int, realizations: int, top: int) -> float:
+    """Before a screening: a guess at the fresh realizations of all its finalists and their baseline.
+
+    It is the geometric mean of the numbers when no place is in doubt and when the whole budget is spent.
+    """
+    fewest = _USUAL_FRESH * (min(top, candidates) + 1)
+    most = min(_budget(candidates * realizations, top), MOST_FRESH * candidates) + MOST_FRESH
+    return float(np.sqrt(fewest * most))
+
+
+def _budget(screened: int, top: int) -> int:
+    return max(screened // 2, MOST_FRESH // 2 * top)
 
 
 def _sd(sample: Floats) -> float:

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from gpumcp._day.day import Day
 from gpumcp._errors import GpumcpError
-from gpumcp._ranking.allocation import fresh_realizations
+from gpumcp._ranking.allocation import fresh_realizations, likely_fresh
 from gpumcp._ranking.candidates import candidates_of
 from gpumcp._ranking.steps import Step, first_realization, step_count
 from gpumcp._results.header import Case, Header
 from gpumcp._results.store import ResultsFile
 from gpumcp._study.ranking import Ranking
+from gpumcp._study.shard import Shard
 from gpumcp._study.sweeps import require_few_scenarios
 
 
@@ -48,6 +49,20 @@ def next_stage(file: ResultsFile) -> tuple[Header, str] | None:
             purpose = f"Chosen so far: {', '.join(screened.chosen)}; candidates to screen next: {len(more):,}"
             return replace(header, cases=(*cases, *more)), purpose
     return None
+
+
+def realizations_to_come(header: Header) -> float:
+    """A guess at what this run's later stages will add to the header's plan. A shard runs only the first stage."""
+    if not header.ranking or header.shard != Shard():
+        return 0
+    steps, each = step_count(header), header.realizations
+    latest = [number for number, case in enumerate(header.cases) if len(case.chosen) == steps]
+    has_finalists = any(len(header.realizations_of(number)) > each for number in latest)
+    total = 0 if has_finalists else likely_fresh(len(latest), each, header.ranking.top if steps == 1 else 1)
+    for later in range(header.ranking.greedy - steps):
+        candidates = len(latest) - 1 - later
+        total += (1 + candidates) * each + likely_fresh(candidates, each, 1)
+    return total
 
 
 def _candidate_cases(day: Day, baseline: Case, ranking: Ranking) -> list[Case]:

@@ -11,7 +11,6 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -20,11 +19,12 @@ import llvmlite
 import llvmlite.binding as llvm
 
 from gpumcp._engines.cache import cache_folder
+from gpumcp._engines.compiling import compiling
 from gpumcp._engines.native.object_code import PLAIN, Entry, ObjectCode, is_intact, processor
 from gpumcp._errors import GpumcpError
 from gpumcp._output import replacing
 
-__all__ = ["PLAIN", "is_compiling", "load", "load_ahead"]
+__all__ = ["PLAIN", "load", "load_ahead"]
 
 _PACKAGE = Path(__file__).parents[2]
 _SOURCES = (
@@ -34,7 +34,6 @@ _SOURCES = (
 _TESTED_NUMBA = "0.68"
 
 _locks: dict[str, threading.Lock] = {}  # for each module
-_compiling: set[object] = set()
 
 
 def load(name: str, notice: str | None = None) -> Entry:
@@ -59,10 +58,6 @@ def load_ahead(name: str) -> None:
     threading.Thread(target=attempt, name="gpumcp-compiler", daemon=True).start()
 
 
-def is_compiling() -> bool:
-    return bool(_compiling)
-
-
 @cache
 def _load(module: str, function: str, notice: str | None) -> Entry:
     try:
@@ -72,7 +67,7 @@ def _load(module: str, function: str, notice: str | None) -> Entry:
     except Exception as error:
         cause = _first_line(error)
     try:
-        with _marked_as_compiling():
+        with compiling():
             from gpumcp._engines.native.compiler import compile_plainly
 
             entry = compile_plainly(module.removesuffix(PLAIN), function)
@@ -96,7 +91,7 @@ def _object_code(module: str, notice: str | None) -> ObjectCode:
     if notice:
         kept = f"It is kept in {folder.parent}." if folder else "No folder can keep it: set GPUMCP_CACHE_DIR."
         logging.getLogger("gpumcp").info("%s %s", notice, kept)
-    with _marked_as_compiling():
+    with compiling():
         code = ObjectCode(stored := _translated(module))
     if folder:
         with contextlib.suppress(GpumcpError), replacing(folder / module) as draft:  # A full disk only costs time.
@@ -122,15 +117,6 @@ def _translated(module: str) -> bytes:
         last_line = errors.decode(errors="replace").strip().rpartition("\n")[2]
         raise RuntimeError(last_line or f"the compiler ended with status {compiler.returncode}")
     return stored
-
-
-@contextlib.contextmanager
-def _marked_as_compiling() -> Iterator[None]:
-    _compiling.add(mark := object())
-    try:
-        yield
-    finally:
-        _compiling.remove(mark)
 
 
 @cache
