@@ -106,6 +106,7 @@ def _open(path: StrPath) -> File:
         start = stream.read(len(_SIGNATURE))
         if not start:
             raise GpumcpError(f"{path} is empty. {_REMEDY}")
+        # One wrong byte in the signature is taken for damage, and more for another kind of file.
         if sum(found != wanted for found, wanted in zip(start, _SIGNATURE, strict=False)) > (len(start) > 4):
             raise GpumcpError(
                 f"{path} is not a gpumcp file: it is not HDF5. Tables of flights first go through `gpumcp prepare`."

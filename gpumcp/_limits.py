@@ -22,6 +22,6 @@ REALIZATIONS = 10_000_000
 
 
 def require_within(what: str, count: int | float, limit: int, remedy: str) -> None:
-    """Refuse a size past its limit, before any work that grows with it."""
+    """Refuse a size past its limit. Call it before any work that grows with that size."""
     if count > limit:
         raise GpumcpError(f"{count:,} {what} is past the limit of {limit:,}. {remedy}")

@@ -59,7 +59,7 @@ def remember_as_sound(stream: IO[bytes]) -> None:
 
 
 def _find_seal(stream: IO[bytes]) -> bytes | None:
-    """Both the mark and the room after the HDF5 data show a seal, so no single fault can hide one."""
+    """A seal is recognized by its mark, or by the room it takes after the HDF5 data, so one fault cannot hide it."""
     size = stream.seek(0, os.SEEK_END)
     if size < _SUPERBLOCK.size:
         raise Truncated

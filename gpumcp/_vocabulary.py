@@ -60,7 +60,7 @@ class Vocabulary:
 
 
 def _starts_a_sentence(match: re.Match[str]) -> bool:
-    """Any other capital belongs to a name, which a figure may have cut short."""
+    """A capital anywhere else is taken to be part of a name, such as one that a figure has cut short."""
     before, after = match.string[: match.start("word")], match.string[match.end() :]
     return (not before or before.endswith((". ", ": "))) and not after[1:2].isupper()
 

@@ -1,24 +1,21 @@
 """The plan of a study: its days are loaded and every scenario is checked against them, before any work."""
 
-import hashlib
 import logging
-from typing import Any
 
 import numpy as np
 
 from gpumcp import _limits
 from gpumcp._day.day import Day, Demand
 from gpumcp._engines.footprint import require_room_for_layers
+from gpumcp._ensemble.demands import Demands
 from gpumcp._errors import GpumcpError
 from gpumcp._ranking.stages import opening_cases
 from gpumcp._results.days import load_days
 from gpumcp._results.header import Case, Header
-from gpumcp._scenario.demand import demand_of, has_gravity
 from gpumcp._scenario.passengers import classes_of
 from gpumcp._scenario.problem import resolve
-from gpumcp._scenario.settings import GRAVITY_SETTINGS, Scenario
 from gpumcp._scenario.what_ifs import edited
-from gpumcp._study.effects import idle_settings, own_defaults
+from gpumcp._study.notes import idle_settings, own_defaults
 from gpumcp._study.ranking import Ranking
 from gpumcp._study.shard import Shard
 from gpumcp._study.study import Study
@@ -28,34 +25,15 @@ log = logging.getLogger("gpumcp")
 
 
 class Plan:
-    """The days, demands and cases of a study. A case is one resolved scenario on one day."""
+    """The days, demands and cases of a study. A case is one scenario on one day, with that day's defaults filled in."""
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        loaded = {(origin.fingerprint, origin.fares): (origin, day) for origin, day in load_days(study)}
-        self._origins, self._days = zip(*loaded.values(), strict=True)
+        distinct = {(origin.fingerprint, origin.fares): (origin, day) for origin, day in load_days(study)}
+        self._origins, self._days = zip(*distinct.values(), strict=True)
         require_few_scenarios(len(self._days) * len(study.scenarios))
-        self._demand_of_settings: dict[tuple[Any, ...], int] = {}
-        self._demand_of_digest: dict[tuple[str, bytes], int] = {}  # of the weights, and of the fares
-        self._first_users: list[tuple[Day, Scenario]] = []  # of each distinct demand
-        self._pairs: list[int] = []  # of each distinct demand
-        self.cases: list[Case] = []
-        ranks_partners = study.ranking is not None and study.ranking.by == "partnership"
-        adds_partners = ranks_partners or any(each.add_partners for each in study.scenarios)
-        for number, day in enumerate(self._days):
-            about = f"Day {day.name}: " if len(self._days) > 1 else ""
-            try:
-                resolved = [resolve(day, scenario, adds_partners=adds_partners) for scenario in study.scenarios]
-                scenarios = list(dict.fromkeys(resolved))
-                self.cases += [Case(number, each, self._demand_number(number, each)) for each in scenarios]
-                require_room_for_layers(day, scenarios)
-                _require_summable(edited(day, max(scenarios, key=lambda each: each.seat_scale)), study.realizations)
-            except GpumcpError as error:
-                raise GpumcpError(f"{about}{day.words(str(error))}") from None
-            if note := own_defaults(day, study.scenarios, resolved):
-                log.info("%s%s", about, note)
-            for note in idle_settings(day, scenarios):
-                log.warning("%s%s", about, day.words(note))
+        self._demands = Demands()
+        self.cases = [case for number in range(len(self._days)) for case in self._cases_on(number)]
         if study.ranking:
             self.cases = self._ranked(study.ranking)
 
@@ -67,7 +45,7 @@ class Plan:
             itineraries=self.study.itineraries,
             shard=shard,
             days=self._origins,
-            demands=tuple(weights for weights, _ in self._demand_of_digest),
+            demands=self._demands.digests,
             cases=tuple(self.cases),
             tallies=self.study.tallies,
             ranking=self.study.ranking,
@@ -77,8 +55,29 @@ class Plan:
         return self._days[number]
 
     def demand(self, number: int) -> Demand:
-        """Made anew each time, since a sweep of gravity settings may have thousands."""
-        return demand_of(*self._first_users[number])
+        return self._demands[number]
+
+    def _cases_on(self, number: int) -> list[Case]:
+        """Check the scenarios against one day, and log the notes on their settings."""
+        study, day = self.study, self._days[number]
+        about = f"Day {day.name}: " if len(self._days) > 1 else ""
+        ranks_partners = study.ranking is not None and study.ranking.by == "partnership"
+        adds_partners = ranks_partners or any(each.add_partners for each in study.scenarios)
+        try:
+            resolved = [resolve(day, scenario, adds_partners=adds_partners) for scenario in study.scenarios]
+            scenarios = list(dict.fromkeys(resolved))
+            cases = [Case(number, each, self._demands.number_of(day, each)) for each in scenarios]
+            requests = max(self._demands.pairs[case.demand] * len(classes_of(case.scenario)) for case in cases)
+            _limits.require_within("pairs times classes", requests, _limits.PAIRS, "Use fewer classes.")
+            require_room_for_layers(day, scenarios)
+            _require_summable(edited(day, max(scenarios, key=lambda each: each.seat_scale)), study.realizations)
+        except GpumcpError as error:
+            raise GpumcpError(f"{about}{day.words(str(error))}") from None
+        if note := own_defaults(day, study.scenarios, resolved):
+            log.info("%s%s", about, note)
+        for note in idle_settings(day, scenarios):
+            log.warning("%s%s", about, day.words(note))
+        return cases
 
     def _ranked(self, ranking: Ranking) -> list[Case]:
         if len(self.cases) > 1:
@@ -93,25 +92,6 @@ class Plan:
         if ranking.measure == "revenue" and self.demand(0).fare_cents is None:
             raise GpumcpError("The demand has no fares, so it earns no revenue. Prepare the day with a fare column.")
         return opening_cases(self._days[0], self.cases[0], ranking)
-
-    def _demand_number(self, day: int, scenario: Scenario) -> int:
-        """Scenarios with equal demands get the same number, so that a results file stores each demand once."""
-        shape = [getattr(scenario, name) for name in GRAVITY_SETTINGS] if has_gravity(scenario) else []
-        settings = (day, scenario.demand, *shape)
-        if settings not in self._demand_of_settings:
-            demand = demand_of(self._days[day], scenario)
-            columns = np.stack([demand.origin, demand.destination, demand.weight]).astype("<i8")
-            fares = b"" if demand.fare_cents is None else demand.fare_cents.tobytes()
-            digest = hashlib.sha256(columns.tobytes()).hexdigest(), hashlib.sha256(fares).digest()
-            if digest not in self._demand_of_digest:
-                self._demand_of_digest[digest] = len(self._first_users)
-                self._first_users.append((self._days[day], scenario))
-                self._pairs.append(len(demand))
-            self._demand_of_settings[settings] = self._demand_of_digest[digest]
-        number = self._demand_of_settings[settings]
-        requests = self._pairs[number] * len(classes_of(scenario))
-        _limits.require_within("pairs times classes", requests, _limits.PAIRS, "Use fewer classes.")
-        return number
 
 
 def _require_summable(day: Day, realizations: int) -> None:

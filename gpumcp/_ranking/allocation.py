@@ -38,14 +38,14 @@ def interval(sample: Floats, miss: float) -> Interval:
 
 
 def finalists(samples: Sequence[Floats], top: int) -> Int64s:
-    """Those that are not clearly below `top` others."""
+    """The candidates whose intervals do not lie wholly below those of `top` others."""
     _, low, high = np.array([interval(sample, STAGE_MISS) for sample in samples]).T
     bar = np.sort(np.nan_to_num(low, nan=-np.inf))[::-1][min(top, len(samples)) - 1]
     return np.flatnonzero(~(high < bar))
 
 
 def fresh_realizations(samples: Sequence[Floats], top: int) -> Int64s:
-    """How many each candidate gets. Only finalists get any, and the closer the nearest rival is, the more.
+    """How many each candidate gets. Only finalists get any, and those with a close rival get more.
 
     Together they get at most half as many as the screening had, or 32 for each top place if that is more, unless so
     many are in doubt that this would leave some with under four.
@@ -55,7 +55,7 @@ def fresh_realizations(samples: Sequence[Floats], top: int) -> Int64s:
     order = np.argsort(means)
     gaps = np.diff(means[order], prepend=-np.inf, append=np.inf)
     nearest = np.minimum(gaps[:-1], gaps[1:])[np.argsort(order)]
-    with np.errstate(divide="ignore"):  # A spread from so few values may be far too small.
+    with np.errstate(divide="ignore"):  # A spread from so few values may be far too small, hence the median.
         wanted = np.clip((_SEPARATION * np.maximum(sd, np.median(sd)) / nearest) ** 2, _USUAL_FRESH, MOST_FRESH)
     budget = _budget(sum(map(len, samples)), top) - _FEWEST_FRESH * len(chosen)
     beyond = wanted - _FEWEST_FRESH

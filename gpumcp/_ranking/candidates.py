@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpumcp._arrays import Bools
 from gpumcp._day.day import Day
-from gpumcp._errors import GpumcpError, suggestion
-from gpumcp._scenario.disruptions import always_removed, find
+from gpumcp._errors import GpumcpError
+from gpumcp._scenario.disruptions import always_removed
+from gpumcp._scenario.names import find, find_carrier
 from gpumcp._scenario.settings import Scenario
 from gpumcp._scenario.what_ifs import edited, partners_of
 from gpumcp._study.ranking import SETTING_OF, Ranking
@@ -18,9 +20,9 @@ from gpumcp._study.ranking import SETTING_OF, Ranking
 class Candidate(NamedTuple):
     name: str
     title: str
-    value: str | tuple[str, ...]  # what it adds to its setting
+    value: str | tuple[str, ...]  # what it adds to the baseline's setting, such as close_airport
     city: int | None = None  # The pairs with an end in this city are the candidate's own demand.
-    aliases: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()  # other codes by which `among` may name it
 
     def applied(self, by: str, baseline: Scenario) -> Scenario:
         changes: dict[str, Any] = {SETTING_OF[by]: (*getattr(baseline, SETTING_OF[by]), self.value)}
@@ -28,18 +30,19 @@ class Candidate(NamedTuple):
 
 
 def candidates_of(day: Day, baseline: Scenario, ranking: Ranking) -> list[Candidate]:
-    """Those that `among` names, or else all that would change the baseline."""
+    """The candidates that `among` names, or else all. Those that the baseline has applied already are left out."""
     if ranking.by == "partnership":
         found = list(_partnerships(day, baseline, ranking.among))
     elif ranking.among:
         everything = list(_closures(day, ranking.by, np.ones(len(day.flights), dtype=bool)))
-        found = list(dict.fromkeys(_named(name, day.words(ranking.by), everything) for name in ranking.among))
+        found = _named(ranking.among, day.words(ranking.by), everything)
     else:
         found = list(_closures(day, ranking.by, ~always_removed(day, baseline)))
     return [each for each in found if each.applied(ranking.by, baseline) != baseline]
 
 
-def _closures(day: Day, by: str, kept: np.ndarray) -> Iterator[Candidate]:
+def _closures(day: Day, by: str, kept: Bools) -> Iterator[Candidate]:
+    """Each carrier, airport, city or route that has a flight among those `kept`."""
     airports, ends = day.airports, np.sort([day.flights.origin[kept], day.flights.destination[kept]], axis=0)
     if by == "carrier":
         for carrier in np.unique(day.flights.carrier[kept]):
@@ -52,8 +55,8 @@ def _closures(day: Day, by: str, kept: np.ndarray) -> Iterator[Candidate]:
     elif by == "city":
         for city in np.unique(airports.city[ends]).tolist():
             name, title = day.cities.name[city], day.cities.title[city]
-            codes = [airports.code[airport] for airport in np.flatnonzero(airports.city == city)]
-            yield Candidate(name, title, name, city, (*codes, title))
+            codes = tuple(airports.code[airport] for airport in np.flatnonzero(airports.city == city))
+            yield Candidate(name, title, name, city, codes)
     else:
         for route in np.unique(ends[:, ends[0] != ends[1]], axis=1).T:
             one, other = (airports.code[airport] for airport in route)
@@ -61,18 +64,10 @@ def _closures(day: Day, by: str, kept: np.ndarray) -> Iterator[Candidate]:
             yield Candidate(f"{one}-{other}", title, f"{one}-{other}", aliases=(f"{other}-{one}",))
 
 
-def _named(name: str, by: str, candidates: Sequence[Candidate]) -> Candidate:
-    for spelt in (str, str.lower):
-        for candidate in candidates:
-            if spelt(name) in map(spelt, (candidate.name, *candidate.aliases)):
-                return candidate
-    if len(titled := [each for each in candidates if each.title.casefold() == name.casefold()]) == 1:
-        return titled[0]
-    if titled:
-        raise GpumcpError(
-            f"{name!r} may mean any of {', '.join(each.name for each in titled)}. Give one of these codes."
-        )
-    raise GpumcpError(f"The day has no {by} {name!r}. {suggestion(name, (each.name for each in candidates))}")
+def _named(names: Sequence[str], what: str, candidates: Sequence[Candidate]) -> list[Candidate]:
+    codes = {code: number for number, each in enumerate(candidates) for code in (each.name, *each.aliases)}
+    titles = [each.title for each in candidates]
+    return list(dict.fromkeys(candidates[find(what, name, codes, titles)] for name in names))
 
 
 def _partnerships(day: Day, baseline: Scenario, among: Sequence[str]) -> Iterator[Candidate]:
@@ -82,7 +77,7 @@ def _partnerships(day: Day, baseline: Scenario, among: Sequence[str]) -> Iterato
             "Partnerships have no effect without cooperation, or on a day with a given list of connections. "
             "Give `--cooperation partial`, on a day prepared from a schedule."
         )
-    named = [tuple(sorted({find("carrier", code.strip(), day.carriers) for code in each.split("+")})) for each in among]
+    named = [tuple(sorted({find_carrier(day, code.strip()) for code in each.split("+")})) for each in among]
     lone = sorted({group[0] for group in named if len(group) == 1})
     groups = [group for group in named if len(group) > 1]
     all_pairs = itertools.combinations(range(len(day.carriers)), 2)

@@ -26,7 +26,7 @@ def opening_cases(day: Day, baseline: Case, ranking: Ranking) -> list[Case]:
 
 
 def next_stage(file: ResultsFile) -> tuple[Header, str] | None:
-    """Once a stage is complete: the header that also plans the next stage, and a note on it. None after the last."""
+    """For a file whose stages so far are complete: a header with the next stage added, and a note on it; or None."""
     header, number = file.header, step_count(file.header) - 1
     step, cases = Step(file, number), list(header.cases)
 

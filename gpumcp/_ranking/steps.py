@@ -42,7 +42,7 @@ def step_count(header: Header) -> int:
 
 
 class Step:
-    """Its `cases` are those of the candidates that have a realization in common with the baseline."""
+    """One step of a ranking. `cases` lists the candidates that have a realization in common with the baseline."""
 
     def __init__(self, file: ResultsFile, number: int, record_of: Callable[[int], Record] | None = None) -> None:
         header = self._header = file.header

@@ -42,6 +42,7 @@ def preferences_of(day: Day, scenario: Scenario, demand: Demand) -> list[Prefere
 
 
 def require_exact_costs(day: Day, scenario: Scenario) -> None:
+    """Refuse a cost that could overflow on the longest itinerary that the day might have."""
     flights, chain = day.flights, min(len(day.flights), _limits.CHAIN)
     metres = min(chain * int(flights.length_m.max()), int(flights.length_m.sum()))
     minutes = 2 * int(flights.arrival.max() - flights.departure.min())
@@ -96,5 +97,6 @@ def _budgets(max_cost: str, unit: Fraction, metres: Int64s | None, pairs: int) -
         return np.full(pairs, min(math.floor(constant), _AMPLE))
     common = math.lcm(constant.denominator, slope.denominator)
     start, rise = int(constant * common), int(slope * common)
+    # If the sums could pass 63 bits, they are done in Python's own integers.
     fits = max(start + rise * (int(metres.max()) + 1), common) < 2**63
     return np.minimum((start + rise * (metres if fits else metres.astype(object))) // common, _AMPLE).astype(np.int64)

@@ -1,4 +1,4 @@
-"""Windows of local time that hold on every day."""
+"""Windows of local time that repeat every day."""
 
 from datetime import datetime
 
@@ -11,7 +11,7 @@ from gpumcp._zone_rules import zone_rules
 
 
 def in_daily_window(day: Day, window: str, airports: Array, minutes: Int64s) -> Bools:
-    """Which times lie in a window such as 22:00/06:00 by their airports' clocks. It has its start but not its end."""
+    """Which times lie in a window such as 22:00/06:00 by their airports' clocks. Its end is not included."""
     opens, closes = clock_times(window)
     names, zone_of = np.unique(day.airports.timezone, return_inverse=True)
     clock, zones = np.zeros(len(minutes), dtype=np.int64), zone_of[airports]

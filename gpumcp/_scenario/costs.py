@@ -11,6 +11,9 @@ from gpumcp._scenario.sums import CONSTANT, read_sum, write_sum
 # 1/seats is SEAT_SCALE // seats: exact for 1 to 36 seats and for every other divisor, else low by under 7e-15.
 SEAT_SCALE = math.lcm(*range(1, 37))
 
+# What a metre, a minute and a change cost under a factor of 1, in millionths. The factor of length is for a km.
+_MILLIONTHS = {"length": 10**3, "duration": 10**6, "changes": 10**6}
+
 
 class Cost(NamedTuple):
     """An itinerary costs its metres, minutes and changes times these, and `per_seat // free seats` for each flight."""
@@ -38,7 +41,7 @@ def check_budget(name: str, value: Any) -> str:
 
 
 def in_integers(cost: str) -> tuple[Cost, Fraction]:
-    """The smallest whole factors of a checked cost, and what a cost of 1 as the user writes it comes to in them."""
+    """A checked cost with its factors scaled to the smallest whole numbers, and the scale, which budgets need too."""
     if cost == "seats":
         return Cost(0, 0, 0, SEAT_SCALE), Fraction(SEAT_SCALE)
     factors = _cost_factors(cost)
@@ -52,9 +55,6 @@ def budget_terms(max_cost: str) -> tuple[Fraction, Fraction]:
     """A checked budget's constant, and what it grows by for each metre between the two cities."""
     terms = _budget_terms(max_cost)
     return Fraction(terms.get(CONSTANT, 0)), Fraction(terms.get("distance", 0)) / 1000
-
-
-_MILLIONTHS = {"length": 10**3, "duration": 10**6, "changes": 10**6}  # of a factor of 1, for a metre, minute or change
 
 
 def _cost_factors(text: str) -> dict[str, Decimal]:

@@ -16,13 +16,22 @@ def unset_in(scenario: Scenario) -> tuple[str, ...]:
     return tuple(name for name in UNSET if isinstance(getattr(scenario, name), Unset | None))
 
 
+def as_given(scenario: Scenario, name: str) -> Any:
+    """A setting's value if the user gave it. Otherwise the class `Unset`, which equals no value."""
+    return Unset if isinstance(value := getattr(scenario, name), Unset) else value
+
+
 def each_once(scenarios: Iterable[Scenario]) -> tuple[Scenario, ...]:
-    """Without repeats. Equal scenarios are both kept if one gives a setting that the other leaves to the day."""
+    """Drop repeats. Two equal scenarios are both kept if one gives a setting that the other leaves to the day."""
     return tuple(scenario for scenario, _ in dict.fromkeys((each, unset_in(each)) for each in scenarios))
 
 
 def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    """As `replace`, but an unset gap moves to fit a given one, since only the day can say if they truly conflict."""
+    """Like `dataclasses.replace`, but an unset delta or epsilon is moved to fit the gaps that are given.
+
+    An epsilon of 5 conflicts with the usual delta of 30, but not with a metro's own delta. So such a conflict is
+    refused only later, by `with_defaults`, when the day is known.
+    """
     gaps = {name: changes.get(name, getattr(scenario, name)) for name in GAPS}
     if not all(isinstance(gap, int | None) for gap in gaps.values()):  # `Scenario` says what is wrong with it.
         return replace(scenario, **changes)
@@ -32,7 +41,10 @@ def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
 
 
 def with_defaults(scenario: Scenario, own: Mapping[str, Any]) -> Scenario:
-    """Each unset setting takes the day's `own` default, or else the usual one. The day's gaps yield to given ones."""
+    """Each unset setting takes the day's `own` default, or else the usual one.
+
+    The day's own delta and epsilon are moved to fit the gaps that are given. The usual ones are not.
+    """
     unset = unset_in(scenario)
     filled = {name: own.get(name, DEFAULTS[name]) for name in unset}
     gaps = {name: filled.get(name, getattr(scenario, name)) for name in GAPS}

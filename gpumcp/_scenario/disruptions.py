@@ -1,4 +1,4 @@
-"""Which flights a disruption removes. Engines never see one: a removed flight starts without seats."""
+"""Which flights a disruption removes. Engines know nothing of disruptions: a removed flight just has no seats."""
 
 import contextlib
 from datetime import UTC, datetime
@@ -8,10 +8,10 @@ import numpy as np
 
 from gpumcp._arrays import Bools, Int64s
 from gpumcp._day.day import Day
-from gpumcp._errors import GpumcpError, suggestion
-from gpumcp._readers.account import some
+from gpumcp._errors import GpumcpError
 from gpumcp._scenario import streams
 from gpumcp._scenario.clocks import in_daily_window
+from gpumcp._scenario.names import find_airport, find_carrier, find_city, find_route
 from gpumcp._scenario.settings import Scenario
 from gpumcp._zone_rules import zone_rules
 
@@ -19,23 +19,21 @@ from gpumcp._zone_rules import zone_rules
 def always_removed(day: Day, scenario: Scenario) -> Bools:
     """The flights of removed carriers and routes, and those that leave or land at a closed airport."""
     flights = day.flights
-    removed = np.isin(
-        flights.carrier, [find("carrier", code, day.carriers, day.carrier_titles) for code in scenario.remove_carrier]
-    )
+    removed = np.isin(flights.carrier, [find_carrier(day, code) for code in scenario.remove_carrier])
     for closure in scenario.close_airport:
-        removed |= _closed(day, closure, [_airport(day, closure.partition("@")[0].strip())])
+        removed |= _closed(day, closure, [find_airport(day, closure.partition("@")[0].strip())])
     for closure in scenario.close_city:
-        city = _city(day, closure.partition("@")[0].strip())
+        city = find_city(day, closure.partition("@")[0].strip())
         removed |= _closed(day, closure, np.flatnonzero(day.airports.city == city).tolist())
     for route in scenario.remove_route:
-        one, other = _ends(day, route)
+        one, other = find_route(day, route)
         removed |= (flights.origin == one) & (flights.destination == other)
         removed |= (flights.origin == other) & (flights.destination == one)
     return removed
 
 
 def randomly_removed(day: Day, scenario: Scenario, seed: int, realization: int) -> Bools:
-    """A flight without a tail counts as an aircraft of its own. A trip shares the fate of its first segment."""
+    """A flight without a tail counts as an aircraft of its own. A whole trip is removed if its first segment is."""
     flights, count = day.flights, len(day.flights)
     removed = np.zeros(count, dtype=bool)
     if scenario.remove_aircraft:
@@ -48,39 +46,6 @@ def randomly_removed(day: Day, scenario: Scenario, seed: int, realization: int) 
         on_trips = flights.trip >= 0
         removed[on_trips] = np.isin(flights.trip[on_trips], flights.trip[removed & (flights.sequence == 1)])
     return removed
-
-
-def find(what: str, code: str, known: tuple[str, ...], titles: tuple[str, ...] = ()) -> int:
-    """By its code, or else by a code in another case or a title, if only one has it."""
-    for spelling in (code, code.upper()):
-        if spelling in known:
-            return known.index(spelling)
-    for names in (known, titles):
-        if len(found := [at for at, name in enumerate(names) if name.casefold() == code.casefold()]) == 1:
-            return found[0]
-        if found:
-            raise GpumcpError(f"{code!r} may mean any of {some(known[at] for at in found)}. Give one of these codes.")
-    raise GpumcpError(f"The day has no {what} {code!r}. {suggestion(code, known)}")
-
-
-def _airport(day: Day, name: str) -> int:
-    return find("airport", name, day.airports.code, day.airports.title)
-
-
-def _city(day: Day, name: str) -> int:
-    """By the code of any of its airports, or else by its title."""
-    titles = [title.lower() for title in day.cities.title]
-    if name.lower() in titles and not {name, name.upper()} & set(day.airports.code):
-        return titles.index(name.lower())
-    return int(day.airports.city[find("city with the airport", name, day.airports.code)])
-
-
-def _ends(day: Day, route: str) -> list[int]:
-    """Codes may hold hyphens themselves, so the route is cut where that gives two airports of the day."""
-    codes = day.airports.code
-    cuts = [(route[:at].strip(), route[at + 1 :].strip()) for at, letter in enumerate(route) if letter == "-"]
-    ends = max(cuts, key=lambda ends: sum(end in codes or end.upper() in codes for end in ends))
-    return [find("airport", end, codes) for end in ends]
 
 
 def _closed(day: Day, closure: str, airports: list[int]) -> Bools:
@@ -96,7 +61,7 @@ def _closed(day: Day, closure: str, airports: list[int]) -> Bools:
 
 
 def _within(day: Day, closure: str, airport: int, minutes: Int64s) -> Bools:
-    """Which times lie in the closure's window, which has its start but not its end."""
+    """Which times lie in the closure's window, which includes its start but not its end."""
     window, zone = closure.partition("@")[2], zone_rules(day.airports.timezone[airport])
     with contextlib.suppress(ValueError):
         return in_daily_window(day, window, np.full(len(minutes), airport), minutes)

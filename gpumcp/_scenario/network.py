@@ -106,7 +106,7 @@ class Changes(NamedTuple):
     flight: Array
     low: Int64s  # the first that they can take if its carrier is an ally
     open_to_all: Int64s  # the first that they can take whatever its carrier
-    high: Int64s  # the end
+    high: Int64s  # the first that they can no longer take
 
 
 def changes_at(day: Day, scenario: Scenario, flight: Array, airport: Array, least_gap: Array | int = 0) -> Changes:
@@ -117,7 +117,10 @@ def changes_at(day: Day, scenario: Scenario, flight: Array, airport: Array, leas
 
 
 def _all_changes(day: Day, scenario: Scenario) -> Iterator[Changes]:
-    """In rounds: the first has each flight's first airport to change at, and so on. None is empty for any flight."""
+    """The passengers of a flight may go on from the airport where it lands, and from any that a transfer leads to.
+
+    Each `Changes` holds one such airport for each flight, and leaves out flights that are in time for no departure.
+    """
     flights, count = day.flights, len(day.airports.code)
     ways: list[dict[int, int]] = [{airport: 0} for airport in range(count)]  # least gaps, by the airport to go on from
     if transfers := day.transfers:
@@ -133,6 +136,7 @@ def _all_changes(day: Day, scenario: Scenario) -> Iterator[Changes]:
 
 
 def _mark(network: Network, changes: Changes, flights: Flights, allied: Array, boarding: Array) -> None:
+    """Set the bits of these changes. `allied` has a mask for each carrier, of the flights of its allies."""
     first_block = changes.low // BLOCK
     blocks = (changes.high - 1) // BLOCK - first_block + 1
     block = np.arange(blocks.sum()) + np.repeat(first_block + blocks - np.cumsum(blocks), blocks)
@@ -196,7 +200,7 @@ def _from_edges(day: Day, edges: EdgeList, max_layover: int | None, remedy: str)
 
 
 def _successors_first(arrival: Int64s, source: Int32s, target: Int32s) -> Array:
-    """By falling arrival; an edge that runs against time pushes its target later until none does."""
+    """The flights from the last arrival to the first. If an edge runs against time, its target is ranked later."""
     rank = arrival.copy()
     for _ in range(len(arrival) + 1):
         wrong = rank[target] <= rank[source]

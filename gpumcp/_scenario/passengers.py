@@ -1,4 +1,4 @@
-"""Classes of passengers as a setting: a table that is kept by its content, wherever it came from."""
+"""The setting `passengers`: a table of classes. A scenario keeps its rows, and not the file that they came from."""
 
 import math
 import os
@@ -19,7 +19,7 @@ CELLS = {"cost": values.COST, "max_changes": values.CHANGES, "max_cost": values.
 
 
 class PassengerClass(NamedTuple):
-    """The last four mean what the settings of the same names do."""
+    """One row of the table. The last four fields mean the same as the settings with those names."""
 
     name: str
     share: float
@@ -86,7 +86,7 @@ def _check(name: str, given: Any) -> Passengers | tuple[()]:
 
 
 def _table(source: str, rows: Sequence[tuple[str, Mapping[str, Any]]], label: str) -> Passengers:
-    """Each row comes with the place where it stands."""
+    """Each row comes with its place, such as a line of a file, for errors to name."""
     _limits.require_within(f"classes in {source}", len(rows), _limits.CLASSES, "Merge those that are most alike.")
     classes: dict[str, PassengerClass] = {}
     for place, row in rows:

@@ -19,10 +19,10 @@ from gpumcp._scenario.what_ifs import edited, horizon_of
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """All that scenarios share if they differ only in removals and the horizon. Engines build tables from it."""
+    """What scenarios have in common if they differ only in disruptions and the horizon. Engines build tables of it."""
 
     day: Day  # with the scenario's seats and partnerships
-    scenario: Scenario  # which removes nothing
+    scenario: Scenario  # without disruptions or a horizon
     network: Network
     demand: Demand
 
@@ -58,7 +58,7 @@ class Basis:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Flights keep the day's numbers in every scenario, so that tallies can be compared between scenarios."""
+    """One scenario on one day. Flights keep their numbers in every scenario, so that tallies can be compared."""
 
     basis: Basis
     scenario: Scenario
@@ -86,7 +86,7 @@ class Problem:
 
 
 def resolve(day: Day, scenario: Scenario, *, adds_partners: bool = False) -> Scenario:
-    """The scenario with its defaults and its kind of demand filled in. Quickly refuses one that does not fit the day.
+    """Fill in the day's defaults and its kind of demand, and refuse a scenario that does not fit the day.
 
     On a day without partnerships, partial cooperation makes sense only as the baseline of a study that `adds_partners`.
     """
@@ -97,13 +97,13 @@ def resolve(day: Day, scenario: Scenario, *, adds_partners: bool = False) -> Sce
             "The day has no partnerships, so partial cooperation would equal none. "
             "Prepare it with `--partners` or `--tickets`, or give `--add-partners`."
         )
-    for check in (always_removed, horizon_of, edited, require_exact_costs):  # Each refuses what it cannot do.
+    for check in (always_removed, horizon_of, edited, require_exact_costs):  # They are called for their errors.
         check(day, scenario)
     return replace(scenario, demand=chosen_demand(day, scenario))
 
 
 def pose(day: Day, scenario: Scenario, basis: Basis | None = None) -> Problem:
-    """`basis` is that of another problem on this day, whose scenario has the same `basis_settings`."""
+    """To save building it again, pass the `basis` of another problem with this day and the same `basis_settings`."""
     scenario = with_defaults(scenario, day.defaults)
     scenario = replace(scenario, demand=chosen_demand(day, scenario))
     if basis is None:

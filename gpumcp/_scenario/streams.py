@@ -1,7 +1,7 @@
 """The random streams: Philox4x32-10 (Salmon et al. 2011), and every purpose that it is used for.
 
 The key is the seed. The counter is (position, realization, purpose), so any number can be computed alone, and
-scenarios share their random numbers. This module is the definition; each engine has a twin of it.
+scenarios share their random numbers. This module is the definition; each engine has its own copy.
 """
 
 from typing import Any

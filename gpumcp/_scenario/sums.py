@@ -35,7 +35,7 @@ def read_sum(what: str, text: str, names: Sequence[str], example: str) -> dict[s
 
 
 def write_sum(factors: Mapping[str, Decimal]) -> str:
-    """The one spelling of a sum."""
+    """The standard spelling of a sum, so that equal sums are equal as text."""
     return " + ".join(
         plain(factor) if name == CONSTANT else name if factor == 1 else f"{plain(factor)}*{name}"
         for name, factor in factors.items()

@@ -19,7 +19,7 @@ _COLLECTIONS = (list, tuple, set, frozenset)
 
 
 class Unset:
-    """Marks a value that the user did not give. It is the usual default in every way, but yields to the day's own."""
+    """Marks a value that the user did not give. It acts as the usual default, unless the day has its own."""
 
 
 class UnsetText(str, Unset): ...
@@ -32,10 +32,10 @@ class UnsetNumber(float, Unset): ...
 
 
 class Kind(NamedTuple):
-    """`read` takes one value of a sweep as it is typed. `check` takes the setting's name and any value."""
+    """How the values of a setting are read and checked."""
 
-    read: Callable[[str], Any]
-    check: Callable[[str, Any], Any]  # gives the one form of the value, or raises
+    read: Callable[[str], Any]  # from the text of one value, as it is typed
+    check: Callable[[str, Any], Any]  # from the setting's name and any value to the value's standard form; or raises
     is_single: Callable[[Any], bool] = lambda _: False  # whether a collection is one value, and not a sweep
 
 
@@ -77,7 +77,7 @@ def number(low: float, high: float) -> Kind:
     def check(name: str, value: Any) -> float:
         if isinstance(value, bool) or not isinstance(value, numbers.Real) or value < low or not value <= high:
             raise GpumcpError(f"{name} must be a number from {low:,} to {high:,}, not {value!r}.")
-        return float(value) + 0.0
+        return float(value) + 0.0  # The sum turns -0.0 into 0.0.
 
     return Kind(_read_number, check)
 
@@ -107,7 +107,7 @@ def _check_codes(name: str, value: Any) -> tuple[str, ...]:
 
 
 def _read_closures(text: str) -> list[str]:
-    """The plus sign of a UTC offset joins nothing."""
+    """Split at plus signs, but not at that of a UTC offset such as +01:00."""
     return re.split(r"\+(?!\d\d(?::?\d\d)?\s*(?:[/+]|$))" if "@" in text else r"\+", text)
 
 

@@ -1,4 +1,4 @@
-"""The what-ifs that edit a day, and the horizon. Flights keep their numbers."""
+"""The settings that add partnerships, scale seats or set a horizon. None of them renumbers a flight."""
 
 import itertools
 import math
@@ -11,7 +11,7 @@ from gpumcp import _limits
 from gpumcp._arrays import Int32s
 from gpumcp._day.day import Day
 from gpumcp._errors import GpumcpError
-from gpumcp._scenario.disruptions import find
+from gpumcp._scenario.names import find_carrier
 from gpumcp._scenario.settings import Scenario
 
 
@@ -30,7 +30,7 @@ def partners_of(day: Day) -> set[tuple[int, int]]:
 
 
 def added_partners(day: Day, scenario: Scenario) -> set[tuple[int, int]]:
-    groups = (sorted({find("carrier", code, day.carriers) for code in group}) for group in scenario.add_partners)
+    groups = (sorted({find_carrier(day, code) for code in group}) for group in scenario.add_partners)
     return {pair for group in groups for pair in itertools.combinations(group, 2)}
 
 

@@ -20,8 +20,9 @@ from gpumcp._scenario.day_defaults import each_once
 from gpumcp._scenario.passengers import PassengerClass, Passengers
 from gpumcp._scenario.settings import Scenario
 from gpumcp._scenario.values import NOTHING, choice, spelt
+from gpumcp._study.blocks import as_entries
 from gpumcp._study.ranking import ALSO_CALLED, MEASURES, SETTING_OF, Ranking
-from gpumcp._study.sweeps import as_entries, require_few_scenarios
+from gpumcp._study.sweeps import require_few_scenarios
 
 PLAIN_KEYS = ("name", "size", "realizations", "seed", "itineraries", "tallies")  # a study file holds them as they are
 TALLIES = ("all", "light")
@@ -123,7 +124,7 @@ class Study:
         table |= {key: getattr(self, key) for key in PLAIN_KEYS if getattr(self, key) is not None}
         scenarios = self.scenarios
         if not any(has_own_defaults(day) for day in self.days if not isinstance(day, Day)):
-            # The default cost is then the same on every day, so the file can spell it out for its reader.
+            # The default cost is then the same on every day, so it is written out. str() drops the mark of `Unset`.
             scenarios = each_once(replace(each, cost=str(each.cost)) for each in scenarios)
         table |= as_entries(scenarios)
         if self.ranking:  # A ranking's file has a horizon by default, so it must say when there is none.
@@ -147,7 +148,7 @@ def whole_number(name: str, value: Any, low: int, high: int) -> int:
 
 
 def _told_apart(scenarios: Sequence[Scenario]) -> tuple[Scenario, ...]:
-    """Each scenario once, and with one name for each table of classes that no other table has."""
+    """Drop repeated scenarios, and give each distinct table of classes a name that no other table has."""
     tables: dict[tuple[PassengerClass, ...], Passengers] = {}
     for table in dict.fromkeys(each.passengers for each in scenarios if each.passengers):
         taken = spelt(table) in {NOTHING, *(other.name for other in tables.values())}

@@ -146,10 +146,10 @@ def test_sizes_are_refused_before_any_work(day_file, monkeypatch):
     [
         ({}, None),
         ({"remove_aircraft": 0.5}, "2 of the day's 2 flights have no tail"),
-        ({"gamma": 2}, "shaped by gamma"),
+        ({"gamma": 2}, "not gravity: gamma"),
         ({"cooperation": "none", "epsilon": 90}, "epsilon has no effect"),
         ({"close_airport": "A@05:00/06:00"}, "Closing A@05:00/06:00 has no effect"),
-        ({"cooperation": "none", "edges": True}, "no effect of cooperation"),
+        ({"cooperation": "none", "edges": True}, "no effect: cooperation"),
     ],
 )
 def test_idle_settings_are_pointed_out(caplog, settings, note):

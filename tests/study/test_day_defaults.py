@@ -95,7 +95,7 @@ def test_plain_length_on_trips_is_questioned(days, caplog):
     planned(days[0], cost="length + 1*changes")
     assert "penalty" not in caplog.text
     planned(days[0], cost="length")
-    assert "A penalty for changing is probably meant" in caplog.text
+    assert "You probably want a penalty for changing" in caplog.text
 
 
 def test_uniform_demand_has_every_pair_on_any_day(days):

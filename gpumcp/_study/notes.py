@@ -36,9 +36,9 @@ def idle_settings(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:
         yield from _idle_gaps(day, scenarios)
         yield from _idle_partners(day, [each for each in scenarios if each.add_partners])
     elif names := _changed(day, scenarios, ("cooperation", "delta", "epsilon", "add_partners")):
-        yield f"The day has a given list of connections, so there is no effect of {names}."
+        yield f"The day has a given list of connections, so these settings have no effect: {names}."
     if names := _changed(day, [each for each in scenarios if not has_gravity(each)], GRAVITY_SETTINGS):
-        yield f"Only gravity demand is shaped by {names}; there is no effect on other demand."
+        yield f"These settings have no effect where the demand is not gravity: {names}."
     yield from _idle_preferences(day, scenarios)
     yield from _idle_removals(day, scenarios)
 
@@ -70,12 +70,12 @@ def _idle_preferences(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:
     if has_trips and any(row.cost == "length" for each in scenarios for row in classes_of(each)):
         yield (
             "Under the length cost, changing vehicles along a line is as good as staying aboard, so passengers change "
-            "at random and the run is slow. A penalty for changing is probably meant, as in 'length + 1*changes'."
+            "at random and the run is slow. You probably want a penalty for changing, as in 'length + 1*changes'."
         )
     for table in dict.fromkeys(each.passengers for each in scenarios if each.passengers):
         filled = tuple(name for name in CELLS if all(getattr(row, name) != EMPTY for row in table if row.share))
         if names := _changed(day, [each for each in scenarios if each.passengers == table], filled):
-            yield f"Every class of {spelt(table)} has its own {names}, so the scenario's has no effect there."
+            yield f"Every class of {spelt(table)} has its own {names}, so the scenario's setting has no effect."
         for row in table:
             if not row.share:
                 yield f"The class {row.name!r} has a share of 0, and is left out."
@@ -98,5 +98,6 @@ def _idle_removals(day: Day, scenarios: Sequence[Scenario]) -> Iterator[str]:
 
 
 def _changed(day: Day, scenarios: Sequence[Scenario], names: tuple[str, ...]) -> str:
+    """Lists those of the settings that some scenario does not leave at the default."""
     usual = DEFAULTS | day.defaults
     return ", ".join(name for name in names if any(getattr(each, name) != usual[name] for each in scenarios))
