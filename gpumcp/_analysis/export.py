@@ -34,11 +34,42 @@ def export(
     realization: int | None = None,
     force: bool = False,
 ) -> list[Path]:
-    """Write tables of results or of a day as CSV, and give the paths written.
+    """Write tables of a results file or of a day as CSV files.
 
-    `tables` maps a table's name to its file, as in `{"curves": "curves.csv"}`; a name ending in .gz is compressed.
-    `folder` receives every table that applies, but for the three large ones. `classic` is a folder for the published
-    program's three input files. The other options are those of `table`.
+    Parameters
+    ----------
+    source : Results, Day or path
+        The results or the day, or a file of either.
+    tables : mapping of str to path, optional
+        The file for each table, by the name that `table` takes. A file whose name ends in .gz is compressed.
+    folder : path, optional
+        A folder for every table that the source can give, each as NAME.csv. The three largest tables are left out:
+        "connections", "connection_changes" and "itineraries".
+    classic : path, optional
+        A folder for the three input files of the published program.
+    where : int, str or mapping, optional
+        The scenarios to include, as in `table`. For a day, the settings of its demand and of the classic files.
+    baseline : int, str or mapping, optional
+        The scenario to compare with, as in `compare`.
+    realization : int, optional
+        The one realization that the table "itineraries" should hold; by default, all.
+    force : bool, default False
+        Whether to replace files that exist.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
+
+    Raises
+    ------
+    GpumcpError
+        If nothing was asked for, if a file exists, or if a table in `tables` cannot be made. No file is written then.
+
+    Examples
+    --------
+    >>> [path.name for path in gpumcp.export(results, {"curves": "curves.csv", "flights": "flights.csv.gz"})]
+    ['curves.csv', 'flights.csv.gz']
     """
     opened = open_source(source)
     files = [(known_name(name), Path(path)) for name, path in (tables or {}).items()]

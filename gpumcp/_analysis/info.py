@@ -15,7 +15,7 @@ _REMEDY = "Prepare fewer days or a smaller region."
 
 
 def info(day: Day | StrPath) -> dict[str, Any]:
-    """Describe a day, as `gpumcp info --json` does.
+    """Describe a day, as ``gpumcp info --json`` does.
 
     Parameters
     ----------
@@ -25,9 +25,9 @@ def info(day: Day | StrPath) -> dict[str, Any]:
     Returns
     -------
     dict
-        The day's counts and the account of its preparation; docs/day-file.md lists the keys. Connections are counted
-        at the day's default gaps. `partnerships` is None when the day knows of none, and partial cooperation then
-        counts as none and cannot be run.
+        The day's counts, and what was dropped or noted in preparing it. The manual's page on the day file lists the
+        keys. Connections are counted at the day's default gaps. ``partnerships`` is None if the day has no list of
+        partners. Partial cooperation cannot be run then, and its count of connections is that of no cooperation.
 
     Raises
     ------

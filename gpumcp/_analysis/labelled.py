@@ -42,30 +42,34 @@ class _Piece(NamedTuple):
 
 
 def to_xarray(results: Results | StrPath, *, where: int | str | Mapping[str, Any] | None = None) -> "xarray.Dataset":
-    """Give a sweep as one labelled Dataset, with a dimension for each setting that varies.
+    """Gather a whole sweep in one xarray Dataset, with a dimension for each setting that varies.
+
+    This needs xarray, which gpumcp does not install by default: run ``pip install xarray h5netcdf``.
 
     Parameters
     ----------
     results : Results or path
-        What `run` returned, or the file that it wrote.
+        What `run`, `rank` or `merge` returned, or the file that it wrote.
     where : int, str or mapping, optional
-        The scenarios to include, as in `table`.
+        The scenarios to include, as in `table`; by default, all.
 
     Returns
     -------
     xarray.Dataset
-        Each measure and curve of each realization, the measures of each carrier and city, and the mean passengers of
-        each pair of cities and each flight. What was not run is NaN. docs/statistics.md lists the variables.
+        The measures and curves of each realization, the measures of each carrier, city and class, and the mean
+        passengers of each pair of cities and each flight. A combination of settings that was not run is NaN. The
+        manual's page on statistics lists the variables.
 
     Raises
     ------
     GpumcpError
-        If xarray is not installed, or the Dataset would not fit in memory.
+        If xarray is not installed, if `where` fits no scenario, or if the Dataset would not fit in memory.
 
     Examples
     --------
-    >>> sweep = gpumcp.to_xarray("results.h5")  # doctest: +SKIP
-    >>> sweep["transition_width"].mean("realization").plot(x="seat_scale")  # doctest: +SKIP
+    >>> sweep = gpumcp.to_xarray(results)
+    >>> dict(sweep["served"].sizes)
+    {'cooperation': 2, 'realization': 4}
     """
     try:
         import xarray

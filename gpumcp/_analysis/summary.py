@@ -25,19 +25,19 @@ MOST_CITIES = 5  # that gain, and as many that lose
 
 
 def summary(results: Results | StrPath) -> dict[str, Any]:
-    """Summarize results, as `gpumcp summary --json` does.
+    """Summarize a results file, as ``gpumcp summary --json`` does.
 
     Parameters
     ----------
     results : Results or path
-        What `run` returned, or the file that it wrote.
+        What `run`, `rank` or `merge` returned, or the file that it wrote.
 
     Returns
     -------
     dict
-        `findings` holds a few sentences, `scenarios` each scenario's settings and measures, and `winners` the carriers
-        and cities that gain or lose in the largest comparison. docs/statistics.md lists every key. What the
-        realizations cannot give is None, such as the spread of a single one.
+        ``findings`` holds a few sentences, and ``scenarios`` each scenario's settings and measures. ``winners`` holds
+        the carriers and cities that gain or lose in the largest comparison. The manual's page on statistics lists every
+        key. A value that cannot be known, such as the spread of a single realization, is None.
 
     Raises
     ------
@@ -46,8 +46,9 @@ def summary(results: Results | StrPath) -> dict[str, Any]:
 
     Examples
     --------
-    >>> gpumcp.summary("results.h5")["scenarios"][0]["served"]["mean"]  # doctest: +SKIP
-    2127144.0
+    >>> first = gpumcp.summary(results)["scenarios"][0]
+    >>> first["cooperation"], first["realizations"], list(first["served"])
+    ('none', 4, ['mean', 'sd', 'sem'])
     """
     file = file_of(results)
     ensembles = ensembles_of(file) if file.held else []

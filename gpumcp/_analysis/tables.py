@@ -76,11 +76,43 @@ def table(
     baseline: int | str | Mapping[str, Any] | None = None,
     realization: int | None = None,
 ) -> pd.DataFrame:
-    """A table of results or of a day, by the name that `gpumcp export` gives it, such as "curves" or "flights".
+    """Make one table of a results file or of a day.
 
-    `where` chooses scenarios by number or by settings, as in `{"cost": "length"}` or `"cooperation=none,full"`; for a
-    day it gives the settings of the demand. `baseline` is written the same way, for the tables that compare
-    scenarios. `realization` chooses one for "itineraries".
+    Parameters
+    ----------
+    source : Results, Day or path
+        The results or the day, or a file of either. A results file holds a copy of its day, so it gives both kinds of
+        table.
+    name : str
+        The table, such as "summary", "curves", "ranking" or "flights". The manual's page on statistics lists all the
+        tables with their columns.
+    where : int, str or mapping, optional
+        The scenarios to include; by default, all. Give a scenario's number, settings such as ``{"cost": "length"}``,
+        or the same as text, such as ``"cooperation=none,full cost=length"``. For a day, this gives the settings of
+        the table "demand_table".
+    baseline : int, str or mapping, optional
+        The scenario to compare with, written like `where`. It applies only to tables that compare; see `compare`.
+    realization : int, optional
+        The one realization that the table "itineraries" should hold; by default, all.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table. In most tables of results, the first columns say which scenario a row belongs to.
+
+    Raises
+    ------
+    GpumcpError
+        If there is no such table or scenario, if the run did not keep what the table needs, or if the table would
+        not fit in memory.
+
+    Examples
+    --------
+    >>> each = gpumcp.table(results, "realizations", where={"cooperation": "full"})
+    >>> each["realization"].tolist()
+    [0, 1, 2, 3]
+    >>> len(gpumcp.table(day, "flights")) == gpumcp.info(day)["flights"]
+    True
     """
     name = known_name(name)
     return tables_of(open_source(source), [name], where, baseline, realization)[name]
@@ -92,10 +124,38 @@ def compare(
     baseline: int | str | Mapping[str, Any] | None = None,
     where: int | str | Mapping[str, Any] | None = None,
 ) -> pd.DataFrame:
-    """Each measure's change from a baseline scenario, with its 95% interval, paired by realization.
+    """Compare scenarios with a baseline, measure by measure.
 
-    With `baseline="cooperation=none"`, each scenario meets the one that has no cooperation and is otherwise like it.
-    Without a baseline, each factor that varies is compared in turn with its first value.
+    A realization has the same random numbers in every scenario, so the differences are taken realization by
+    realization. That usually makes their intervals narrower than those of the two means.
+
+    Parameters
+    ----------
+    results : Results or path
+        What `run` or `merge` returned, or the file that it wrote.
+    baseline : int, str or mapping, optional
+        A number chooses one scenario as the baseline of all. With settings, such as ``"cooperation=none"``, each
+        scenario is compared with the one that has those settings and is otherwise the same. By default, scenarios
+        that differ in one setting are compared, and the one with fewer what-ifs or less cooperation is the baseline.
+    where : int, str or mapping, optional
+        The scenarios to include, as in `table`. A baseline that you give need not be among them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each comparison and measure. ``difference`` is the scenario's mean minus the baseline's, and ``low``
+        and ``high`` are the ends of its 95% interval. ``relative`` is the difference divided by the baseline's mean.
+
+    Raises
+    ------
+    GpumcpError
+        If there are no two scenarios to compare, if `baseline` fits none or several, or if the file is a ranking.
+
+    Examples
+    --------
+    >>> changes = gpumcp.compare(results, baseline="cooperation=none").set_index("measure")
+    >>> bool(changes.loc["reachable_demand", "difference"] > 0)
+    True
     """
     return table(results, "differences", where=where, baseline=baseline)
 

@@ -36,7 +36,27 @@ _REALIZATIONS_PER_GPU = 500  # A GPU is only busy with hundreds at once.
 
 @dataclass(frozen=True)
 class Submission:
-    """The shards that were sent, the ids of their jobs and of the merge, and the job scripts. A dry run has no ids."""
+    """What `submit` sent to Slurm.
+
+    All its fields are empty if there was nothing to send.
+
+    Parameters
+    ----------
+    shards : tuple of int
+        The numbers of the shards that were sent. Those that are finished or still in the queue are left out.
+    jobs : tuple of str
+        The job id of each of those shards. A dry run has none.
+    merge_job : str or None
+        The id of the job that merges the parts. A dry run has none.
+    scripts : tuple of str
+        The job scripts: that of the array, if any shard was sent, and then that of the merge.
+
+    Examples
+    --------
+    >>> sent = gpumcp.submit("day.h5", seed=1, tasks=2, output="cluster.h5", dry_run=True)
+    >>> sent.shards, sent.jobs, len(sent.scripts)
+    ((0, 1), (), 2)
+    """
 
     shards: tuple[int, ...] = ()
     jobs: tuple[str, ...] = ()
@@ -64,10 +84,65 @@ def submit(
     dry_run: bool = False,
     **sweeps: Swept,
 ) -> Submission:
-    """Queue whatever is missing of a study on Slurm, and then the merge into `output`. It does not wait for them.
+    """Queue a study on Slurm as a job array, followed by a job that merges its parts.
 
-    The study is given as for `run`. `time` (minutes, or as Slurm writes it), `cores` and `gpus` are for each task, and
-    `sbatch` holds further options, such as {"account": "lab", "mem": "4G"}.
+    This returns without waiting for the jobs. Submitting the same study again sends only what is missing. The parts
+    and logs are kept in a folder beside the output. It needs submitit: run ``pip install submitit``.
+
+    Parameters
+    ----------
+    source : Day, Study, path, or list of days, optional
+        What to run, as in `run`. By default it is the built-in synthetic day.
+    size : float, optional
+        The size of the synthetic day, as in `run`.
+    realizations : int, optional
+        The number of realizations of each scenario; by default the study's, or 8.
+    seed : int, optional
+        The seed. It is required unless the study has one.
+    itineraries : bool, optional
+        Whether to store every booking.
+    tallies : {"all", "light"}, optional
+        Which tallies to keep, as in `run`.
+    output : path, default "results.h5"
+        The file that the merge writes. The nodes must be able to reach its folder.
+    force : bool, default False
+        Whether to replace the output and discard the parts of a different study.
+    tasks : int, optional
+        The number of tasks in the array. By default there are enough that each core gets one realization of each
+        scenario, or each GPU gets 500, but at most 100 tasks.
+    partition : str, optional
+        The Slurm partition; by default the cluster's.
+    time : int or str, default 60
+        The time limit of each task, in minutes or as Slurm writes it, such as "1:30:00".
+    cores : int, default 1
+        The number of cores for each task.
+    gpus : int, default 0
+        The number of GPUs for each task.
+    sbatch : mapping, optional
+        Further options of sbatch, such as ``{"account": "lab", "mem": "4G", "exclusive": True}``.
+    backend : str, default "auto"
+        The backend, as in `run`. With `gpus`, "auto" means "cpu+cuda".
+    dry_run : bool, default False
+        Whether to make only the job scripts. Nothing is then submitted or written, and Slurm is not needed.
+    **sweeps
+        Any field of `Scenario`, as in `run`. A list of values is a sweep.
+
+    Returns
+    -------
+    Submission
+        The shards that were sent, with their job ids and scripts.
+
+    Raises
+    ------
+    GpumcpError
+        If submitit or Slurm is missing, if there is no seed, if a setting is not valid, if Slurm refuses the job, or
+        if the output or its parts belong to a different study.
+
+    Examples
+    --------
+    >>> sent = gpumcp.submit("day.h5", realizations=80, seed=1, cores=8, output="cluster.h5", dry_run=True)
+    >>> "#SBATCH --array=0-9" in sent.scripts[0]
+    True
     """
     if not find_spec("submitit"):
         raise GpumcpError("Submitting needs submitit. Install it with: pip install submitit")

@@ -100,30 +100,36 @@ def figure(
     where: int | str | Mapping[str, Any] | None = None,
     baseline: int | str | Mapping[str, Any] | None = None,
 ) -> Figure:
-    """Draw one figure of results, to change or to save with its `savefig`.
+    """Draw one figure of a results file.
 
     Parameters
     ----------
     results : Results or path
-        What `run` returned, or the file that it wrote.
+        What `run`, `rank` or `merge` returned, or the file that it wrote.
     name : str
-        The kind of figure, such as "curves", "differences", "collapse" or "map". docs/figures.md lists them all.
-    where, baseline : int, str or mapping, optional
-        The scenarios to draw and the one to compare them with, as in `table`.
+        The kind of figure, such as "curves", "differences", "ranking" or "map". The manual's page on figures lists
+        them all.
+    where : int, str or mapping, optional
+        The scenarios to draw, as in `table`; by default, as many as fit.
+    baseline : int, str or mapping, optional
+        The scenario to compare with, as in `compare`. It applies only to figures that compare.
 
     Returns
     -------
     matplotlib.figure.Figure
-        The figure, which you can change further or save.
+        The figure, which you can change, or save with its ``savefig``. No window is opened.
 
     Raises
     ------
     GpumcpError
-        If there is no such figure or scenario, or the run did not keep the tallies that the figure needs.
+        If there is no such figure or scenario, or if the run did not keep what the figure needs.
 
     Examples
     --------
-    >>> gpumcp.figure("results.h5", "curves", where="cost=length").savefig("curves.pdf")  # doctest: +SKIP
+    >>> figure = gpumcp.figure(results, "curves", where="cooperation=full")
+    >>> figure.axes[0].get_ylabel()
+    'fraction served, P(t)'
+    >>> figure.savefig("curves.pdf")
     """
     if name not in KINDS:
         raise GpumcpError(f"There is no figure {name!r}. {suggestion(str(name), KINDS)}")

@@ -43,21 +43,25 @@ def report(
     formats: str | Iterable[str] = "png",
     force: bool = False,
 ) -> Path:
-    """Write one self-contained page that leads with the findings, and goes on to the tables and figures behind them.
+    """Write an HTML page with the findings of a results file, and the tables and figures behind them.
+
+    The page is one file, which loads nothing from elsewhere.
 
     Parameters
     ----------
     results : Results or path
-        What `run` or `rank` returned, or the file that it wrote.
-    output : path
-        The page.
-    where, baseline : int, str or mapping, optional
-        The scenarios to report and the one to compare them with, as in `table`.
+        What `run`, `rank` or `merge` returned, or the file that it wrote.
+    output : path, default "report.html"
+        The page to write.
+    where : int, str or mapping, optional
+        The scenarios to report, as in `table`; by default, all. A ranking is always reported whole.
+    baseline : int, str or mapping, optional
+        The scenario to compare with, as in `compare`.
     figures : path, optional
-        A folder in which every kind of figure that applies is also saved.
-    formats : str or list of str
-        The formats of the saved figures: png, svg or pdf.
-    force : bool
+        A folder in which to save every kind of figure that applies, each as a file of its own.
+    formats : str or list of str, default "png"
+        The formats of those files: any of "png", "svg" and "pdf".
+    force : bool, default False
         Whether to replace files that exist.
 
     Returns
@@ -68,11 +72,12 @@ def report(
     Raises
     ------
     GpumcpError
-        If an output exists, or `where` or `baseline` matches no scenario. Nothing is written then.
+        If an output exists, or if `where` or `baseline` fits no scenario. No file is written then.
 
     Examples
     --------
-    >>> gpumcp.report("results.h5", "report.html", figures="figures", formats="pdf")  # doctest: +SKIP
+    >>> gpumcp.report(results, "full.html", where="cooperation=full").name
+    'full.html'
     """
     file = file_of(results)
     ensembles = ensembles_of(file, where)

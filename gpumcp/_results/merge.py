@@ -26,9 +26,35 @@ log = logging.getLogger("gpumcp")
 def merge(
     parts: Iterable[StrPath], *, output: StrPath = "results.h5", partial: bool = False, force: bool = False
 ) -> Results:
-    """Join results files of one study, in any order, into the file that a single run would have written.
+    """Join the results files of one study into the file that a single run would have written.
 
-    Parts that lack some of the study's realizations are refused, unless `partial` is given.
+    Parameters
+    ----------
+    parts : iterable of path
+        The files that the shards wrote, in any order and from any backends.
+    output : path, default "results.h5"
+        The file to write.
+    partial : bool, default False
+        Whether to merge even if some of the study's realizations are missing.
+    force : bool, default False
+        Whether to replace the output if it exists.
+
+    Returns
+    -------
+    Results
+        The merged file.
+
+    Raises
+    ------
+    GpumcpError
+        If the parts differ in their days, settings or seed, if two hold the same realization, or if the output exists.
+        Also if realizations are missing; the message then gives the commands that make them.
+
+    Examples
+    --------
+    >>> parts = [gpumcp.run(day, realizations=2, seed=1, shard=(k, 2)).path for k in range(2)]
+    >>> gpumcp.merge(parts, output="merged.h5").complete
+    True
     """
     paths = [parts] if isinstance(parts, str | os.PathLike) else list(parts)
     if not paths:

@@ -12,22 +12,45 @@ from gpumcp._study.study import Study
 
 
 class Results:
-    """A results file, from `run`, `merge` or `load_results`. Its arrays are read when they are needed."""
+    """A results file, as `run`, `rank`, `merge` and `load_results` return it.
+
+    It holds only the file's plan. To get the numbers, pass it to `summary`, `table`, `compare`, `figure` or `report`,
+    which read them from the file. So leave the file where it is.
+
+    Parameters
+    ----------
+    path : path
+        The file. `load_results` opens it in the same way, and also warns if it is incomplete.
+
+    Raises
+    ------
+    GpumcpError
+        If the file is missing, is damaged, or is not a results file.
+
+    Examples
+    --------
+    >>> results
+    <Results 'results.h5': 2 scenarios, 8 realizations>
+    >>> [scenario.cooperation for scenario in results.scenarios]
+    ['none', 'full']
+    """
 
     def __init__(self, path: StrPath) -> None:
         self._file = ResultsFile(path)
 
     @property
     def path(self) -> Path:
+        """The path of the file, as it was given."""
         return self._file.path
 
     @property
     def seed(self) -> int:
+        """The seed of the run. The same seed repeats its bookings."""
         return self._file.header.seed
 
     @property
     def scenarios(self) -> tuple[Scenario, ...]:
-        """Those with at least one realization, day by day."""
+        """The scenarios that have at least one realization, in the order of their numbers."""
         return tuple(self._file.header.cases[case].scenario for case in self._file.held)
 
     @property
@@ -37,7 +60,7 @@ class Results:
 
     @cached_property
     def study(self) -> Study:
-        """The study that made the file. If its day files are gone or changed, it names this file in their place."""
+        """The study that made the file. If its day files are gone or changed, it uses the copies in this file."""
         return study_of(self._file)
 
     def __repr__(self) -> str:
@@ -45,7 +68,30 @@ class Results:
 
 
 def load_results(path: StrPath) -> Results:
-    """Open a file made by `gpumcp run` or `gpumcp merge`."""
+    """Open a results file.
+
+    A warning is logged if the file lacks some of its study's realizations, as a shard or a stopped run does.
+
+    Parameters
+    ----------
+    path : path
+        A file that `run`, `rank` or `merge` wrote, with this or any earlier version of gpumcp.
+
+    Returns
+    -------
+    Results
+        The file, ready for `summary`, `table` and the other functions of the analysis.
+
+    Raises
+    ------
+    GpumcpError
+        If the file is missing, is damaged, is not a results file, or has a newer format than this version reads.
+
+    Examples
+    --------
+    >>> gpumcp.load_results("results.h5").seed
+    1
+    """
     results = Results(path)
     if not results.complete:
         file = results._file
