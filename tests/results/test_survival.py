@@ -1,5 +1,6 @@
 """Real processes, against kills, full disks and closed folders."""
 
+import functools
 import multiprocessing
 import os
 import random
@@ -8,6 +9,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -21,18 +23,25 @@ GPUMCP = (sys.executable, "-m", "gpumcp")
 
 
 def held(path):
-    """The (scenario, realization) pairs of a file, which is read whole."""
-    if not path.exists():
-        return set()
-    file = ResultsFile(path)
-    found = {(case, index) for case in file.held for index in file.record(case).realization.tolist()}
-    assert all(len(file.itineraries(*pair).t) for pair in found)
+    """The (scenario, realization) pairs of a file, which is read whole unless the same bytes were read before."""
+    return read_whole(path.read_bytes()) if path.exists() else set()
+
+
+@functools.lru_cache(4)
+def read_whole(content):
+    with tempfile.NamedTemporaryFile() as copy:
+        Path(copy.name).write_bytes(content)
+        file = ResultsFile(copy.name)
+        found = {(case, index) for case in file.held for index in file.record(case).realization.tolist()}
+        assert all(len(file.itineraries(*pair).t) for pair in found)
     return found
 
 
 def test_fifty_kills(day_file, whole, tmp_path):
     context = multiprocessing.get_context("forkserver")  # Each start is then a fork, without the imports.
-    context.set_forkserver_preload(["gpumcp._ensemble.run"])
+    context.set_forkserver_preload(
+        ["pytest", "scipy.sparse", "scipy.special", "gpumcp._ensemble.run", "gpumcp._engines.reference"]
+    )
     output, snapshot = tmp_path / "results.h5", tmp_path / "snapshot"
     keywords = {"realizations": 6, "output": output, "resume": True, "checkpoint": 0} | SETTINGS
 
@@ -41,11 +50,10 @@ def test_fifty_kills(day_file, whole, tmp_path):
         process.start()
         return process
 
-    for _ in range(2):  # The first start also waits for the imports.
-        process, began = start(), time.monotonic()
-        process.join()
-        span = time.monotonic() - began
-        output.unlink()
+    process, began = start(), time.monotonic()
+    process.join()
+    span = time.monotonic() - began
+    output.unlink()
 
     rng = random.Random(1)
     kills, during_writes, survived, saved = 0, 0, 0, set()
@@ -96,10 +104,8 @@ def test_a_full_disk_leaves_the_last_good_file(cli, day_file, whole_file, room):
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (int(room * whole_file.stat().st_size) + 1000, before[1]))
     try:
-        answers = [
-            cli("run", day_file, *OPTIONS, "-n", 12, "--resume"),
-            cli("run", day_file, *OPTIONS, "-n", 12, "--force"),
-        ]
+        command = ("run", day_file, *OPTIONS, "-n", 7, "--checkpoint", 3600)  # A part of the run might fit.
+        answers = [cli(*command, option) for option in ("--resume", "--force")]
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
     for status, _, error in answers:
