@@ -1,1 +1,1 @@
-"""The command line: one module for each command."""
+"""The command line: a module for each command, and one for each group of options that commands share."""

@@ -9,17 +9,30 @@ import json
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("day", nargs="?", metavar="DAY", help="a day file")
-    parser.add_argument("--cost", default="length,duration,seats", help="a comma list (default all three)")
-    parser.add_argument("--cooperation", default="full", metavar="LEVEL", help="none, partial or full (the default)")
-    parser.add_argument("--demand", metavar="KIND", help="gravity, tickets or table (default the day's first)")
+    parser.add_argument(
+        "--cost", default="length,duration,seats", help="the costs to time, separated by commas (default: all three)"
+    )
+    parser.add_argument("--cooperation", default="full", metavar="LEVEL", help="none, partial or full (default: full)")
+    parser.add_argument(
+        "--demand", metavar="KIND", help="the kind of demand (default: the first that `gpumcp info` lists)"
+    )
     parser.add_argument("--max-layover", type=int, metavar="MIN", help="the longest gap of a connection")
-    parser.add_argument("-n", "--realizations", type=int, default=4, metavar="N", help="for each core (default 4)")
-    parser.add_argument("--jobs", type=int, metavar="N", help="cores to compare with one (default all)")
+    parser.add_argument(
+        "-n",
+        "--realizations",
+        type=int,
+        default=4,
+        metavar="N",
+        help="the realizations to time on each core (default: 4)",
+    )
+    parser.add_argument(
+        "--jobs", type=int, metavar="N", help="the number of cores to compare with one core (default: all)"
+    )
     parser.add_argument(
         "--gpu-realizations",
         type=int,
         metavar="N",
-        help="on the GPUs (default twice what they hold); 0 leaves them out",
+        help="the realizations to time on the GPUs (default: twice as many as they run at once); 0 leaves the GPUs out",
     )
     parser.add_argument("--json", action="store_true", help="print JSON")
 
@@ -39,11 +52,9 @@ def execute(arguments: argparse.Namespace) -> None:
         cores = f"{run['threads']} of the cores of " if run["threads"] else ""
         figures = f"{run['realizations']:12,} {run['seconds']:12.3f} {run['speedup']:10.2f}"
         print(f"{run['cost']:9} {figures}  {cores}{run['device']}")
-    for run in (run for run in found["runs"] if run["host_share"] is not None):
-        share = f"{run['host_share']:.2%}"
-        print(
-            f"Under {run['cost']}, the host spent {share} of a core's time for a realization on each GPU realization."
-        )
+    for run in found["runs"]:
+        if (share := run["host_share"]) is not None:
+            print(f"Under {run['cost']}, the host spent {share:.2%} of a CPU realization's time on each GPU one.")
     if found["peak_memory_mb"]:
         print(f"\nPeak memory of the process: {found['peak_memory_mb']:,.0f} MB")
     if found["gpu_unavailable"]:

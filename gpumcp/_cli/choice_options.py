@@ -1,4 +1,4 @@
-"""The options that choose among scenarios, shared by `export` and `report`."""
+"""The options that choose among scenarios, shared by `export`, `figure` and `report`."""
 
 import argparse
 from typing import Any
@@ -13,12 +13,14 @@ def add_choice_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="SETTING=VALUE",
-        help="only these scenarios, as in epsilon=60,120, or by their numbers; may be repeated",
+        help="use only the scenarios with these values, as in epsilon=60,120, or with these numbers; may be repeated",
     )
     for name, metavar in _SHORTHANDS.items():
         group.add_argument(f"--{name}", metavar=metavar, help=f"short for --where {name}={metavar}")
     group.add_argument(
-        "--baseline", metavar="SETTING=VALUE", help="what to compare with, as in cooperation=partial, or by its number"
+        "--baseline",
+        metavar="SETTING=VALUE",
+        help="the scenario to compare the others with, as in cooperation=partial, or its number",
     )
 
 

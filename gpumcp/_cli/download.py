@@ -1,6 +1,7 @@
-"""Get the public US data of a date, and make its day file or print the command that does.
+"""Download the public US data of a date, and make a day file of it.
 
-Gets the BTS schedule and tickets, the FAA registry and the Census centres of population. None needs a login.
+The data are the BTS schedule and tickets, the FAA's aircraft registry and the Census centres of population. None needs
+a login.
 """
 
 import argparse
@@ -12,11 +13,21 @@ from gpumcp._output import check_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("date", metavar="DATE", help="2023-04-18, or a range, 2023-04-18..2023-04-24")
-    parser.add_argument("--cache", metavar="FOLDER", help="where files are kept (default: $GPUMCP_DATA, or your cache)")
-    parser.add_argument("--skip", default="", metavar="LIST", help="any of flights,seats,tickets,population")
-    parser.add_argument("--mirror", metavar="URL", help="get the files, by name, from here (default: $GPUMCP_MIRROR)")
-    parser.add_argument("-o", "--output", metavar="FILE", help="make this day file (default: print the command)")
+    parser.add_argument(
+        "date", metavar="DATE", help="a date such as 2023-04-18, or a range such as 2023-04-18..2023-04-24"
+    )
+    parser.add_argument(
+        "--cache", metavar="FOLDER", help="where to keep the files (default: $GPUMCP_DATA, or your cache folder)"
+    )
+    parser.add_argument(
+        "--skip", default="", metavar="LIST", help="what not to download: any of flights,seats,tickets,population"
+    )
+    parser.add_argument(
+        "--mirror", metavar="URL", help="download from a server that has copies of the files (default: $GPUMCP_MIRROR)"
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="the day file to make; without it, the command that makes one is printed"
+    )
     parser.add_argument("--force", action="store_true", help="replace the day file if it exists")
 
 

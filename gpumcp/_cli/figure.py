@@ -9,9 +9,13 @@ from gpumcp._errors import GpumcpError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("results", help="a file made by `gpumcp run`, `gpumcp rank` or `gpumcp merge`")
-    parser.add_argument("name", help="the kind of figure, such as curves, differences, ranking or map")
-    parser.add_argument("-o", "--output", metavar="FILE", help="its ending gives the format (default NAME.png)")
+    parser.add_argument(
+        "results", metavar="RESULTS", help="a file made by `gpumcp run`, `gpumcp rank` or `gpumcp merge`"
+    )
+    parser.add_argument("name", metavar="NAME", help="the kind of figure, such as curves, differences, ranking or map")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="the file to write, whose ending gives the format (default: NAME.png)"
+    )
     parser.add_argument("--force", action="store_true", help="replace the output if it exists")
     add_choice_options(parser)
 

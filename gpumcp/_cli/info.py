@@ -1,4 +1,4 @@
-"""Show what a prepared day holds, and what its preparation dropped."""
+"""Show what a day file holds, and which rows of its inputs were dropped."""
 
 import argparse
 import json
@@ -6,7 +6,7 @@ from typing import Any
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("day", help="a file made by `gpumcp prepare`")
+    parser.add_argument("day", metavar="DAY", help="a file made by `gpumcp prepare`")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 

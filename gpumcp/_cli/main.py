@@ -6,15 +6,14 @@ what is slow to load inside `execute`. Notes go through the `gpumcp` logger to s
 
 import argparse
 import contextlib
-import io
 import logging
 import os
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from importlib import import_module
-from typing import Any, TextIO
 
+from gpumcp._cli.stdout import CheckedOutput
 from gpumcp._errors import GpumcpError
 from gpumcp._spelling import naming_flags
 from gpumcp._version import __version__
@@ -40,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     logger.setLevel(logging.INFO)
     logger.addHandler(notes)
     try:
-        with naming_flags(), contextlib.redirect_stdout(_Output(sys.stdout)):
+        with naming_flags(), contextlib.redirect_stdout(CheckedOutput(sys.stdout)):
             try:
                 arguments = _parser().parse_args(argv)
                 return arguments.execute(arguments) or 0
@@ -61,40 +60,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         logger.removeHandler(notes)
 
 
-class _Output:
-    """Standard output, whose failures are told apart from those of any other file."""
-
-    def __init__(self, stream: TextIO | None) -> None:
-        self._stream = stream or io.StringIO()  # Python gives None if it is closed.
-
-    def write(self, text: str) -> int:
-        with self._reporting_failure():
-            return self._stream.write(text)
-
-    def flush(self) -> None:
-        with self._reporting_failure():
-            self._stream.flush()
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)
-
-    @contextlib.contextmanager
-    def _reporting_failure(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            with contextlib.suppress(OSError):  # Python would try again at its exit.
-                os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
-            if isinstance(error, BrokenPipeError):
-                raise
-            raise GpumcpError(
-                f"Cannot write to standard output: {error.strerror}. Free some space, or send the output elsewhere."
-            ) from None
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="gpumcp", description="Exact ensembles of minimum-cost percolation on flight schedules."
+        prog="gpumcp",
+        description="Simulate passengers who book the cheapest itinerary on a day of flights or trains, until the "
+        "seats run out. The model is minimum-cost percolation.",
+        epilog="To try it on an invented day, type `gpumcp run`. `gpumcp COMMAND --help` explains a command.",
     )
     parser.add_argument("--version", action="version", version=f"gpumcp {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

@@ -1,4 +1,4 @@
-"""Write one self-contained HTML page of a results file: findings, comparisons, figures, settings and provenance."""
+"""Write a report on a results file, as one HTML page with the findings, figures and settings."""
 
 import argparse
 
@@ -7,17 +7,19 @@ from gpumcp._errors import GpumcpError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("results", help="a file made by `gpumcp run` or `gpumcp merge`")
-    parser.add_argument("-o", "--output", default="report.html", metavar="FILE", help="default report.html")
-    parser.add_argument("--figures", metavar="FOLDER", help="also save each figure there")
-    parser.add_argument("--format", metavar="png,svg,pdf", help="of the saved figures (default png)")
+    parser.add_argument(
+        "results", metavar="RESULTS", help="a file made by `gpumcp run`, `gpumcp rank` or `gpumcp merge`"
+    )
+    parser.add_argument("-o", "--output", default="report.html", metavar="FILE", help="the page (default: report.html)")
+    parser.add_argument("--figures", metavar="FOLDER", help="also save each figure in this folder")
+    parser.add_argument("--format", metavar="png,svg,pdf", help="the formats of the saved figures (default: png)")
     parser.add_argument("--force", action="store_true", help="replace existing files")
     add_choice_options(parser)
 
 
 def execute(arguments: argparse.Namespace) -> None:
     if arguments.format and arguments.figures is None:
-        raise GpumcpError("--format is that of the saved figures. Name their folder with --figures.")
+        raise GpumcpError("--format applies to saved figures. Name their folder with --figures.")
     from gpumcp._report.page import report
 
     options = {"figures": arguments.figures, "formats": arguments.format or "png", "force": arguments.force}

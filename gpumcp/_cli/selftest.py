@@ -1,6 +1,6 @@
-"""List the backends, say why any is unavailable, and compare the rest.
+"""Check that every backend on this machine gives the same results.
 
-Exits 1 if one gives other results.
+It also says why a backend is unavailable. The exit status is 1 if any results differ.
 """
 
 import argparse
@@ -8,8 +8,15 @@ import json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("day", nargs="?", metavar="DAY", help="compare whole realizations of this day (minutes)")
-    parser.add_argument("--demand", metavar="KIND", help="gravity, tickets or table (default the day's first)")
+    parser.add_argument(
+        "day",
+        nargs="?",
+        metavar="DAY",
+        help="use this day file, which can take minutes (default: a tiny built-in case)",
+    )
+    parser.add_argument(
+        "--demand", metavar="KIND", help="the kind of demand (default: the first that `gpumcp info` lists)"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 

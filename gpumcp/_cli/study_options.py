@@ -1,38 +1,42 @@
 """The options that say what to run, shared by `run`, `rank` and `submit`."""
 
 import argparse
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from gpumcp._cli.setting_options import add_setting_options, setting_keywords
-from gpumcp._engines.backend_names import BACKENDS
 from gpumcp._errors import GpumcpError
 
 if TYPE_CHECKING:
     from gpumcp._study.study import Study
 
+_DEFAULTS = {"realizations": 8, "tallies": "all"}
 
-def add_study_options(parser: argparse.ArgumentParser) -> None:
+
+def add_study_options(parser: argparse.ArgumentParser, defaults: Mapping[str, Any] = _DEFAULTS) -> None:
+    """`defaults` are only shown. An option that is not given stays None, so that a study file can set it."""
+    parser.usage = "%(prog)s [DAY ... | STUDY] [options]"
     parser.add_argument("source", nargs="*", metavar="DAY|STUDY", help="day files, or one study file (.toml)")
-    parser.add_argument("--study-of", metavar="RESULTS", help="take the study, days included, from a results file")
-    parser.add_argument("--size", type=float, metavar="X", help="size of the synthetic day; 1 is like a US day")
-    parser.add_argument("-n", "--realizations", type=int, metavar="N", help="realizations of each scenario (default 8)")
+    parser.add_argument("--study-of", metavar="RESULTS", help="take the study and its days from this results file")
+    parser.add_argument(
+        "--size", type=float, metavar="X", help="the size of the synthetic day (default: 1, which is like a US day)"
+    )
+    parser.add_argument(
+        "-n",
+        "--realizations",
+        type=int,
+        metavar="N",
+        help=f"the number of realizations of each scenario (default: {defaults['realizations']})",
+    )
     parser.add_argument("--seed", type=int, help="the same seed gives the same results (default: a fresh one)")
     parser.add_argument("--itineraries", action="store_true", default=None, help="also store every booking")
     parser.add_argument(
         "--tallies",
         choices=("all", "light"),
-        help="light does not count the passengers of each pair, flight and connection, which saves time and space",
+        help="light does not count the passengers of each pair, flight and connection, which saves time and space "
+        f"(default: {defaults['tallies']})",
     )
-    add_setting_options(parser)
-
-
-def add_backend_option(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument(
-        "--backend",
-        default="auto",
-        choices=BACKENDS,
-        help="the engine, which never changes the results; auto, the default, uses the CPU and every usable GPU",
-    )
+    add_setting_options(parser, defaults)
 
 
 def source_of(arguments: argparse.Namespace) -> "Study | str | list[str] | None":

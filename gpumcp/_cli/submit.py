@@ -1,29 +1,43 @@
 """Run a study as a Slurm job array, and merge its parts.
 
-Submitting again runs only what is missing. Parts and logs are kept in a folder beside the output.
+The study needs a seed. Submitting it again runs only what is missing. Parts and logs are kept in a folder beside
+the output.
 """
 
 import argparse
 
-from gpumcp._cli.study_options import add_backend_option, add_study_options, source_of, study_keywords
+from gpumcp._cli.run_options import add_backend_option
+from gpumcp._cli.study_options import add_study_options, source_of, study_keywords
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_study_options(parser)
     slurm = parser.add_argument_group("Slurm")
-    slurm.add_argument("--tasks", type=int, metavar="N", help="size of the array (default: by the work, at most 100)")
-    slurm.add_argument("--partition", metavar="NAME")
-    slurm.add_argument("--time", default="60", help="of each task: minutes, H:MM:SS or D-HH:MM:SS (default 60)")
-    slurm.add_argument("--cores", type=int, default=1, metavar="N", help="of each task (default 1)")
-    slurm.add_argument("--gpus", type=int, default=0, metavar="N", help="of each task (default 0)")
     slurm.add_argument(
-        "--sbatch", action="append", default=[], metavar="KEY=VALUE", help="another option, such as mem=4G; repeatable"
+        "--tasks", type=int, metavar="N", help="the number of tasks in the array (default: chosen from -n, at most 100)"
+    )
+    slurm.add_argument("--partition", metavar="NAME", help="the partition to submit to")
+    slurm.add_argument(
+        "--time", default="60", help="each task's time limit, as minutes, H:MM:SS or D-HH:MM:SS (default: 60)"
+    )
+    slurm.add_argument("--cores", type=int, default=1, metavar="N", help="the cores of each task (default: 1)")
+    slurm.add_argument("--gpus", type=int, default=0, metavar="N", help="the GPUs of each task (default: 0)")
+    slurm.add_argument(
+        "--sbatch",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="another option for sbatch, such as mem=4G; may be repeated",
     )
     add_backend_option(slurm)
-    slurm.add_argument("--dry-run", action="store_true", help="print the job scripts; write and submit nothing")
+    slurm.add_argument("--dry-run", action="store_true", help="only print the job scripts")
     output = parser.add_argument_group("output")
-    output.add_argument("-o", "--output", default="results.h5", metavar="FILE", help="default results.h5")
-    output.add_argument("--force", action="store_true", help="replace the output and the parts of another study")
+    output.add_argument(
+        "-o", "--output", default="results.h5", metavar="FILE", help="the merged file (default: results.h5)"
+    )
+    output.add_argument(
+        "--force", action="store_true", help="replace the output and its parts if they belong to another study"
+    )
 
 
 def execute(arguments: argparse.Namespace) -> None:

@@ -14,7 +14,9 @@ _IN_ASCII = str.maketrans(
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("results", help="a file made by `gpumcp run` or `gpumcp merge`")
+    parser.add_argument(
+        "results", metavar="RESULTS", help="a file made by `gpumcp run`, `gpumcp rank` or `gpumcp merge`"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON, with every setting and digest")
 
 
