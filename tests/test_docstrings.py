@@ -1,9 +1,11 @@
 """Every public name has a whole NumPy-style docstring, and its example runs."""
 
+import ast
 import contextlib
 import dataclasses
 import doctest
 import inspect
+import re
 import shutil
 from functools import cached_property
 
@@ -21,10 +23,7 @@ UNWANTED = {"GL01", "ES01", "SA01"}
 
 
 def docstring(name):
-    text = inspect.getdoc(getattr(gpumcp, name)) or ""
-    if "Examples" not in text:
-        pytest.skip("not written yet")
-    return text
+    return inspect.getdoc(getattr(gpumcp, name))
 
 
 def faults(path, *unwanted):
@@ -70,6 +69,19 @@ def test_the_docstring_is_whole(name):
             assert value.__doc__, member
     fields = [each.name for each in dataclasses.fields(public)] if dataclasses.is_dataclass(public) else []
     assert {each for each in getattr(public, "_fields", fields) if not each.startswith("_")} <= listed
+
+
+def test_the_stated_defaults_are_the_real_ones():
+    stated, real = {}, {}
+    for name in NAMES:
+        public = getattr(gpumcp, name)
+        for entry in NumpyDocString(docstring(name))["Parameters"]:
+            if default := re.search(r", default (.+)", entry.type):
+                for word in entry.name.split(", "):
+                    stated[name, word] = ast.literal_eval(default[1])
+                    real[name, word] = inspect.signature(public).parameters[word].default
+    assert stated == real
+    assert stated["Scenario", "delta"] == 30
 
 
 @pytest.mark.parametrize("name", NAMES)

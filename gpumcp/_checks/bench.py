@@ -38,13 +38,50 @@ def bench(
     jobs: int | None = None,
     gpu_realizations: int | None = None,
 ) -> dict[str, Any]:
-    """Time each cost on one core, on `jobs` cores (default all), and on the GPUs if there are any.
+    """Time realizations under each cost on one core, on several cores, and on the GPUs if there are any.
 
-    Each core runs `realizations`. The GPUs run `gpu_realizations`, by default twice as many as they hold at once;
-    0 leaves them out. A time is the wall time over the number of realizations, with the engine's tables and all
-    tallies, but without compiling, reading or writing. Gives `day`, `synthetic`, `flights`, `cooperation`, `demand`,
-    `runs`, `gpu_unavailable` and `peak_memory_mb` (of the process, before any GPU is used). A run on GPUs has
-    `host_share`: the processor time that the host spent on each realization, over the time of one on a core.
+    A time is the wall time divided by the number of realizations. It includes building the engine's tables and
+    keeping all tallies, but not compiling, reading or writing.
+
+    Parameters
+    ----------
+    day : Day or path, optional
+        The day to time. Without it, the built-in synthetic day is used.
+    cost : str or sequence of str, optional
+        The costs to time; by default "length", "duration" and "seats".
+    cooperation : {"none", "partial", "full"}, default "full"
+        The level of cooperation.
+    demand : str, optional
+        The kind of demand; by default the first that ``info`` lists.
+    max_layover : int, optional
+        The longest gap of a connection, in minutes.
+    realizations : int, default 4
+        How many realizations each core runs.
+    jobs : int, optional
+        The number of cores to compare with one core; by default all.
+    gpu_realizations : int, optional
+        How many realizations the GPUs run; by default twice as many as they can run at once. 0 leaves them out.
+
+    Returns
+    -------
+    dict
+        Its ``runs`` has a dict for each timing, with ``cost``, ``backend``, ``device``, ``threads``,
+        ``realizations``, ``seconds`` for each realization, and the ``speedup`` over one core. For GPUs,
+        ``host_share`` is the CPU time spent on each of their realizations, as a share of the time of one on a core.
+
+        ``day``, ``synthetic``, ``flights``, ``cooperation`` and ``demand`` say what was timed. ``gpu_unavailable``
+        says why no GPU could be used. ``peak_memory_mb`` is the process's peak before any GPU is used, on Linux.
+
+    Raises
+    ------
+    GpumcpError
+        If an argument is not valid, the day cannot be read, or two runs of one realization book differently.
+
+    Examples
+    --------
+    >>> found = gpumcp.bench(day, cost="length", jobs=2, gpu_realizations=0)
+    >>> [(run["threads"], run["realizations"]) for run in found["runs"]]
+    [(1, 4), (2, 8)]
     """
     whole_number("realizations", realizations, 1, 100_000)
     if gpu_realizations is not None:

@@ -21,11 +21,34 @@ from gpumcp._scenario.settings import COSTS
 
 
 def selftest(day: Day | StrPath | None = None, *, demand: str | None = None) -> list[dict[str, Any]]:
-    """Compare the backends, in every booking and tally, on one realization for each cost.
+    """Check that every backend on this machine gives the same results.
 
-    Without a day the case is small and the standard is the reference. On a day it is the CPU engine, under full
-    cooperation. Gives a row for each backend and each GPU: `backend`, `device`, `status` ("standard", "agrees",
-    "differs" or "unavailable"), `detail`, and `digests` by cost.
+    Each backend runs one realization under each cost, and is compared with a standard in every booking and tally.
+
+    Parameters
+    ----------
+    day : Day or path, optional
+        A day to run under full cooperation, with the CPU engine as the standard. That can take minutes. Without it,
+        a tiny built-in case is run, and the standard is the plain reference engine.
+    demand : str, optional
+        The kind of demand on that day; by default the first that ``info`` lists.
+
+    Returns
+    -------
+    list of dict
+        A row for each backend and each GPU, with ``backend``, ``device``, ``status``, ``detail`` and the ``digests``
+        by cost. The status is "standard", "agrees", "differs" or "unavailable", and ``detail`` explains the last two.
+
+    Raises
+    ------
+    GpumcpError
+        If the day cannot be read, or lacks the demand. A backend that differs or is missing raises nothing.
+
+    Examples
+    --------
+    >>> status = {row["backend"]: row["status"] for row in gpumcp.selftest()}
+    >>> status["reference"], status["cpu"]
+    ('standard', 'agrees')
     """
     jobs = sample_jobs() if day is None else [first_jobs(each, 1)[0] for each in problems_on(day, COSTS, demand)]
     standard = ReferenceEngine() if day is None else CpuEngine()
