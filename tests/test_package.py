@@ -1,17 +1,22 @@
 """The package as a whole: its public names, its layers and its wheel."""
 
 import ast
+import inspect
 import os
 import re
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
+
+import pytest
 
 import gpumcp
 from gpumcp._engines.cuda.source import kernel_source
 
 ROOT = Path(__file__).parents[1]
+FIRST_RELEASE = tomllib.loads((ROOT / "tests" / "first_release.toml").read_text(encoding="utf-8"))
 LAYERS = (
     *("_readers", "_download", "_day", "_scenario", "_engines", "_study", "_results", "_ranking", "_ensemble"),
     *("_analysis", "_figures", "_report", "_cluster", "_classic", "_checks", "_cli"),
@@ -32,15 +37,32 @@ def test_imports_run_one_way():
         part = path.relative_to(ROOT / "gpumcp").parts[0]
         if part in ("__init__.py", "__main__.py"):
             continue
-        later = LAYERS[LAYERS.index(part) + 1 :] if part in LAYERS else LAYERS
+        allowed = LAYERS[: LAYERS.index(part) + 1] if part in LAYERS else ()
+        forbidden = {*LAYERS, *gpumcp.__all__} - set(allowed)  # A public name could come from any layer.
         for name in imports(path):
-            assert not (name[0] == "gpumcp" and set(name[1:2]) & set(later)), f"{path} imports {'.'.join(name)}"
+            assert not (name[0] == "gpumcp" and set(name[1:2]) & forbidden), f"{path} imports {'.'.join(name)}"
             assert not (part == "_engines" and name[0] in ("pandas", "h5py")), f"{path} imports {name[0]}"
 
 
 def test_the_reference_shows_every_public_name():
     shown = re.findall(r"\.\. \w+:: gpumcp\.(\w+)", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"))
     assert sorted(shown) == sorted(gpumcp.__all__)
+
+
+@pytest.mark.parametrize(("name", "arguments"), FIRST_RELEASE["python"].items(), ids=FIRST_RELEASE["python"])
+def test_the_first_releases_names_and_arguments_remain(name, arguments):
+    assert name in gpumcp.__all__
+    if arguments:
+        positional, _, keywords = (part.split() for part in arguments.partition("*"))
+        signature = inspect.signature(getattr(gpumcp, name))
+        bound = signature.bind_partial(*positional, **{word: word for word in keywords})
+        assert bound.arguments == {word: word for word in positional + keywords}
+
+
+@pytest.mark.parametrize(("command", "options"), FIRST_RELEASE["commands"].items(), ids=FIRST_RELEASE["commands"])
+def test_the_first_releases_options_remain(cli, command, options):
+    listed = re.findall(r"(?:^  |, )(--?[a-z-]+)", cli(command, "--help")[1], re.MULTILINE)
+    assert set(options.split()) <= set(listed)
 
 
 def test_help_loads_no_heavy_library():

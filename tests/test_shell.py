@@ -45,4 +45,4 @@ def test_no_other_module_quotes_a_command():
     """Slurm's job script is for bash on any platform."""
     files = Path(gpumcp.__file__).parent.glob("**/*.py")
     quoting = {path.name for path in files if re.search(r"shlex\.(join|quote)", path.read_text(encoding="utf-8"))}
-    assert quoting <= {"_shell.py", "slurm.py"}
+    assert quoting - {"slurm.py"} == {"_shell.py"}

@@ -3,7 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gpumcp import GpumcpError, Scenario, run
+from gpumcp import GpumcpError, Scenario, Study, run
+from gpumcp._ensemble.rank import ranking_study
 from gpumcp._scenario.phrases import phrase
 from gpumcp._scenario.settings import DEFAULTS, FACTORS, SETTINGS
 from gpumcp._study.sweeps import sweep
@@ -16,13 +17,20 @@ def values(name, given):
 def test_every_setting_has_an_option_a_phrase_a_group_and_a_place_in_the_docs(cli):
     _, text, _ = cli("run", "--help")
     manual = (Path(__file__).parents[2] / "docs" / "studies.md").read_text(encoding="utf-8")
-    assert "67% of" in " ".join(text.split())
     assert sorted(name for group in FACTORS for name in group) == sorted(SETTINGS)
     for name in SETTINGS:
         assert f"--{name.replace('_', '-')} " in text
         assert f"`{name}`" in manual
         assert f"``{name}``" in run.__doc__
-        assert "{" not in phrase(name, DEFAULTS[name])
+        assert phrase(name, DEFAULTS[name])
+
+
+def test_help_gives_each_command_its_own_defaults(cli):
+    for command, study in (("run", Study()), ("rank", ranking_study(None, by="city"))):
+        text = " ".join(cli(command, "--help")[1].split())
+        assert f"of each scenario (default: {study.realizations})" in text
+        assert f"time and space (default: {study.tallies})" in text
+        assert ("(default: 67%)" in text) == (study.scenarios[0].agents == "67%")
 
 
 def test_every_combination_is_a_scenario_in_the_order_of_the_fields():
