@@ -40,6 +40,11 @@ def for_caller(message: str) -> str:
     return with_flags(message) if _on_command_line else _MENTION.sub(_as_keyword, message)
 
 
+def either(*, on_command_line: str, in_python: str) -> str:
+    """For advice that differs in more than the spelling of an option."""
+    return on_command_line if _on_command_line else in_python
+
+
 def with_flags(message: str) -> str:
     return _MENTION.sub(lambda mention: mention[0].strip("`"), message)
 

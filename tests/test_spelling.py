@@ -60,6 +60,13 @@ def test_one_mistake_in_both_spellings(cli, tmp_path):
         gpumcp.run(study)
 
 
+def test_advice_to_repeat_a_study_fits_the_caller(cli):
+    results = Path(__file__).parent / "results" / "format-1.h5"
+    assert "`gpumcp run --study-of " in cli("run", results)[2]
+    with pytest.raises(GpumcpError, match=r"`gpumcp.run\(gpumcp.load_results\('.*format-1.h5'\).study\)`"):
+        gpumcp.run(results)
+
+
 def sentences(path):
     """The texts in a module, without its docstrings. A field of an f-string reads as 1."""
     tree = ast.parse(path.read_text(encoding="utf-8"))

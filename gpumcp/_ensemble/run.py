@@ -1,35 +1,27 @@
-"""From a study to a results file."""
+"""`run`: from its arguments to a plan, and to the results file that it starts or resumes."""
 
 import functools
-import logging
 import numbers
 import os
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from gpumcp._engines.backends import open_engine
-from gpumcp._engines.contract import Engine
-from gpumcp._ensemble.execution import Execution
+from gpumcp._ensemble.carry_out import carry_out
 from gpumcp._ensemble.plan import Plan
-from gpumcp._ensemble.progress import Progress, duration, showing
+from gpumcp._ensemble.progress import Progress
 from gpumcp._ensemble.source import Source, as_study, is_study, refuse_input_as_output
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath
-from gpumcp._ranking.stages import next_stage
 from gpumcp._results.claim import claiming
-from gpumcp._results.header import Header
 from gpumcp._results.results import Results
 from gpumcp._results.store import ResultsFile
 from gpumcp._results.tally import require_room
 from gpumcp._results.writer import Writer
-from gpumcp._stopping import stopping_on_signals
 from gpumcp._study.shard import NEEDS_SEED, Shard, parse_shard
 from gpumcp._study.study import Study, fresh_seed, whole_number
 from gpumcp._study.sweeps import Swept
-
-log = logging.getLogger("gpumcp")
 
 
 def run(
@@ -51,7 +43,7 @@ def run(
     progress: bool | Progress = True,
     **sweeps: Swept,
 ) -> Results:
-    """Run an ensemble of each scenario, and write them all to one results file.
+    """Simulate each scenario a number of times, and write all the results to one file.
 
     If the source is a study, each keyword that you give takes the place of the study's own value. Ctrl-C or a
     scheduler's signal saves the realizations that have finished, and ``resume=True`` goes on from there.
@@ -96,19 +88,23 @@ def run(
         Whether to show progress, or a function to call with the realizations done and their total.
     **sweeps
         The settings of the scenarios. Give a list of values to sweep a setting: every combination is a scenario.
-        ``Scenario`` tells more of each one, and gives its default.
+        ``Scenario`` explains each one in full, and gives its default.
 
         - ``cooperation``: the carriers that passengers may change between: "none", "partial" or "full".
         - ``cost``: what they minimize: "length", "duration", "seats", or a sum such as "duration + 45*changes".
         - ``demand``: the trips that they want: "gravity", "tickets", "table", "uniform", or a blend of those.
-        - ``delta``, ``epsilon``: the minutes that a connection must exceed, between partners and between others.
+        - ``delta``, ``epsilon``: the minutes that a connection's gap must exceed. ``delta`` holds within a carrier
+          and between partners, and ``epsilon`` between other carriers.
         - ``max_layover``: the longest gap of a connection, in minutes.
-        - ``alpha``, ``beta``, ``gamma``, ``min_distance``: the exponents and the shortest trip of gravity demand.
-        - ``remove_carrier``, ``remove_route``, ``close_airport``, ``close_city``: whose flights to remove.
-        - ``remove_aircraft``, ``remove_flights``: the probability that each one is removed at random.
+        - ``alpha``, ``beta``, ``gamma``: in gravity demand, the exponents of the two populations and the distance.
+        - ``min_distance``: cities at most this many km apart have no gravity demand.
+        - ``remove_carrier``, ``remove_route``, ``close_airport``, ``close_city``: what to shut down, such
+          as "DL", "JFK-LAX", "ATL" or "ATL@14:00/18:00".
+        - ``remove_aircraft``, ``remove_flights``: the probability that each aircraft, or each flight, is removed.
         - ``add_partners``: carriers to make partners, such as "AA+AS".
         - ``seat_scale``: the factor by which every flight's seats are multiplied.
-        - ``max_changes``, ``max_cost``, ``depart``: the changes, cost and hours of departure that passengers accept.
+        - ``max_changes``, ``max_cost``: the most changes and the highest cost that passengers accept.
+        - ``depart``: the local times between which they set out, such as "06:00/10:00".
         - ``passengers``: a table of classes of passengers, each with its own cost and limits.
         - ``agents``: the number of agents after which a realization ends, or a share of the seats such as "67%".
 
@@ -153,24 +149,10 @@ def run(
         header = plan.header(_seed(study, earlier), part)
         if earlier:
             earlier.require_resumable(header)
-            header = header if earlier.header == earlier.header.opening else earlier.header
-        execution = Execution(plan, header, earlier, writer, checkpoint)
-        _announce(plan, header, execution, earlier)
-        most = header.planned if header.ranking else execution.total
-        engine = functools.cache(lambda: open_engine(backend, jobs=jobs, devices=devices, realizations=most))
-        try:
-            if execution.total:
-                _execute(execution, target, engine(), progress)
-            elif not earlier or earlier.header.realizations != header.realizations:
-                writer.save()
-            while header.ranking and part == Shard() and (stage := next_stage(file := ResultsFile(target))):
-                execution = Execution(plan, stage[0], file, writer, checkpoint)
-                log.info("%s", plan.day(0).words(stage[1]))
-                _execute(execution, target, engine(), progress)
-        finally:
-            writer.discard()
-        if not execution.total:
-            log.info("Nothing is left to run for %s.", target)
+            if earlier.header != earlier.header.opening:  # It is a ranking that has planned further stages.
+                header = earlier.header
+        engine = functools.partial(open_engine, backend, jobs=jobs, devices=devices)
+        carry_out(plan, header, earlier, writer, checkpoint, engine, progress)
         return Results(target)
 
 
@@ -195,31 +177,3 @@ def _seed(study: Study, earlier: ResultsFile | None) -> int:
     if study.seed is not None:
         return study.seed
     return earlier.header.seed if earlier else fresh_seed()
-
-
-def _announce(plan: Plan, header: Header, execution: Execution, earlier: ResultsFile | None) -> None:
-    if not execution.total:
-        return
-    for day in map(plan.day, range(len(header.days))):
-        log.info("Day: %s, %s %s", day.label, f"{len(day.flights):,}", day.words("flights"))
-    line = f"Scenarios: {len(header.cases):,}; realizations of each: {header.realizations:,}"
-    if header.shard != Shard():
-        line += f"; in shard {header.shard}: {len(header.shard.realizations(header.realizations)):,}"
-    log.info("%s", line)
-    if earlier:
-        log.info("Resuming %s: %s done, %s to go", earlier.path, f"{earlier.count:,}", f"{execution.total:,}")
-
-
-def _execute(execution: Execution, target: Path, engine: Engine, progress: bool | Progress) -> None:
-    began = time.monotonic()
-    with stopping_on_signals() as stop, showing(progress, execution.work()) as show:
-        try:
-            execution.run(engine, stop, show)
-        finally:
-            if execution.saved == execution.total:
-                log.info("Wrote %s in %s", target, duration(time.monotonic() - began))
-                shares = (f"{count:,} on {device}" for device, count in execution.contributed.most_common())
-                log.info("Realizations: %s.", "; ".join(shares))
-            elif execution.saved:
-                saved = f"{execution.saved:,} of {execution.total:,}"
-                log.warning("Stopped with %s realizations saved in %s. Go on with `--resume`.", saved, target)

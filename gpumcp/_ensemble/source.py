@@ -12,6 +12,7 @@ from gpumcp._hdf5 import kind_of
 from gpumcp._output import StrPath, is_among
 from gpumcp._scenario.settings import COOPERATIONS, Scenario
 from gpumcp._shell import command_line
+from gpumcp._spelling import either
 from gpumcp._study.study import PLAIN_KEYS, Study
 from gpumcp._study.study_file import load_study
 from gpumcp._study.sweeps import sweep
@@ -43,9 +44,13 @@ def _checked_day(source: Any) -> Day | StrPath:
     if _is_study_file(source):
         raise GpumcpError(f"{source} is a study file, which names its own days. Give it alone, or give only days.")
     if kind_of(source) == "results":
+        again = either(
+            on_command_line=command_line("gpumcp", "run", "--study-of", Path(source)),
+            in_python=f"gpumcp.run(gpumcp.load_results({str(source)!r}).study)",
+        )
         raise GpumcpError(
             f"{source} is a results file, not a day file. Give a file made by `gpumcp prepare`, "
-            f"or run its study again with `{command_line('gpumcp', 'run', '--study-of', Path(source))}`."
+            f"or run its study again with `{again}`."
         )
     return source
 

@@ -30,7 +30,7 @@ class Shard(NamedTuple):
 
 def parse_shard(given: str | tuple[int, int]) -> Shard:
     """From `K/N`, (K, N), `auto` or `auto:FIRST-LAST[:STEP]`."""
-    text = "/".join(map(str, given)) if isinstance(given, tuple) else str(given).strip()
+    text = "/".join(map(str, given)) if isinstance(given, tuple | list) else str(given).strip()
     if match := re.fullmatch(rf"auto(?::{_RANGE})?", text):
         return _from_array(os.environ, _indices(match) if match[1] else None)
     match = re.fullmatch(r"(\d{1,9})/(\d{1,9})", text)

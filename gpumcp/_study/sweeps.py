@@ -43,7 +43,7 @@ def swept_values(name: str, given: Any) -> list[Any]:
         given = given.split(",")
     elif isinstance(given, set | frozenset):
         given = sorted(given, key=str)
-    elif isinstance(given, Mapping) or not isinstance(given, Iterable) or kind.is_single(given):
+    elif isinstance(given, Mapping | bytes) or not isinstance(given, Iterable) or kind.is_single(given):
         given = [given]
     values = [_parsed(name, kind, value) for value in given]
     if not values:
