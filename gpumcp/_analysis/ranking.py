@@ -22,7 +22,7 @@ def greedy_table(ensembles: Sequence[Ensemble]) -> pd.DataFrame:
     """A row for each choice. Its effect is on top of the choices before it, and `total` adds those up."""
     file = ensembles[0].file
     if not (file.header.ranking and file.header.ranking.greedy):
-        raise Lacking(f"{file.path} holds no greedy choices. Make them with `gpumcp rank --greedy K`.")
+        raise Lacking(f"{file.path} holds no greedy choices. Rank again with `--greedy K`.")
     steps = range(step_count(file.header))
     winners = (standing for step in steps for standing in _standings(ensembles, step)[:1])
     table = pd.DataFrame(_row(place, each) for place, each in enumerate(winners, 1))
@@ -45,7 +45,7 @@ def _standings(ensembles: Sequence[Ensemble], step: int) -> list[Standing]:
     by_case = {each.number: each for each in ensembles[0].everything()}
     standings = Step(file, step, lambda case: by_case[case].record()).standings()
     if not (standings or step):
-        raise Lacking(f"{file.path} has no results of any candidate yet. Go on with `gpumcp rank --resume`.")
+        raise Lacking(f"{file.path} has no results of any candidate yet. Rank again with `--resume`.")
     return standings
 
 
