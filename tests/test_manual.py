@@ -3,7 +3,7 @@
 - `sh` and `python` blocks are run. `download` gets a day of two flights from a server on loopback, and `submit` only
   prints its job scripts. `make` is run by .ci/run, and `pip` is not run.
 - A block is saved as a file if the paragraph before it ends with the file's name and a colon.
-- A `text` block quotes output, so each of its rows of numbers must have been printed.
+- A `text` block quotes output, so each of its lines must have been printed. A line may stop early.
 - A page must draw every picture that it shows from docs/images. `make pictures` copies them there.
 """
 
@@ -30,8 +30,9 @@ def commands(block):
     return [words for line in block.replace("\\\n", " ").splitlines() if (words := shlex.split(line, comments=True))]
 
 
-def numbers(line):
-    return " ".join(["", *re.findall(r"-?\d+(?:[,.]\d+)*", line), ""])
+def spaced(text):
+    """With one space around each word, so that the width of a column or of the terminal does not matter."""
+    return " ".join(["", *text.removesuffix("…").split(), ""])
 
 
 def carry_out(command, page, cli):
@@ -75,8 +76,7 @@ def test_a_page_does_what_it_says(page, cli, capsys):
             printed += capsys.readouterr().out
         else:
             assert language == "text"
-            rows = numbers(printed.replace("\n", " "))
-            assert not [line for line in body.splitlines() if numbers(line) not in rows], printed
+            assert not [line for line in body.splitlines() if spaced(line) not in spaced(printed)], printed
 
     for name in re.findall(r"!\[.*?\]\([./\w]*images/(.+?)\)", text):
         with Image.open(name) as picture:
