@@ -56,7 +56,17 @@ def add_commands(app: Sphinx, page: str, source: list[str]) -> None:
             source[0] += f"\n## gpumcp {name}\n\n```text\n{printed.getvalue()}```\n"
 
 
+def unlink_folders(app: Sphinx, page: str, source: list[str]) -> None:
+    """A link to a folder of the repository works there, but the site has nothing that it could lead to."""
+
+    def unlinked(link: re.Match[str]) -> str:
+        return link[1] if (Path(app.srcdir, page).parent / link[2]).is_dir() else link[0]
+
+    source[0] = re.sub(r"\[([^][]+)\]\((\.\./[\w./-]+)\)", unlinked, source[0])
+
+
 def setup(app: Sphinx) -> None:
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", add_navigation)
     app.connect("source-read", add_commands)
+    app.connect("source-read", unlink_folders)
