@@ -15,7 +15,7 @@ from metering import Measured, benched, metered, printed
 from thinning import thinned
 
 import gpumcp
-from gpumcp._day.export import CLASSIC_FILES
+from gpumcp._day.export_classic import CLASSIC_FILES
 from gpumcp._scenario.settings import COSTS
 
 REALIZATIONS = 8

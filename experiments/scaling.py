@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from metering import Measured, benched, metered
 
 import gpumcp
-from gpumcp._day.export import CLASSIC_FILES
+from gpumcp._day.export_classic import CLASSIC_FILES
 from gpumcp._figures.canvas import house_style
 
 COLOURS = {"length": "#0072B2", "duration": "#E69F00", "seats": "#009E73"}

@@ -12,7 +12,7 @@ from gpumcp._analysis.sources import DEMAND_KEYS, NETWORK_KEYS, day_and_scenario
 from gpumcp._analysis.tables import RECIPES, known_name, tables_of
 from gpumcp._csv import write_csv
 from gpumcp._day.day import Day
-from gpumcp._day.export import CLASSIC_FILES, write_classic
+from gpumcp._day.export_classic import CLASSIC_FILES, write_classic
 from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath, check_outputs, make_folder
 from gpumcp._results.results import Results

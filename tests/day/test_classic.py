@@ -3,7 +3,7 @@ import pytest
 
 from gpumcp import GpumcpError, Scenario, _limits, info, prepare, synthetic_day
 from gpumcp._day.classic import read_classic
-from gpumcp._day.export import write_classic
+from gpumcp._day.export_classic import write_classic
 from gpumcp._day.gravity import gravity_demand
 from gpumcp._day.store import fingerprint
 from gpumcp._scenario.network import connect
