@@ -1,5 +1,8 @@
 """Small input files for tests of `prepare`. Their content is invented."""
 
+import io
+import zipfile
+
 import numpy as np
 
 FLIGHTS = """\
@@ -14,6 +17,13 @@ NAN,N4,DEN,JFK,2023-04-19T04:00Z,2023-04-19T07:40Z,0,2616.125
 def write(path, text):
     path.write_bytes(text if isinstance(text, bytes) else text.encode())
     return path
+
+
+def zipped(members):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return stream.getvalue()
 
 
 def utc(minutes):

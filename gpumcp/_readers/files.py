@@ -66,7 +66,9 @@ class File:
         rest = b""
         for block in self._blocks():
             if b"\0" in block:
-                raise GpumcpError(f"{self.name} is not a text file, or it is damaged. Give a CSV or Parquet table.")
+                raise GpumcpError(
+                    f"{self.name} holds a zero byte, so it is damaged or not a text file. Give a CSV or Parquet table."
+                )
             text = rest + block
             end = _last_line_end(text, quoted)
             if not end and len(text) > 2 * CHUNK_BYTES:

@@ -12,8 +12,16 @@ RENAMED = {"PBI": "DJT"}
 OTHER_CODE = RENAMED | {new: old for old, new in RENAMED.items()}
 
 _SAME_PLACE_DEGREES = 0.2
-# airportsdata gives the town that an airport lies in. These are known by the one that they serve.
-_TOWNS = {"BDL": "Hartford", "CVG": "Cincinnati", "CWA": "Wausau", "GSP": "Greenville", "ISP": "Islip"}
+# These airports are known by another town than the one that airportsdata gives, or by another spelling of it.
+_TOWNS = {
+    "BDL": "Hartford",
+    "CVG": "Cincinnati",
+    "CWA": "Wausau",
+    "GSP": "Greenville",
+    "ISP": "Islip",
+    "MFE": "McAllen",
+    "SWF": "Newburgh",
+}
 _LINE = {"ICAO": rb'\n("([^"]+)",.*)', "IATA": rb'\n("[^"]*","([^"]+)",.*)'}
 
 

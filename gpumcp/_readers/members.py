@@ -10,7 +10,7 @@ from gpumcp._readers.account import Account, some
 
 _NOT_DATA = (".html", ".htm", ".pdf", ".md", ".xml", ".prj", ".tfw", ".ovr", ".doc", ".docx", ".png", ".jpg")
 _ABOUT_PARTITIONS = ("_success", "_metadata", "_common_metadata")
-_ABOUT_DATA = ("readme", "license", "documentation", "term.csv", "terms.csv", ".", "~$", *_ABOUT_PARTITIONS)
+_ABOUT_DATA = ("license", "documentation", "term.csv", "terms.csv", ".", "~$", *_ABOUT_PARTITIONS)
 _FORMATS = ("parquet", "csv", "tsv", "xlsx", "xls", "ods", "txt", "asc")  # the best first
 _ENDINGS = re.compile(rf"(.*?)(?:\.({'|'.join(_FORMATS)}))?(?:\.(zip|gz|bz2|xz))?", re.IGNORECASE | re.DOTALL)
 

@@ -10,7 +10,7 @@ import pandas as pd
 from gpumcp import _limits
 from gpumcp._arrays import Floats
 from gpumcp._errors import GpumcpError
-from gpumcp._readers.account import Account
+from gpumcp._readers.account import Account, some
 from gpumcp._readers.gtfs.seats import LAYOUTS as BY_ROUTE
 from gpumcp._readers.layout import Layout
 from gpumcp._readers.rows import Rows
@@ -63,7 +63,8 @@ def read_seats(tables: list[Table], year: int, flown: Collection[str] | None = N
             seats = _plain(read(table)) | seats
     seats.pop("", None)
     if not seats:
-        raise GpumcpError(f"{tables[0].name} has no aircraft with a tail and a seat count. Give another `--seats`.")
+        names = some(table.name for table in tables)
+        raise GpumcpError(f"No aircraft has both a tail and a seat count in {names}. Give another `--seats`.")
     return seats
 
 

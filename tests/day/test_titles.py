@@ -1,4 +1,5 @@
 import airportsdata
+import pandas as pd
 import pytest
 
 from gpumcp import GpumcpError, export, load_day, prepare
@@ -18,12 +19,19 @@ def test_names_come_from_the_users_table_then_the_built_in_one_then_the_code(tmp
     assert (back.cities.title, back.airports.title) == (day.cities.title, day.airports.title)
 
 
+def test_a_city_goes_by_the_name_that_travellers_know():
+    routes = [("FLL", "CVG"), ("FLL", "PDX"), ("MIA", "PDX"), ("BUR", "PWM"), ("LAX", "SWF"), ("LAX", "PDX")]
+    times = {"departure": "2023-04-18T10:00Z", "arrival": "2023-04-18T17:00Z"}
+    flights = pd.DataFrame(routes, columns=["origin", "destination"]).assign(carrier="A", seats=1, **times)
+    cities = prepare(flights).cities
+    assert cities.name == ("BUR", "CVG", "FLL", "PDX", "PWM", "SWF")
+    assert cities.title == ("Los Angeles", "Cincinnati", "Miami", "Portland", "Portland (PWM)", "Newburgh")
+
+
 def test_the_real_cities(benchmark_day):
     cities = benchmark_day().cities
     title = dict(zip(cities.name, cities.title, strict=True))
-    assert [title[key] for key in ("BUR", "EWR", "BWI", "PDX", "PWM", "FLL", "CVG")] == (
-        ["Los Angeles", "New York", "Washington", "Portland", "Portland (PWM)", "Miami", "Cincinnati"]
-    )
+    assert [title[key] for key in ("EWR", "BWI", "FLL", "CVG")] == ["New York", "Washington", "Miami", "Cincinnati"]
 
 
 @pytest.mark.parametrize("codes", ["IATA", "ICAO"])

@@ -1,19 +1,11 @@
 """Small made-up files in the agencies' layouts, under their names."""
 
-import io
-import zipfile
+from tests.tables import zipped
 
 SCHEDULE = "On_Time_Marketing_Carrier_On_Time_Performance_Beginning_January_2018_2023_4.zip"
 REGISTRY = "ReleasableAircraft.2023.zip"
 CENSUS = "CenPop2020_Mean_TR.txt"
 TICKETS = "Origin_and_Destination_Survey_DB1BCoupon_2023_2.zip"
-
-
-def zipped(members):
-    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
-    return stream.getvalue()
 
 
 FILES = {

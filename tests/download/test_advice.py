@@ -12,7 +12,8 @@ import pytest
 
 from gpumcp import info
 from gpumcp._download.sources import public_files
-from tests.download.mirror import CENSUS, FILES, REGISTRY, SCHEDULE, TICKETS, zipped
+from tests.download.mirror import CENSUS, FILES, REGISTRY, SCHEDULE, TICKETS
+from tests.tables import zipped
 
 REPLIES = {"403": (403, b"", 0), "404": (404, b"", 0), "web page": (200, b"<html>", 6)}
 # the seats of the day and its kinds of demand, without each file

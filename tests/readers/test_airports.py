@@ -3,7 +3,9 @@ import pytest
 
 from gpumcp import GpumcpError, prepare
 from gpumcp._day.store import fingerprint
-from tests.tables import FLIGHTS, weights, write
+from gpumcp._readers.account import Account
+from gpumcp._readers.airports import read_airports
+from tests.tables import FLIGHTS, utc, weights, write
 
 OURAIRPORTS = """\
 id,ident,type,name,latitude_deg,longitude_deg,elevation_ft,continent,iso_country,iso_region,municipality,\
@@ -28,6 +30,8 @@ Airport ID,Name,City,Country,IATA,ICAO,Latitude,Longitude,Altitude,Timezone,DST,
 NUMBERED = "id,name,city,country,iata,icao,floors,gates,lat,lon,type,source\n1,New Field,,,DEN,,4,4,39.9,-104.7,a,b\n"
 BY_ICAO = "icao,name,latitude,longitude\nKDEN,New Field,39.9,-104.7\n"
 PLAIN = "code,latitude,longitude,timezone\nDEN,39.9,-104.7,\n"
+TRAINS = "carrier,origin,destination,departure,arrival,seats\nX,Nord,Kings,2023-04-18T09:00,2023-04-18T10:20,700\n"
+STATIONS = "code,latitude,longitude,timezone\nNord,48.88,2.355,Europe/Paris\nKings,51.53,-0.126,\n"
 
 
 @pytest.fixture
@@ -73,3 +77,35 @@ def test_a_faulty_row_matters_only_if_a_flight_needs_it(prepared, row):
 
 def test_a_needed_airport_without_a_position_is_taken_from_the_built_in_table(prepared):
     assert "line 3: ORD has no position, so the built-in table's is used" in str(prepared(f"{PLAIN}ORD,,,\n").notes)
+
+
+def test_own_stations_with_a_zone_from_the_position(prepared):
+    day = prepared(STATIONS, TRAINS)
+    assert day.airports.timezone == ("Europe/London", "Europe/Paris")
+    assert utc([*day.flights.departure, *day.flights.arrival]) == ["2023-04-18T07:00", "2023-04-18T09:20"]
+    assert day.flights.length_m[0] == pytest.approx(344_000, abs=1000)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (STATIONS.replace("Europe/Paris", "Paris"), "line 2: timezone 'Paris' is not an IANA time zone"),
+        (STATIONS.replace("48.88", "148.88"), "line 2: latitude '148.88' is not a number from -90 to 90"),
+        (STATIONS + "nord,1,1,UTC\n", "line 4: code 'nord' is listed before"),
+    ],
+)
+def test_bad_airports(text, cause, prepared):
+    with pytest.raises(GpumcpError, match=cause):
+        prepared(text, TRAINS)
+
+
+def test_own_airports_override_the_built_in_ones():
+    table = read_airports(pd.DataFrame({"code": ["JFK"], "lat": [1.0], "lon": [359.0], "tz": ["utc"]}), Account())
+    assert (table.get("JFK")[:2], table.zone("JFK"), table.zone("KORD")) == ((1, -1), "UTC", "America/Chicago")
+
+
+def test_real_openflights(data):
+    table = read_airports(data / "airports/airports.dat", Account())
+    assert table.get("GKA")[:2] == (-6.081689834590001, 145.391998291)
+    assert (table.zone("BIH"), table.zone("XWA")) == ("America/Los_Angeles", "America/Chicago")
+    assert ("XWA" in table.own, "PBI" in table.own) == (False, True)

@@ -9,8 +9,7 @@ import pytest
 
 from gpumcp import GpumcpError, prepare
 from gpumcp._day.store import fingerprint
-from tests.readers.test_table import zipped
-from tests.tables import FLIGHTS, utc, weights, write
+from tests.tables import FLIGHTS, utc, weights, write, zipped
 
 MARKETS = "MktID,AirportGroup,Passengers\n1,JFK:DEN,2\n2,DEN:ORD,3\n"
 

@@ -1,4 +1,4 @@
-"""The small real-world faults of the shared data. The other files here test each kind on inputs of their own."""
+"""The small faulty inputs in the folder of real data. The other files here test each kind on inputs of their own."""
 
 import zipfile
 

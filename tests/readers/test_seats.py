@@ -35,6 +35,12 @@ def test_half_of_the_registry_is_refused(tmp_path):
         read_seats(open_seats(write(tmp_path / "MASTER.txt", MASTER), Account()), 2023)
 
 
+def test_a_registry_without_models_is_refused_with_both_files(tmp_path):
+    write(tmp_path / "ACFTREF.txt", "CODE,NO-SEATS\n")
+    with pytest.raises(GpumcpError, match=r"No aircraft has .*MASTER\.txt, .*ACFTREF\.txt"):
+        read_seats(open_seats(write(tmp_path / "MASTER.txt", MASTER), Account()), 2023)
+
+
 def test_b43_takes_the_nearest_year_and_no_freighters():
     rows = [(2019, "N1", 150), (2020, "N1", 160), (2020, "N1", 0), (2018, "N2", 50), (2022, "N2", 70), (2020, "N3", 0)]
     frame = pd.DataFrame(rows, columns=["YEAR", "TAIL_NUMBER", "NUMBER_OF_SEATS"])

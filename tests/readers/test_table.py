@@ -3,7 +3,6 @@ import gzip
 import io
 import lzma
 import os
-import zipfile
 
 import pandas as pd
 import pytest
@@ -11,17 +10,10 @@ import pytest
 from gpumcp import GpumcpError, prepare
 from gpumcp._day.store import fingerprint
 from gpumcp._readers import files
-from tests.tables import FLIGHTS, utc, write
+from tests.tables import FLIGHTS, utc, write, zipped
 
 HEADER, *ROWS = FLIGHTS.splitlines()
 SEMICOLONS = FLIGHTS.replace(",", ";").replace(".", ",")
-
-
-def zipped(members):
-    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
-    return stream.getvalue()
 
 
 def quoted(line):
