@@ -8,8 +8,10 @@ from gpumcp._engines.layout.state import CLASS_SHIFT, NEW
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import SCALE_BITS, STEP_CAP, UNREACHABLE, Stack, Tables
 from gpumcp._engines.native.compiler import compiled, inlined, signed
-from gpumcp._engines.native.pointers import advanced, prefetch
+from gpumcp._engines.native.lanes import select
+from gpumcp._engines.native.pointers import advanced
 from gpumcp._engines.rules import DIGEST_MULTIPLIER
+from gpumcp._scenario.network import BLOCK
 
 _MULTIPLIER = np.uint64(DIGEST_MULTIPLIER)
 
@@ -58,26 +60,40 @@ def reprice(tables: Tables, state: CpuState, flight: int) -> None:
     state.has_seat[flight] = handful(tables, state, flight)
 
 
-@compiled
+@inlined
 def outdate_labels(tables: Tables, state: CpuState, flight: int) -> None:
     """Those of each set that may count on a flight which is now full."""
     for number in range(state.label_set_count):
-        kept, labels = state.label_sets[number], advanced(state.labels, number * (tables.root + 1))
+        kept, numbers = state.label_sets[number], advanced(state.numbers, number * (tables.root + 1))
         for place in range(flight, tables.root, tables.padded):
-            if labels[place].stamp == kept.stamp or tables.alights_in[flight] == kept.destination:
-                kept.stamp = 0
+            if numbers[place] > kept.base or tables.alights_in[flight] == kept.destination:
+                kept.stack = -1
 
 
 @inlined
-def take_seat(tables: Tables, state: CpuState, flight: int) -> None:
-    state.has_seat[flight] -= 1
-    if state.has_seat[flight] == 0:
-        state.seats[flight] -= handful(tables, state, flight)
-        if state.seats[flight] == 0:
-            state.flights_left -= 1
-            state.fills += 1
-            outdate_labels(tables, state, flight)
-        reprice(tables, state, flight)
+def inbound_of(tables: Tables, state: CpuState, flight: int) -> Pointer[int]:
+    """The last count takes the flights that land in no destination."""
+    return advanced(state.inbound, min(signed(tables.alights_in[flight]), BLOCK * tables.groups))
+
+
+@compiled
+def end_handful(tables: Tables, state: CpuState, flight: int) -> None:
+    state.seats[flight] -= handful(tables, state, flight)
+    if state.seats[flight] == 0:
+        state.flights_left -= 1
+        state.fills += 1
+        inbound_of(tables, state, flight)[0] -= 1
+        outdate_labels(tables, state, flight)
+    reprice(tables, state, flight)
+
+
+@inlined
+def take_seats(tables: Tables, state: CpuState, flight: int, seats: int) -> None:
+    """One, or none."""
+    left = state.has_seat[flight] - seats
+    state.has_seat[flight] = left
+    if left < seats:
+        end_handful(tables, state, flight)
 
 
 @inlined
@@ -90,17 +106,21 @@ def close_handfuls(tables: Tables, state: CpuState) -> None:
 def book(tables: Tables, state: CpuState, index: int, path: Pointer[int], width: int) -> None:
     """`path` holds up to `width` flights; a shorter itinerary is padded with the flight `nowhere`."""
     t, number, itemized = state.t, class_of(tables, index), tables.itemized
-    hashed, count, queued = stir(np.uint64(0), t), 0, advanced(state.queue, state.queue_used)
-    while count < width and path[count] != tables.flights:
-        flight = signed(path[count])
-        hashed = stir(hashed, flight)
-        take_seat(tables, state, flight)
-        prefetch(tables.nodes, flight if width > 1 else 0)
-        prefetch(tables.schedule, flight if width + itemized > 1 else 0)
-        queued[2 + count] = flight
+    # Most itineraries have one flight or two, at random, so those two are taken without a branch.
+    first, queued = signed(path[0]), advanced(state.queue, state.queue_used)
+    count = 1 + (signed(width > 1) & signed(path[1] != tables.flights))
+    second = signed(path[count - 1])
+    hashed = stir(stir(np.uint64(0), t), first)
+    hashed = np.uint64(select(count > 1, signed(stir(hashed, second)), signed(hashed)))
+    take_seats(tables, state, first, 1)
+    take_seats(tables, state, second, count - 1)
+    queued[2], queued[3] = first, second
+    while width > 2 and count < width and path[count] != tables.flights:
+        hashed, queued[2 + count] = stir(hashed, path[count]), path[count]
+        take_seats(tables, state, signed(path[count]), 1)
         count += 1
     queued[0], queued[1] = index, count
-    state.queue_used += 2 + count if count + itemized > 1 else 0
+    state.queue_used += select(count + itemized > 1, 2 + count, 0)
     state.digest += stir(hashed, 0)
     state.totals[number].served += 1
     state.seats_left -= count

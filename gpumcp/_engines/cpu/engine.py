@@ -2,26 +2,24 @@
 
 import logging
 import threading
-from collections.abc import Callable
 from functools import partial
 
 from gpumcp._arrays import Array
 from gpumcp._engines.contract import Job, Outcome, Processor
 from gpumcp._engines.cores import available_cores, processor_name
+from gpumcp._engines.cpu.code import compiled_advance
+from gpumcp._engines.cpu.first_ties import first_ties
 from gpumcp._engines.cpu.state import CpuLayout
 from gpumcp._engines.footprint import log_bytes, tally_bytes
 from gpumcp._engines.job_queue import Post, Ticket
 from gpumcp._engines.layout.packing import PackedTables
 from gpumcp._engines.layout.reading import progress, read_outcome
 from gpumcp._engines.layout.state import NEW, RUNNING, Tuning
-from gpumcp._engines.native.machine_code import PLAIN, load
 from gpumcp._engines.planner.plan import plan_refresh
 from gpumcp._engines.sharing import once_for_each_basis
 from gpumcp._engines.workers import Crew, Threaded
 from gpumcp._memory import available_memory, require_memory
 from gpumcp._scenario.problem import Basis
-
-_NOTICE = "Compiling the CPU engine for this processor, which takes under a minute."
 
 
 class CpuEngine(Threaded):
@@ -38,7 +36,6 @@ class CpuEngine(Threaded):
     def _work(self, crew: Crew, post: Post, room: "_Room") -> None:
         memory: Array | None = None
         while ticket := post.take():
-            _advance(ticket.job.problem.basis)
             tables = cpu_tables(ticket.job.problem.basis)
             layout = CpuLayout(tables, self._tuning, logged=ticket.job.itineraries, light=ticket.job.light)
             if memory is None or len(memory) < layout.block.size:
@@ -57,10 +54,8 @@ class CpuEngine(Threaded):
         self, post: Post, ticket: Ticket, tables: PackedTables, layout: CpuLayout, memory: Array
     ) -> Outcome | None:
         """None if a device has finished it first."""
-        advance = _advance(ticket.job.problem.basis)
-        header, seats = layout.start(memory.ctypes.data, tables.memory.ctypes.data, ticket.job)
-        memory[: len(header)] = header
-        layout.block.array(memory, "seats")[: len(seats)] = seats
+        advance = compiled_advance(ticket.job.problem.basis)
+        layout.prepare(memory, tables, ticket.job)
         state, log = layout.block.scalars(memory), []
         while state["status"] in (NEW, RUNNING):
             post.check()
@@ -72,15 +67,9 @@ class CpuEngine(Threaded):
         return read_outcome(layout, ticket.job, memory, log)
 
 
-def _advance(basis: Basis) -> Callable[[int, int], int]:
-    """The plain form of the code is quicker, and serves one class without a cap on changes, on a day without trips."""
-    plain = len(basis.classes) == 1 and basis.classes[0].max_changes is None and basis.day.flights.onward is None
-    return load("cpu.realization.advance" + PLAIN * plain, _NOTICE)
-
-
 @once_for_each_basis
 def cpu_tables(basis: Basis) -> PackedTables:
-    return PackedTables(basis, plan_refresh(basis))
+    return PackedTables(basis, plan_refresh(basis), first_ties(basis))
 
 
 class _Room:

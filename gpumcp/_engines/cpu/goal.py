@@ -7,12 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpumcp._engines.cpu.state import CpuState, Goal
-from gpumcp._engines.layout.state import Label
+from gpumcp._engines.cpu.state import CpuState, Goal, Label
 from gpumcp._engines.layout.structs import Pointer
-from gpumcp._engines.layout.tables import ANY, BOUND_CAP, NO_COST, SCALE_BITS, UNREACHABLE, Stack, Tables
+from gpumcp._engines.layout.tables import ANY, BOUND_CAP, GROUP, NO_COST, SCALE_BITS, UNREACHABLE, Stack, Tables
 from gpumcp._engines.native.compiler import inlined, is_plain, signed
-from gpumcp._engines.native.lanes import add, at_most, least, load, minimum, splat, where
+from gpumcp._engines.native.lanes import (
+    Lanes,
+    add,
+    at_most,
+    least,
+    load,
+    load_anywhere,
+    lowest_bit,
+    minimum,
+    select,
+    splat,
+    where,
+)
 from gpumcp._engines.native.pointers import advanced
 from gpumcp._scenario.network import BLOCK
 
@@ -21,6 +32,7 @@ class Successors(NamedTuple):
     """The flights that can be changed to at a place. Adding `boarded` to one gives its price, and `below` its place."""
 
     words: Pointer[int]  # their masks, indexed by block
+    floors: Pointer[int]  # likewise
     first: int  # block
     end: int
     boarded: int
@@ -49,25 +61,41 @@ def steps_of(tables: Tables, state: CpuState, stack: Stack, scale: int) -> Point
 
 
 @inlined
+def first_bound(tables: Tables, stack: Stack, scale: int, destination: int) -> int:
+    return stack.bound_at + (scale * tables.groups * BLOCK + destination) * stack.layers * tables.padded
+
+
+@inlined
 def bounds_to(tables: Tables, state: CpuState, stack: Stack, scale: int, destination: int) -> Pointer[int]:
-    column = scale * tables.groups * BLOCK + destination
-    return advanced(state.bound, stack.bound_at + column * stack.layers * tables.padded)
+    return advanced(state.bound, first_bound(tables, stack, scale, destination))
 
 
 @inlined
 def debt_of(tables: Tables, state: CpuState, stack: Stack, scale: int, group: int) -> Pointer[int]:
-    return advanced(state.debt, stack.debt_at + scale * tables.groups + group)
+    return advanced(state.debt, (stack.debt_at + scale * tables.groups) * (BLOCK // GROUP) + group)
 
 
 @inlined
-def labels_of(state: CpuState, goal: Goal) -> Pointer[Label]:
-    return advanced(state.labels, 0 if is_plain() else goal.label_at)
+def label_index(goal: Goal, place: int) -> int:
+    """Positive if the place has a label."""
+    return signed(goal.numbers[place]) - goal.base
+
+
+@inlined
+def label_of(goal: Goal, place: int) -> Label:
+    return goal.labels[label_index(goal, place)]
 
 
 @inlined
 def limit_of(cost: int, shift: int) -> int:
     """The least limit that admits a cost."""
-    return cost >> shift if cost >> shift < BOUND_CAP else ANY
+    return select(cost >> shift < BOUND_CAP, cost >> shift, ANY)
+
+
+@inlined
+def dearest(limit: int, shift: int) -> int:
+    """The highest cost that a limit admits."""
+    return select(limit == ANY, NO_COST, ((limit + 1) << shift) - 1)
 
 
 @inlined
@@ -77,6 +105,8 @@ def aim(tables: Tables, state: CpuState, index: int, scale: int) -> None:
     stack = tables.stacks[wants.stack]
     goal.price, goal.step = advanced(state.price, stack.price_at), steps_of(tables, state, stack, scale)
     goal.bound = bounds_to(tables, state, stack, scale, signed(request.destination))
+    goal.floors = advanced(state.floors, first_bound(tables, stack, scale, signed(request.destination)) // BLOCK)
+    goal.first_floors = advanced(goal.floors, state.floor_count if stack.first else 0)
     goal.max_cost = tables.max_cost[index] if tables.has_max_cost else NO_COST
     goal.stack, goal.scale, goal.shift = wants.stack, scale, stack.shift - SCALE_BITS * scale
     goal.per_minute, goal.first, goal.stay, goal.drop = stack.per_minute, stack.first, stack.stay, stack.drop
@@ -87,12 +117,14 @@ def aim(tables: Tables, state: CpuState, index: int, scale: int) -> None:
 def successors(tables: Tables, goal: Goal, place: int) -> Successors:
     if place == tables.root:
         node, boarded, below = tables.nodes[goal.origin], signed(goal.first), signed(goal.top)
+        floors = goal.first_floors
     else:
-        flight = flight_at(tables, place)
+        flight, floors = flight_at(tables, place), goal.floors
         node, boarded, below = tables.nodes[flight], 0, place - flight - goal.drop
     first, below = signed(node.first_block), 0 if is_plain() else below
     end = first + signed(node.blocks) if below >= 0 else first  # Below the lowest layer, no change is left.
-    return Successors(advanced(tables.words, signed(node.word_start) - first), first, end, boarded, below)
+    words = advanced(tables.words, signed(node.word_start) - first)
+    return Successors(words, advanced(floors, below // BLOCK), first, end, boarded, below)
 
 
 @inlined
@@ -111,13 +143,31 @@ def candidates(goal: Goal, around: Successors, block: int, limit: int) -> int:
 
 
 @inlined
-def least_estimate(tables: Tables, goal: Goal, place: int) -> int:
-    """A bound on the cost after a place, from those of its successors."""
+def estimates_of(goal: Goal, around: Successors, block: int) -> Lanes:
+    """The step plus the bound of each flight in a block. It renews the block's floor."""
+    estimates = add(load(goal.step, around.boarded + BLOCK * block), load(goal.bound, around.below + BLOCK * block))
+    around.floors[block] = least(estimates)
+    return estimates
+
+
+@inlined
+def within(around: Successors, start: int) -> int:
+    """A bit for each block of successors, among the BLOCK from `start` on."""
+    return (1 << min(around.end - start, BLOCK)) - 1
+
+
+@inlined
+def least_estimate(tables: Tables, goal: Goal, place: int, limit: int) -> int:
+    """A bound on the cost after a place, from those of its successors. It scans the blocks whose floors fit a limit."""
     around, onward, lowest = successors(tables, goal, place), onward_of(tables, place), splat(UNREACHABLE)
-    step, bound = advanced(goal.step, around.boarded), advanced(goal.bound, around.below)
-    for block in range(around.first, around.end):
-        estimates = add(load(step, BLOCK * block), load(bound, BLOCK * block))
-        lowest = where(around.words[block], minimum(lowest, estimates), lowest)
+    for start in range(around.first, around.end, BLOCK):
+        floors = load_anywhere(around.floors, start)
+        pending = at_most(floors, limit) & within(around, start)
+        lowest = where(within(around, start) ^ pending, minimum(lowest, floors), lowest)
+        while pending:
+            block = start + lowest_bit(pending)
+            lowest = where(around.words[block], minimum(lowest, estimates_of(goal, around, block)), lowest)
+            pending &= pending - 1
     if onward < 0:
         return least(lowest)
     aboard = signed(goal.step[goal.stay + onward]) + signed(goal.bound[place - flight_at(tables, place) + onward])

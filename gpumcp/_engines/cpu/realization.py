@@ -1,21 +1,23 @@
 """One realization, run in bounded stretches so that Python can report progress and stop it."""
 
 from gpumcp._bins import DURATION_BINS, LAST_T, LEG_BINS, LENGTH_BINS
-from gpumcp._engines.cpu.booking import book, close_handfuls, reprice
+from gpumcp._engines.cpu.booking import book, close_handfuls, inbound_of, reprice
 from gpumcp._engines.cpu.draws import draw_batch, start_epoch
 from gpumcp._engines.cpu.goal import aim, bounds_to, class_of, least_estimate
 from gpumcp._engines.cpu.refresh import refresh
 from gpumcp._engines.cpu.search import clear_labels, search
-from gpumcp._engines.cpu.state import CpuState
+from gpumcp._engines.cpu.state import AHEAD, CpuState, Turn
 from gpumcp._engines.cpu.tallies import record_curves, tally_batch, tally_nonstops
 from gpumcp._engines.cpu.tie_graph import choose_from_graph, recount, remember_graph
-from gpumcp._engines.cpu.ties import bound_connections, choose, choose_nonstop, remember, strike_out
+from gpumcp._engines.cpu.ties import bound_connections, check_list, choose, choose_nonstop, remember
 from gpumcp._engines.layout.state import BATCH, FINISHED, NEW, RUNNING
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import (
+    ANY,
     BOUND_CAP,
     DROPPED,
     GRAPH,
+    GROUP,
     LISTED,
     NO_COST,
     NONSTOPS,
@@ -24,12 +26,11 @@ from gpumcp._engines.layout.tables import (
     Request,
     Tables,
 )
-from gpumcp._engines.native.compiler import inlined, signed
+from gpumcp._engines.native.compiler import compiled, inlined, signed
 from gpumcp._engines.native.pointers import advanced, prefetch, struct_at
 from gpumcp._engines.rules import EPOCH_SHARE
 from gpumcp._scenario.network import BLOCK
 
-_AHEAD = 8  # draws
 _LINES = 16  # the most cache lines that are fetched for one of them
 _LINE = 16  # words of the pool in a cache line
 _tables_at, _state_at = struct_at(Tables), struct_at(CpuState)
@@ -56,14 +57,14 @@ def is_reachable(tables: Tables, state: CpuState, index: int) -> bool:
     """While no seat has been taken, the bounds tell, unless their rounding leaves it open whether the budget holds."""
     aim(tables, state, index, 0)
     goal = state.goal[0]
-    estimate = least_estimate(tables, goal, tables.root)
+    estimate = least_estimate(tables, goal, tables.root, ANY)
     if estimate == UNREACHABLE or goal.max_cost == NO_COST:
         return estimate != UNREACHABLE
     at_most = estimate + tables.stacks[goal.stack].rounding << goal.shift
     return (estimate < BOUND_CAP and at_most <= goal.max_cost) or search(tables, state, index)
 
 
-@inlined
+@compiled
 def begin(tables: Tables, state: CpuState) -> None:
     """Everything but the scalars and the seats may hold what an earlier realization left."""
     clear(state.legs, LEG_BINS)
@@ -73,6 +74,7 @@ def begin(tables: Tables, state: CpuState) -> None:
     clear(state.carrier_pairs, tables.carriers * tables.carriers)
     clear(state.revenue, tables.carriers)
     clear(state.seen, tables.root // BLOCK)
+    clear(state.floors, 2 * state.floor_count)
     clear(state.use, state.use_words)
     clear(state.step, tables.step_count)
     clear(state.enough, tables.request_count * tables.by_seats)
@@ -80,23 +82,29 @@ def begin(tables: Tables, state: CpuState) -> None:
     for number in range(tables.class_count):
         totals = state.totals[number]
         totals.served = totals.legs = totals.length = totals.duration = 0
+    clear(state.inbound, BLOCK * tables.groups + 1)
     clear_labels(tables, state)
+    for entry in range(tables.first_words):
+        state.pool[entry] = tables.first_ties[entry]
+    state.pool_used, state.fills = tables.first_words, signed(state.survey_size == 0)  # A removal counts as a fill.
     for flight in range(tables.padded):
         reprice(tables, state, flight)
         state.unaccounted[flight] = state.seats[flight]
         state.seats_left += state.seats[flight]
         state.flights_left += state.seats[flight] > 0
+        inbound_of(tables, state, flight)[0] += state.seats[flight] > 0
     state.has_seat[tables.flights] = 1  # Padding never strikes an itinerary out.
     for number in range(tables.stack_count):
-        for column in range(tables.stacks[number].scales * tables.groups):
-            refresh(tables, state, tables.stacks[number], column // tables.groups, column % tables.groups)
+        for scale in range(tables.stacks[number].scales):
+            for group in range(tables.groups * (BLOCK // GROUP)):
+                refresh(tables, state, tables.stacks[number], scale, group)
     for index in range(tables.request_count):
         request, given = state.requests[index], tables.requests[index]
         request.form, request.start, request.count, request.passengers = given.form, given.start, given.count, 0
-        request.origin, request.destination = given.origin, given.destination
+        request.origin, request.destination, request.width = given.origin, given.destination, given.width
         state.members[index] = index
-    for index in range(tables.request_count):
-        fetch_origin(tables, state, min(index + _AHEAD, tables.request_count - 1))
+    for index in range(tables.request_count * (state.survey_size == 0)):
+        fetch_origin(tables, state, min(index + AHEAD, tables.request_count - 1))
         state.reachable[index] = is_reachable(tables, state, index)
     state.member_count = tables.request_count
     start_epoch(tables, state)
@@ -104,82 +112,113 @@ def begin(tables: Tables, state: CpuState) -> None:
 
 
 @inlined
-def find_itinerary(tables: Tables, state: CpuState, index: int, tie_unit: float) -> tuple[Pointer[int], int]:
-    """The agent's flights and at most how many they are, which is 0 if the request is dead."""
-    request = state.requests[index]
-    if request.form == LISTED:
-        if strike_out(state, request):
-            return listed_itinerary(state, request, tie_unit)
-    elif request.form == NONSTOPS:
-        state.path[0] = choose_nonstop(tables, state, index, tie_unit)
-        if state.path[0] >= 0:
-            return state.path, 1
-    elif request.form == GRAPH and recount(tables, state, request):
-        return state.path, choose_from_graph(state, request, tie_unit)
-    if not search(tables, state, index):
-        return state.path, 0
+def remember_ties(tables: Tables, state: CpuState, request: Request) -> None:
+    """Those of the last search, in whichever form can hold them."""
     stack = tables.stacks[state.goal[0].stack]
+    if not stack.per_seat and not remember(tables, state, request) and stack.graphs:
+        remember_graph(tables, state, request)
+
+
+@compiled
+def find_itinerary(tables: Tables, state: CpuState, index: int, draw: int, tie_unit: float) -> int:
+    """For a request without a list: the flights that it has put in `state.path`, or 0 if it is now listed or dead."""
+    request = state.requests[index]
+    if request.form == NONSTOPS:
+        state.path[0] = choose_nonstop(tables, state, index, tie_unit)
+        request.width = state.path[0] < 0
+        if state.path[0] >= 0:
+            return 1
+    elif request.form == GRAPH:
+        if recount(tables, state, request):
+            return choose_from_graph(state, request, tie_unit)
+        request.form = UNKNOWN
+    if not search(tables, state, index):
+        request.form = DROPPED
+        return 0
     if request.form == NONSTOPS:
         bound_connections(tables, state, index)
-    elif not stack.per_seat:
-        request.form = UNKNOWN
-        if remember(tables, state, request):
-            return listed_itinerary(state, request, tie_unit)
-        if stack.graphs and remember_graph(tables, state, request):
-            return state.path, choose_from_graph(state, request, tie_unit)
-    return state.path, choose(tables, state, state.draw - 1, tie_unit)
+    remember_ties(tables, state, request)
+    if request.form == GRAPH:
+        return choose_from_graph(state, request, tie_unit)
+    return 0 if request.form == LISTED else choose(tables, state, draw, tie_unit)
 
 
 @inlined
-def listed_itinerary(state: CpuState, request: Request, tie_unit: float) -> tuple[Pointer[int], int]:
-    width = signed(request.width)
-    return advanced(state.pool, request.start + int(tie_unit * request.count) * width), width
+def look_ahead(tables: Tables, state: CpuState, turn: Turn, later: Turn) -> None:
+    """Do what can be done early for a coming turn, and fetch what that will take for a later one."""
+    request = state.requests[later.request]
+    start = advanced(tables.nonstops if request.form == NONSTOPS else state.pool, request.start)
+    prefetch(start, 0)
+    for entry in range(_LINE, min(signed(request.count) * max(signed(request.width), 1), _LINES * _LINE), _LINE):
+        prefetch(start, entry)
+    request, turn.checked = state.requests[turn.request], state.fills
+    if request.form == LISTED:
+        check_list(tables, state, request)
+    if request.form == NONSTOPS:
+        prefetch(state.enough, turn.request)
+    if request.form == UNKNOWN or (request.form == NONSTOPS and request.width):
+        fetch_origin(tables, state, signed(turn.request))
+        prefetch(tables.weight, turn.request)
 
 
 @inlined
-def look_ahead(tables: Tables, state: CpuState, index: int) -> None:
-    """Fetch what a coming draw will need."""
-    request = state.requests[index]
-    if request.form == UNKNOWN:
-        fetch_origin(tables, state, index)
-        prefetch(tables.weight, index)
-    elif request.form == NONSTOPS:
-        prefetch(tables.nonstops, request.start)
-        prefetch(state.enough, index)
-    else:
-        prefetch(state.pool, request.start)
-        prefetch(state.pool, request.start + _LINE)
-        width = max(signed(request.width), 2)  # Of a graph, the flights and their ways are read.
-        size = 0 if request.form == DROPPED else signed(request.count) * width
-        for entry in range(2 * _LINE, min(size, _LINES * _LINE), _LINE):
-            prefetch(state.pool, request.start + entry)
+def line_up(state: CpuState) -> int:
+    """Make turns of the batch's draws, and give their number. Copies of the last draw follow, for `look_ahead`."""
+    turns, t, count = state.turns, state.t, 0
+    for k in range(BATCH):
+        t = min(t + 1 + int(state.waits[k]), LAST_T + 1)
+        turns[count].t, turns[count].request, turns[count].draw = t, state.drawn[k], k
+        count += state.requests[state.drawn[k]].form != DROPPED
+    for k in range(count, count + 2 * AHEAD):
+        turns[k].t, turns[k].request = t, state.drawn[BATCH - 1]
+    return count
 
 
-@inlined
+@compiled
 def serve_batch(tables: Tables, state: CpuState) -> None:
     """Serve a batch of draws, or as many as the epoch and the horizon have left."""
     draw_batch(state)
-    for k in range(BATCH):
-        prefetch(state.requests, state.drawn[min(k + 2 * _AHEAD, BATCH - 1)])
-        look_ahead(tables, state, signed(state.drawn[min(k + _AHEAD, BATCH - 1)]))
-        state.t = min(state.t + 1 + int(state.waits[k]), LAST_T + 1)
-        state.draw += 1
-        index = signed(state.drawn[k])
-        if state.requests[index].form == DROPPED:
+    turns, count = state.turns, line_up(state)
+    for k in range(-2 * AHEAD, count):
+        look_ahead(tables, state, turns[max(k + AHEAD, 0)], turns[k + 2 * AHEAD])
+        if k < 0:
             continue
-        if state.t > state.last_agent:
+        turn, index = turns[k], signed(turns[k].request)
+        request, tie_unit, state.t = state.requests[index], state.tie_units[turn.draw], turn.t
+        if request.form == DROPPED:
+            continue
+        if turn.t > state.last_agent:
             state.member_count = 0
             return
-        path, width = find_itinerary(tables, state, index, state.tie_units[k])
+        if turn.checked != state.fills and request.form == LISTED:
+            check_list(tables, state, request)
+        path, width = state.path, 0
+        if request.form != LISTED:
+            width = find_itinerary(tables, state, index, state.draw + turn.draw, tie_unit)
+        if request.form == LISTED:
+            width = signed(request.width)
+            path = advanced(state.pool, request.start + int(tie_unit * request.count) * width)
         if width:
-            record_curves(tables, state, state.t)
+            record_curves(tables, state, turn.t)
             book(tables, state, index, path, width)
             continue
-        state.requests[index].form = DROPPED
         state.dropped_weight += tables.weight[index]
         if state.dropped_weight * EPOCH_SHARE >= state.epoch_weight:
+            state.draw += turn.draw + 1
             start_epoch(tables, state)
             return
+    state.t, state.draw = turns[count].t, state.draw + BATCH
+
+
+@inlined
+def survey_next(tables: Tables, state: CpuState) -> None:
+    """It leaves most of the pool to the realizations."""
+    index = signed(state.survey[state.surveyed])
+    if search(tables, state, index):
+        remember_ties(tables, state, state.requests[index])
+    state.surveyed += 1
+    if state.surveyed == state.survey_size or state.pool_used > state.pool_size // 3:
+        state.status = FINISHED
 
 
 def advance(address: int, work: int) -> int:
@@ -189,7 +228,9 @@ def advance(address: int, work: int) -> int:
     state.work = state.log_used = 0
     if state.status == NEW:
         begin(tables, state)
-    while state.status == RUNNING:
+    while state.survey_size and state.status == RUNNING and state.work < work:
+        survey_next(tables, state)
+    while not state.survey_size and state.status == RUNNING:
         if state.member_count == 0:
             record_curves(tables, state, LAST_T + 1)
             close_handfuls(tables, state)

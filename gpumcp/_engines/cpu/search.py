@@ -8,25 +8,29 @@ refreshed alone; but under seats, the whole group's bounds age all the time, and
 """
 
 from gpumcp._engines.cpu.goal import (
-    Successors,
     aim,
     arrives,
     class_of,
+    dearest,
     debt_of,
+    estimates_of,
     finish_cost,
-    labels_of,
+    flight_at,
+    label_index,
     least_estimate,
     limit_of,
     onward_of,
     remainder,
     successors,
+    within,
 )
-from gpumcp._engines.cpu.refresh import refresh, refresh_one
-from gpumcp._engines.cpu.state import CpuState, Goal
+from gpumcp._engines.cpu.refresh import refresh
+from gpumcp._engines.cpu.state import FIRST_LABEL, ORIGIN, CpuState, Goal
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import (
     ANY,
     BOUND_CAP,
+    GROUP,
     NO_COST,
     SEATS_SLACK_SHIFT,
     STEP_CAP,
@@ -35,12 +39,36 @@ from gpumcp._engines.layout.tables import (
     Tables,
 )
 from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
-from gpumcp._engines.native.lanes import add, at_most, load, lowest_bit
+from gpumcp._engines.native.lanes import at_most, bit_count, load_anywhere, lowest_bit, select
 from gpumcp._engines.native.pointers import advanced, prefetch
 from gpumcp._engines.rules import MOST_TIES
 from gpumcp._scenario.network import BLOCK
 
 DEAD, FOUND, TOO_FINE = range(3)
+_ABOARD = 1 << 62  # marks the hit of the flight that passengers stay aboard for
+
+
+@inlined
+def collect(tables: Tables, state: CpuState, goal: Goal, place: int, limit: int, end: int) -> tuple[int, int]:
+    """Put a place's candidates on the stack of hits. Gives the stack's new end, and the blocks that it scanned.
+
+    A hit is the number of a block, above a bit for each of its flights that fits the limit. No branch depends on the
+    bounds, so the processor fetches all of them at once.
+    """
+    around, onward, hits = successors(tables, goal, place), onward_of(tables, place), state.hits
+    bound, scanned = advanced(goal.bound, around.below), 0
+    if onward >= 0:
+        hits[end] = _ABOARD | onward // BLOCK << BLOCK | 1 << onward % BLOCK
+        end += signed(goal.step[goal.stay + onward]) + signed(bound[goal.drop + onward]) <= limit
+    for start in range(around.first, around.end, BLOCK):
+        pending = at_most(load_anywhere(around.floors, start), limit) & within(around, start)
+        scanned += 1 + bit_count(pending)
+        while pending:
+            block = start + lowest_bit(pending)
+            bits = at_most(estimates_of(goal, around, block), limit) & around.words[block]
+            hits[end] = block << BLOCK | bits
+            end, pending = end + (bits != 0), pending & pending - 1
+    return end, scanned
 
 
 @inlined
@@ -49,96 +77,90 @@ def settle(tables: Tables, state: CpuState, goal: Goal, limit: int, debt: Pointe
 
     Gives up once the debt is past `patience`.
     """
-    shift, stamp = signed(goal.shift), goal.stamp
-    place, waiting, aboard, block, pending = tables.root, 0, False, -1, 0
-    cost, ways, depth, first_tie, last_tie = NO_COST, 0.0, 0, 0, 0
+    shift, hits, kept = signed(goal.shift), state.hits, state.label_sets[goal.label_set]
+    place, waiting, end, fresh = tables.root, 0, 0, True
+    hit = at = depth = first_tie = last_tie = cost = 0
+    ways = 0.0
     while True:
-        around = successors(tables, goal, place)
-        if aboard:  # The one flight that is pending keeps the layer, and has a price of its own.
-            around = Successors(around.words, 0, 0, signed(goal.stay), around.below + goal.drop)
-        step, price = advanced(goal.step, around.boarded), advanced(goal.price, around.boarded)
-        bound, labels = advanced(goal.bound, around.below), advanced(labels_of(state, goal), around.below)
-        block, unsettled = max(block, around.first - 1), -1
-        while True:
-            while pending == 0 and block + 1 < around.end:
-                block += 1
-                estimates = add(load(step, BLOCK * block), load(bound, BLOCK * block))
-                pending = at_most(estimates, limit) & around.words[block]
-            if pending == 0:
-                break
-            flight = BLOCK * block + lowest_bit(pending)
-            prefetch(labels, flight)
+        if fresh:
+            at, cost, ways, depth = end, dearest(limit, shift), 0.0, 0
+            end, blocks = collect(tables, state, goal, place, limit, end)
+            hit, fresh = hits[at], False
+            state.work += VISIT + blocks
+        boarded = signed(goal.first) if waiting == 0 else 0
+        below = 0 if is_plain() else signed(goal.top) if waiting == 0 else place - flight_at(tables, place) - goal.drop
+        while at < end:
+            aboard = not is_plain() and hit & _ABOARD != 0
+            flight = (hit >> BLOCK & 0xFFFF) * BLOCK + lowest_bit(hit)
+            successor = below + flight + select(aboard, goal.drop, 0)
             prefetch(tables.nodes, flight)
-            after = signed(bound[flight])
-            if signed(step[flight]) + after <= limit and price[flight] + (after << shift) <= cost:
-                if arrives(tables, goal, flight):
-                    total, its_ways, its_depth = finish_cost(tables, goal, flight), 1.0, 1
-                elif labels[flight].stamp == stamp:
-                    total, its_ways, its_depth = labels[flight].cost, labels[flight].ways, labels[flight].depth + 1
-                else:
-                    unsettled = flight  # It stays pending, and is looked at again once it is settled or raised.
+            prefetch(goal.numbers, successor)
+            price = goal.price[select(aboard, goal.stay, boarded) + flight]
+            its_ways, its_depth = 1.0, 1
+            if arrives(tables, goal, flight):
+                total = price + finish_cost(tables, goal, flight)
+            elif label_index(goal, successor) > 0:
+                label = goal.labels[label_index(goal, successor)]
+                total, its_ways, its_depth = price + label.cost, label.ways, label.depth + 1
+            else:
+                limit = limit_of(cost - price, shift)
+                if goal.bound[successor] <= limit:
+                    fresh = True  # The hit is looked at again once its flight is settled or raised.
                     break
-                total += price[flight]
-                if total == cost:
-                    ways, depth, last_tie = ways + its_ways, max(depth, its_depth), around.below + flight
-                elif total < cost and limit_of(total, shift) <= limit:
-                    cost, ways, depth, limit = total, its_ways, its_depth, limit_of(total, shift)
-                    first_tie = last_tie = around.below + flight
-            pending &= pending - 1
+                total = -1
+            if 0 <= total <= cost:
+                if total < cost or depth == 0:
+                    cost, ways, depth, first_tie = total, 0.0, 0, successor
+                ways, depth, last_tie = ways + its_ways, max(depth, its_depth), successor
+            hit &= hit - 1
+            spent = hit & 0xFFFFFFFF == 0
+            hit, at = select(spent, hits[at + 1], hit), at + spent
 
-        if unsettled >= 0:
-            frame = state.scans[waiting]
-            frame.place, frame.aboard, frame.block, frame.pending, frame.limit = place, aboard, block, pending, limit
-            frame.cost, frame.ways, frame.depth = cost, ways, depth
-            frame.first_tie, frame.last_tie = first_tie, last_tie
-            limit = ANY if limit == ANY else limit - signed(step[unsettled])
-            place, waiting, cost = around.below + unsettled, waiting + 1, NO_COST
-            onward = onward_of(tables, place)
-            aboard, block, pending = onward >= 0, onward // BLOCK, signed(onward >= 0) << onward % BLOCK
-            continue
-        if aboard:
-            aboard, block = False, -1
+        if fresh:
+            scan = state.scans[waiting]
+            scan.place, scan.hit, scan.at, scan.end = place, hit, at, end
+            scan.cost, scan.ways, scan.depth, scan.first_tie, scan.last_tie = cost, ways, depth, first_tie, last_tie
+            place, waiting = successor, waiting + 1
             continue
 
-        state.work += VISIT + around.end - around.first
-        if cost != NO_COST:
-            label = labels_of(state, goal)[place]
-            label.cost, label.ways, label.stamp = cost, min(ways, MOST_TIES), stamp
-            label.depth, label.first_tie, label.last_tie = depth, first_tie, last_tie
+        if depth:
+            index = kept.count if waiting else ORIGIN
+            kept.count += waiting > 0
+            goal.numbers[place], label = goal.base + index, goal.labels[index]
+            label.cost, label.ways, label.depth = cost, min(ways, MOST_TIES), depth
+            label.first_tie, label.last_tie = first_tie, last_tie
             raised = min(cost >> shift, BOUND_CAP)
         else:
+            around, limit = successors(tables, goal, place), limit_of(cost, shift)
             debt[0] += VISIT + 2 * (around.end - around.first)
             if debt[0] > patience:
                 return False
-            estimate = UNREACHABLE if limit == ANY or waiting == 0 else least_estimate(tables, goal, place)
+            estimate = UNREACHABLE if limit == ANY or waiting == 0 else least_estimate(tables, goal, place, limit)
             raised = UNREACHABLE if estimate == UNREACHABLE else min(max(estimate, limit + 1), BOUND_CAP)
         if waiting == 0:
-            return cost != NO_COST
+            return depth != 0
         goal.bound[place] = raised
         waiting -= 1
-        frame = state.scans[waiting]
-        place, aboard, limit = frame.place, not is_plain() and frame.aboard != 0, frame.limit
-        block, pending = frame.block, signed(frame.pending)
-        cost, ways, depth, first_tie, last_tie = frame.cost, frame.ways, frame.depth, frame.first_tie, frame.last_tie
+        scan = state.scans[waiting]
+        place, hit, at, end = signed(scan.place), scan.hit, signed(scan.at), signed(scan.end)
+        cost, ways, depth = scan.cost, scan.ways, signed(scan.depth)
+        first_tie, last_tie = signed(scan.first_tie), signed(scan.last_tie)
 
 
 @inlined
 def search_scale(tables: Tables, state: CpuState, goal: Goal) -> int:
     """Try growing limits, up to the budget. Any scale but the coarsest ends where its steps may be capped."""
-    stack, scale, group = tables.stacks[goal.stack], signed(goal.scale), goal.destination // BLOCK
+    stack, scale, group = tables.stacks[goal.stack], signed(goal.scale), goal.destination // GROUP
     debt, refresh_debt = debt_of(tables, state, stack, scale, group), state.refresh_debt * stack.layers
     limit, rounds, patience = -1, 0, min(debt[0] + state.search_debt * stack.layers, refresh_debt)
     highest = limit_of(goal.max_cost, goal.shift)
     while True:
         if debt[0] > patience:
-            if debt[0] > refresh_debt or stack.per_seat:
-                refresh(tables, state, stack, scale, group)
-            else:
-                refresh_one(tables, state, goal)
+            refresh(tables, state, stack, scale, group)
             limit, rounds, patience = -1, 0, NO_COST
         if limit == highest:
             return DEAD
-        estimate = least_estimate(tables, goal, tables.root)
+        estimate = least_estimate(tables, goal, tables.root, ANY)
         if estimate > highest:
             return DEAD
         slack = stack.slack + (estimate >> SEATS_SLACK_SHIFT if stack.per_seat else 0)
@@ -147,7 +169,7 @@ def search_scale(tables: Tables, state: CpuState, goal: Goal) -> int:
         if scale and limit >= STEP_CAP:
             return TOO_FINE
         if settle(tables, state, goal, limit, debt, patience):
-            return FOUND if labels_of(state, goal)[tables.root].cost <= goal.max_cost else DEAD
+            return FOUND if goal.labels[ORIGIN].cost <= goal.max_cost else DEAD
         rounds += 1
 
 
@@ -156,27 +178,29 @@ def take_labels(tables: Tables, state: CpuState, stack: int, destination: int) -
     """Give the goal its set of labels. Those of earlier searches count if they have the same stack and destination."""
     number = 0 if is_plain() else remainder(destination, state.label_set_count)
     goal, kept = state.goal[0], state.label_sets[number]
-    same = kept.stamp != 0 and kept.stack == stack and kept.destination == destination
-    if is_plain() or not same or tables.stacks[stack].per_seat:
-        state.stamp += 1
-        if state.stamp >> 32:
+    places = tables.root + 1
+    if kept.stack != stack or kept.destination != destination or tables.stacks[stack].per_seat:
+        if kept.base >> 31:
             clear_labels(tables, state)
-        kept.stamp, kept.stack, kept.destination = state.stamp, stack, destination
-    goal.label_at, goal.stamp = number * (tables.root + 1), kept.stamp
+        kept.base, kept.count, kept.stack, kept.destination = kept.base + kept.count, FIRST_LABEL, stack, destination
+    goal.labels = advanced(state.results, number * (places + FIRST_LABEL))
+    goal.numbers, goal.label_set, goal.base = advanced(state.numbers, number * places), number, kept.base
 
 
 @compiled
 def clear_labels(tables: Tables, state: CpuState) -> None:
-    state.stamp = 1
     for place in range(state.label_set_count * (tables.root + 1)):
-        state.labels[place].stamp = 0
+        state.numbers[place] = 0
     for number in range(state.label_set_count):
-        state.label_sets[number].stamp = 0
+        kept = state.label_sets[number]
+        kept.base, kept.count, kept.stack = 0, 0, -1
 
 
 @compiled
 def search(tables: Tables, state: CpuState, index: int) -> bool:
     """Whether a request can be served. If so, it is the goal, and labels lead from the root along its cheapest ways."""
+    if state.inbound[state.requests[index].destination] == 0:
+        return False
     state.searches += 1
     number = signed(tables.classes[class_of(tables, index)].stack)
     take_labels(tables, state, number, signed(state.requests[index].destination))

@@ -1,11 +1,27 @@
 """What a realization owns on a CPU, beyond the state that the kernels have too."""
 
+from gpumcp._arrays import Array
+from gpumcp._engines.contract import Job
 from gpumcp._engines.layout.packing import PackedTables
-from gpumcp._engines.layout.state import BATCH, Label, State, StateLayout, Tuning
+from gpumcp._engines.layout.state import BATCH, State, StateLayout, Tuning
 from gpumcp._engines.layout.structs import F64, I32, I64, U16, U32, U64, Pointer, Struct
+from gpumcp._engines.layout.tables import GROUP
 from gpumcp._scenario.network import BLOCK
 
+AHEAD = 6  # turns between the stages in which a turn is prepared
+CHUNK = 8  # Lists of ties are padded to whole chunks of this many flights, which are checked without a branch.
 GRAPH_PLACES = 2048  # in one graph of ties
+ORIGIN, FIRST_LABEL = 1, 2  # In a set of labels, the root's has a place of its own.
+
+
+class Label(Struct):
+    """The exact result for a place: the cost after it, and the ways that tie for it."""
+
+    cost: I64
+    ways: F64
+    depth: I64  # the flights of the longest way
+    first_tie: I32  # the places that the first and the last way begin with
+    last_tie: I32
 
 
 class Goal(Struct):
@@ -14,8 +30,12 @@ class Goal(Struct):
     price: Pointer[I64]  # of each flight
     step: Pointer[U16]
     bound: Pointer[U16]  # of each place: on the cost after it
-    label_at: I64  # where the search's set of labels begins, and the stamp of those that are valid
-    stamp: I64
+    floors: Pointer[U16]  # of each block of places: the least step plus bound that it had when it was last scanned
+    first_floors: Pointer[U16]  # the same with the steps of a first flight
+    labels: Pointer[Label]  # this and the next are those of the search's set
+    numbers: Pointer[U32]
+    label_set: I64
+    base: I64
     max_cost: I64
     per_minute: I64
     stack: I32
@@ -30,10 +50,15 @@ class Goal(Struct):
 
 
 class LabelSet(Struct):
-    """What the labels of one set are about. They stay valid from search to search, until one of their flights fills."""
+    """What the labels of one set are about. They stay valid from search to search, until one of their flights fills.
 
-    stamp: I64  # 0 once they are not
-    stack: I32
+    Labels lie in the order in which they were made, which keeps them in the cache. A place has the label whose index
+    is its number less `base`, if that is positive.
+    """
+
+    base: I64
+    count: I64
+    stack: I32  # -1 once they are not valid
     destination: I32
 
 
@@ -42,21 +67,22 @@ class Scan(Struct):
 
     cost: I64
     ways: F64
+    hit: I64
+    at: I32  # the index of that hit, and the end of the place's hits
+    end: I32
     place: I32
-    aboard: I32  # whether that is the flight that passengers stay aboard for
-    block: I32
-    pending: U32
-    limit: I32
     depth: I32
     first_tie: I32
     last_tie: I32
 
 
-class Cell(Struct):
-    """A row of a refresh for one destination: the bound after it, and the same with its own step."""
+class Turn(Struct):
+    """A draw of a request that had not been dropped when its batch was drawn."""
 
-    after: U16
-    through: U16
+    t: I64
+    request: I32
+    draw: I32  # within the batch
+    checked: I64  # `State.fills` when the request's list was last known to be free of full flights
 
 
 class Gathered(Struct):
@@ -70,7 +96,12 @@ class CpuState(State):
     graph_ties: I64  # the ties above which a graph is remembered and not a list
     label_set_count: I64
     queue_used: I64
-    cells: Pointer[Cell]
+    survey_size: I64  # If it is not 0, nobody books, and the ties of the requests in `survey` are only remembered.
+    surveyed: I64
+    survey: Pointer[I32]
+    inbound: Pointer[I32]  # for each destination, the flights with a free seat that land there
+    floor_count: I64
+    floors: Pointer[U16]  # [whether for a first flight, then as `bound`, but by blocks]
     goal: Pointer[Goal]
     label_sets: Pointer[LabelSet]
     queue: Pointer[I32]  # bookings still to tally: the request, the number of flights, then the flights
@@ -81,27 +112,52 @@ class CpuState(State):
     tie_units: Pointer[F64]
     drawn: Pointer[I32]
     unsure: Pointer[I32]  # the draws that the guide alone does not decide
+    turns: Pointer[Turn]
     scans: Pointer[Scan]
+    hits: Pointer[I64]  # the candidates of the places being scanned
+    results: Pointer[Label]  # [set, index]
+    numbers: Pointer[U32]  # [set, place]
+    emptiest: Pointer[I32]  # under seats: the nonstop flights that tie
 
 
 class CpuLayout(StateLayout):
     struct = CpuState
 
-    def __init__(self, tables: PackedTables, tuning: Tuning, *, logged: bool, light: bool = False) -> None:
+    def __init__(
+        self, tables: PackedTables, tuning: Tuning, *, logged: bool, light: bool = False, surveyed: int = 0
+    ) -> None:
         super().__init__(tables, tuning, logged=logged, light=light)
         size = tables.scalars
         places, depth = size["root"] + 1, size["longest_chain"] + 2
         fitting = tuning.label_bytes // (Label.dtype.itemsize * places) if size["has_onward"] else 1
         label_sets = max(1, min(fitting, BLOCK * size["groups"]))
-        self._settings |= {"label_set_count": label_sets, "graph_ties": tuning.graph_ties}
+        self._settings |= {"label_set_count": label_sets, "graph_ties": tuning.graph_ties, "survey_size": surveyed}
+        self._settings["pool_size"] += size["first_words"] + 2 * CHUNK
+        self._settings["floor_count"] = self._lengths["bound"] // BLOCK
         self._lengths |= {
-            "labels": label_sets * places,
+            "floors": 2 * self._settings["floor_count"] + BLOCK,
+            "labels": 0,
+            "survey": surveyed,
+            "pool": self._settings["pool_size"] + 1,
+            "debt": size["debt_count"] * (BLOCK // GROUP),
+            "fresh": self._lengths["fresh"] // BLOCK * GROUP,
+            "inbound": BLOCK * size["groups"] + 1,
+            "results": label_sets * (places + FIRST_LABEL),
+            "numbers": label_sets * places,
+            "hits": depth * (2 + int(tables.block.array(tables.memory, "nodes")["blocks"].max())) + 1,
+            "emptiest": 1 + int(tables.block.array(tables.memory, "requests")["count"].max()),
             "label_sets": label_sets,
-            "cells": self._lengths["fresh"] // BLOCK,
             "goal": 1,
             "scans": depth,
             "queue": BATCH * depth,
             "gathered": GRAPH_PLACES,
             "seen": size["root"] // BLOCK,
             **dict.fromkeys(("words", "waits", "tie_units", "drawn", "unsure"), BATCH),
+            "turns": BATCH + 4 * AHEAD + 1,
         }
+
+    def prepare(self, memory: Array, tables: PackedTables, job: Job) -> None:
+        """Make the memory, whatever it holds, that of a job which is about to start."""
+        header, seats = self.start(memory.ctypes.data, tables.memory.ctypes.data, job)
+        memory[: len(header)] = header
+        self.block.array(memory, "seats")[: len(seats)] = seats

@@ -107,6 +107,12 @@ def tally_batch(tables: Tables, state: CpuState) -> None:
     """Bookings wait in a queue until their batch is over, so that their cache misses overlap."""
     queue, at = state.queue, 0
     while at < state.queue_used:
+        prefetch(tables.nodes, queue[at + 2])
+        prefetch(tables.schedule, queue[at + 2])
+        prefetch(tables.schedule, queue[at + 1 + queue[at + 1]])
+        at += 2 + queue[at + 1]
+    at = 0
+    while at < state.queue_used:
         count = queue[at + 1]
         if state.use_words and count > 1:  # the first and the last connection, which are mostly all
             prefetch(state.use, slot_of(tables, queue[at + 2], queue[at + 3]) >> tables.narrow)

@@ -5,15 +5,15 @@ their flights only add up. This needs a cost that falls with every change made, 
 flight is there once for each layer in which it ties. In the pool, a graph of `size` flights is:
 
     size, words, first legs, ways    the header; the first legs come first among the flights
-    flights[size]                    by falling cost to go, then by place; `nowhere` once full
+    flights[size]                    by falling cost to go, then by place; `nowhere` once full; padded
     ways[size]                       the live itineraries that start with each
     following[size]                  the first flight with the cost that remains after it; -1 at the destination
     links[size][words]               bit k: whether flight `following + k` connects from it
 """
 
-from gpumcp._engines.cpu.goal import arrives, candidates, flight_at, labels_of, limit_of, successors
-from gpumcp._engines.cpu.state import GRAPH_PLACES, CpuState, Gathered, Goal
-from gpumcp._engines.cpu.ties import all_have_seats, is_tie, reserve
+from gpumcp._engines.cpu.goal import arrives, candidates, flight_at, label_of, limit_of, successors
+from gpumcp._engines.cpu.state import CHUNK, GRAPH_PLACES, CpuState, Gathered, Goal
+from gpumcp._engines.cpu.ties import all_have_seats, is_tie, pad, reserve
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import GRAPH, NO_COST, Request, Tables
 from gpumcp._engines.native.compiler import compiled, inlined, signed
@@ -29,7 +29,8 @@ _MOST_WAYS = 2**31 - 1
 def parts(graph: Pointer[int]) -> tuple[Pointer[int], Pointer[int], Pointer[int], Pointer[int]]:
     size = signed(graph[SIZE])
     flights = advanced(graph, HEADER)
-    return flights, advanced(flights, size), advanced(flights, 2 * size), advanced(flights, 3 * size)
+    ways = advanced(flights, size + -size % CHUNK)
+    return flights, ways, advanced(ways, size), advanced(ways, 2 * size)
 
 
 @inlined
@@ -38,13 +39,13 @@ def gather(tables: Tables, state: CpuState, goal: Goal) -> int:
     gathered, seen = state.gathered, state.seen
     size, place, visited = 0, tables.root, 0
     while size < GRAPH_PLACES:
-        label, around = labels_of(state, goal)[place], successors(tables, goal, place)
+        label, around = label_of(goal, place), successors(tables, goal, place)
         limit, cost = limit_of(label.cost, goal.shift), NO_COST if place == tables.root else label.cost
         for block in range(label.first_tie // BLOCK, label.last_tie // BLOCK + 1):  # of places
             pending = candidates(goal, around, block - around.below // BLOCK, limit) & ~signed(seen[block])
             while pending and size < GRAPH_PLACES:
                 flight = BLOCK * block + lowest_bit(pending) - around.below
-                if is_tie(tables, state, goal, around, label.cost, flight):
+                if is_tie(tables, goal, around, label.cost, flight):
                     seen[block] |= pending & -pending
                     gathered[size].place, gathered[size].cost = around.below + flight, cost
                     size += 1
@@ -78,23 +79,25 @@ def sort_gathered(gathered: Pointer[Gathered], size: int) -> int:
 @compiled
 def remember_graph(tables: Tables, state: CpuState, request: Request) -> bool:
     goal = state.goal[0]
-    root, gathered = labels_of(state, goal)[tables.root], state.gathered
+    root, gathered = label_of(goal, tables.root), state.gathered
     size = gather(tables, state, goal) if root.ways <= _MOST_WAYS else 0
+    room = size + -size % CHUNK
     words = (sort_gathered(gathered, size) + BLOCK - 1) // BLOCK
-    if size == 0 or HEADER + size * (3 + words) > state.pool_size:
+    if size == 0 or HEADER + room + size * (2 + words) + CHUNK > state.pool_size:
         return False
-    request.start = reserve(state, HEADER + size * (3 + words))
+    request.start = reserve(state, HEADER + room + size * (2 + words))
     request.form, request.count, request.width = GRAPH, size, 0
     graph = advanced(state.pool, request.start)
     graph[SIZE], graph[WORDS], graph[FIRST_LEGS], graph[WAYS] = size, words, 0, int(root.ways)
     flights, ways, following, links = parts(graph)
+    pad(tables, flights, size)
     for index in range(size):
         place = gathered[index].place
         graph[FIRST_LEGS] += gathered[index].cost == NO_COST
         flights[index], ways[index], following[index] = flight_at(tables, place), 1, -1
         if arrives(tables, goal, signed(flights[index])):
             continue
-        label, around, first = labels_of(state, goal)[place], successors(tables, goal, place), index
+        label, around, first = label_of(goal, place), successors(tables, goal, place), index
         while gathered[first].cost != label.cost:
             first += 1
         ways[index], following[index] = int(label.ways), first

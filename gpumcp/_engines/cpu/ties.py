@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from gpumcp._engines.cpu.booking import step_of
 from gpumcp._engines.cpu.draws import philox, unit
 from gpumcp._engines.cpu.goal import (
     Successors,
@@ -10,17 +9,17 @@ from gpumcp._engines.cpu.goal import (
     candidates,
     finish_cost,
     flight_at,
-    labels_of,
-    least_estimate,
+    label_index,
+    label_of,
     limit_of,
     onward_of,
     successors,
 )
-from gpumcp._engines.cpu.state import CpuState, Goal
+from gpumcp._engines.cpu.state import CHUNK, CpuState, Goal
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import GRAPH, LISTED, LONG_LIST, UNKNOWN, UNREACHABLE, WIDEST_LIST, Request, Tables
 from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
-from gpumcp._engines.native.lanes import lowest_bit
+from gpumcp._engines.native.lanes import add, equal, least, load, lowest_bit, minimum, select, splat, where
 from gpumcp._engines.native.pointers import advanced
 from gpumcp._engines.rules import RANKED_TIES
 from gpumcp._scenario.network import BLOCK
@@ -28,19 +27,19 @@ from gpumcp._scenario.streams import PURPOSES, TIE
 
 
 @inlined
-def is_tie(tables: Tables, state: CpuState, goal: Goal, around: Successors, cost: int, flight: int) -> bool:
+def is_tie(tables: Tables, goal: Goal, around: Successors, cost: int, flight: int) -> bool:
     """Whether a way with this cost begins with a candidate."""
-    needed, label = cost - goal.price[around.boarded + flight], labels_of(state, goal)[around.below + flight]
+    needed = cost - goal.price[around.boarded + flight]
     if arrives(tables, goal, flight):
         return finish_cost(tables, goal, flight) == needed
-    return label.stamp == goal.stamp and label.cost == needed
+    return label_index(goal, around.below + flight) > 0 and label_of(goal, around.below + flight).cost == needed
 
 
 @inlined
 def next_tie(tables: Tables, state: CpuState, place: int, previous: int) -> int:
     """The next place after `previous` on a cheapest way from a labelled one. There must be one."""
     goal = state.goal[0]
-    cost, passed = labels_of(state, goal)[place].cost, flight_at(tables, previous)
+    cost, passed = label_of(goal, place).cost, flight_at(tables, previous)
     around, limit = successors(tables, goal, place), limit_of(cost, goal.shift)
     block, wanted = (
         (around.first, -1) if passed == onward_of(tables, place) else (passed // BLOCK, -2 << passed % BLOCK)
@@ -48,7 +47,7 @@ def next_tie(tables: Tables, state: CpuState, place: int, previous: int) -> int:
     while True:
         pending = candidates(goal, around, block, limit) & wanted
         while pending:
-            if is_tie(tables, state, goal, around, cost, BLOCK * block + lowest_bit(pending)):
+            if is_tie(tables, goal, around, cost, BLOCK * block + lowest_bit(pending)):
                 return around.below + BLOCK * block + lowest_bit(pending)
             pending &= pending - 1
         block, wanted = block + 1, -1
@@ -59,14 +58,14 @@ def choose(tables: Tables, state: CpuState, draw: int, tie_unit: float) -> int:
     """Write the chosen itinerary of the last search to `state.path`, and return its number of flights."""
     goal, place, count, rank, ranked = state.goal[0], tables.root, 0, 0.0, False
     while count == 0 or not arrives(tables, goal, state.path[count - 1]):
-        label = labels_of(state, goal)[place]
+        label = label_of(goal, place)
         if not ranked:
             if count:
                 tie_unit = unit(philox(state.seed, state.realization, TIE + count * PURPOSES, draw)[0])
             rank, ranked = np.floor(tie_unit * label.ways), label.ways <= RANKED_TIES
         tied = signed(label.first_tie)
         while True:
-            ways = 1.0 if arrives(tables, goal, flight_at(tables, tied)) else labels_of(state, goal)[tied].ways
+            ways = 1.0 if arrives(tables, goal, flight_at(tables, tied)) else label_of(goal, tied).ways
             if rank < ways:
                 break
             rank -= ways
@@ -91,35 +90,37 @@ def remember(tables: Tables, state: CpuState, request: Request) -> bool:
     Only the seats cost changes, so under any other, those that keep a free seat stay the request's only cheapest ones.
     """
     goal = state.goal[0]
-    root, labels, path = tables.root, labels_of(state, goal), state.path
-    width, ways = signed(labels[root].depth), labels[root].ways
+    root, path = tables.root, state.path
+    width, ways = signed(label_of(goal, root).depth), label_of(goal, root).ways
     crowded = tables.stacks[goal.stack].graphs != 0 and width > 1 and ways > state.graph_ties  # A graph is smaller.
     if crowded or width > WIDEST_LIST or ways * width > state.longest_list:
         return False
     ties = int(ways)
     long = signed(is_long(ties * width))
-    request.start = reserve(state, long + ties * width) + long
+    request.start = reserve(state, CHUNK * long + ties * width) + CHUNK * long
     request.form, request.count, request.width = LISTED, ties, width
     listed = advanced(state.pool, request.start)
     listed[-long] = state.fills
     last = 0
-    path[0] = labels[root].first_tie
+    path[0] = label_of(goal, root).first_tie
     for tie in range(ties):
         if tie:
-            while path[last] == labels[path[last - 1] if last else root].last_tie:
+            while path[last] == label_of(goal, path[last - 1] if last else root).last_tie:
                 last -= 1
             path[last] = next_tie(tables, state, path[last - 1] if last else root, signed(path[last]))
         while not arrives(tables, goal, flight_at(tables, path[last])):
-            path[last + 1] = labels[path[last]].first_tie
+            path[last + 1] = label_of(goal, path[last]).first_tie
             last += 1
         for at in range(width):
             listed[tie * width + at] = flight_at(tables, path[at]) if at <= last else tables.flights
+    pad(tables, listed, ties * width)
     return True
 
 
 @inlined
 def reserve(state: CpuState, size: int) -> int:
     """The start of new room in the pool. A full pool starts afresh, and every request forgets its ties."""
+    size += -size % CHUNK
     if state.pool_used + size > state.pool_size:
         for member in range(state.member_count):
             other = state.requests[state.members[member]]
@@ -130,36 +131,49 @@ def reserve(state: CpuState, size: int) -> int:
 
 
 @inlined
-def all_have_seats(state: CpuState, flights: Pointer[int], count: int) -> bool:
-    """Two at a time. The early exit also keeps the compiler from building vectors byte by byte, which is slower."""
-    has_seat = state.has_seat
-    for entry in range(0, count - 1, 2):
-        if not signed(has_seat[flights[entry]]) * signed(has_seat[flights[entry + 1]]):
-            return False
-    return count == 0 or has_seat[flights[count - 1]] != 0
+def pad(tables: Tables, flights: Pointer[int], count: int) -> None:
+    for entry in range(count, count + -count % CHUNK):
+        flights[entry] = tables.flights
 
 
 @inlined
-def strike_out(state: CpuState, request: Request) -> int:
-    """Remove the request's remembered itineraries that have a full flight, and return how many are left."""
-    listed, has_seat = advanced(state.pool, request.start), state.has_seat
-    ties, width = signed(request.count), signed(request.width)
-    if is_long(ties * width):
+def all_have_seats(state: CpuState, flights: Pointer[int], count: int) -> bool:
+    """They must be padded. A product of eight bytes cannot overflow."""
+    has_seat = state.has_seat
+    for chunk in range(0, count, CHUNK):
+        product = 1
+        for entry in range(CHUNK):
+            product *= signed(has_seat[flights[chunk + entry]])
+        if product == 0:
+            return False
+    return True
+
+
+@inlined
+def check_list(tables: Tables, state: CpuState, request: Request) -> None:
+    """Rid a request's list of the itineraries that have a full flight."""
+    listed, size = advanced(state.pool, request.start), signed(request.count) * signed(request.width)
+    if is_long(size):
         if listed[-1] == state.fills:
-            return ties
+            return
         listed[-1] = state.fills
-    if all_have_seats(state, listed, ties * width):
-        return ties
-    kept = 0
-    for tie in range(ties):
+    if not all_have_seats(state, listed, size):
+        strike_out(tables, state, request)
+
+
+@compiled
+def strike_out(tables: Tables, state: CpuState, request: Request) -> None:
+    """A request with none left needs a search."""
+    listed, has_seat, width, kept = advanced(state.pool, request.start), state.has_seat, signed(request.width), 0
+    for tie in range(signed(request.count)):
         intact = 1
         for at in range(width):
             flight = listed[tie * width + at]
             listed[kept * width + at] = flight
             intact &= has_seat[flight] != 0
         kept += intact
-    request.count = kept
-    return kept
+    pad(tables, listed, kept * width)
+    request.count, request.form = kept, select(kept > 0, LISTED, UNKNOWN)
 
 
 @inlined
@@ -167,30 +181,26 @@ def choose_nonstop(tables: Tables, state: CpuState, index: int, tie_unit: float)
     """Under seats: one of the emptiest nonstop flights, if no connection can be as cheap; else -1."""
     request = state.requests[index]
     nonstops, seats = advanced(tables.nonstops, request.start), state.seats
-    most = ties = chosen = 0
+    most, ties, emptiest = 0, 0, state.emptiest
     for entry in range(signed(request.count)):
         free = signed(seats[nonstops[entry]])
-        ties = 1 if free > most else ties + (free == most)
-        chosen = entry if free > most else chosen
-        most = max(most, free)
-    if not 0 < state.enough[index] <= most:
-        return -1
-    rank = int(tie_unit * ties)
-    while rank:
-        chosen += 1
-        rank -= seats[nonstops[chosen]] == most
-    return nonstops[chosen]
+        ties = select(free > most, 0, ties)
+        emptiest[ties] = nonstops[entry]
+        ties, most = ties + (free >= most), max(most, free)
+    return emptiest[int(tie_unit * ties)] if 0 < state.enough[index] <= most else -1
 
 
 @inlined
 def bound_connections(tables: Tables, state: CpuState, index: int) -> None:
     """Under seats: renew the seats that `choose_nonstop` asks for, by a look at the origin without its nonstops."""
-    goal, request = state.goal[0], state.requests[index]
-    nonstops, per_seat = advanced(tables.nonstops, request.start), tables.stacks[goal.stack].per_seat
-    for entry in range(signed(request.count)):
-        goal.step[nonstops[entry]] = UNREACHABLE
-    least, too_dear = least_estimate(tables, goal, tables.root), min(goal.max_cost, per_seat) + 1
-    enough = 1 + int(per_seat / (too_dear if least == UNREACHABLE else min(max(least << goal.shift, 1), too_dear)))
+    goal, lowest = state.goal[0], splat(UNREACHABLE)
+    around, per_seat = successors(tables, goal, tables.root), tables.stacks[goal.stack].per_seat
+    for block in range(around.first, around.end):
+        estimates = add(load(goal.step, BLOCK * block), load(goal.bound, around.below + BLOCK * block))
+        connecting = around.words[block] & ~equal(load(tables.alights_in, BLOCK * block), goal.destination)
+        lowest = where(connecting, minimum(lowest, estimates), lowest)
+    too_dear = min(goal.max_cost, per_seat) + 1
+    if least(lowest) != UNREACHABLE:
+        too_dear = min(max(least(lowest) << goal.shift, 1), too_dear)
+    enough = 1 + int(per_seat / too_dear)
     state.enough[index] = enough if enough <= 0xFFFF else 0
-    for entry in range(signed(request.count)):
-        goal.step[nonstops[entry]] = step_of(state, nonstops[entry], goal.price[nonstops[entry]], goal.shift)

@@ -1,7 +1,7 @@
 """Fills the tables from a basis."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,13 @@ class RefreshPlan:
     longest_chain: int
 
 
+class FirstTies(NamedTuple):
+    requests: Array  # of Request
+    pool: Array
+
+
 class PackedTables:
-    def __init__(self, basis: Basis, plan: RefreshPlan) -> None:
+    def __init__(self, basis: Basis, plan: RefreshPlan, first: FirstTies | None = None) -> None:
         flights, demand, classes = basis.day.flights, basis.demand, basis.classes
         start, size = int(flights.departure.min()), padded(len(flights))
         span = int(flights.arrival.max()) - start
@@ -47,7 +52,7 @@ class PackedTables:
         nothing = np.zeros(0, dtype=np.int32)
         arrays: dict[str, Array] = {
             "nodes": nodes,
-            "alights_in": column[basis.alights_in],
+            "alights_in": column[np.pad(basis.alights_in, (0, size - len(flights)), constant_values=-1)],
             "onward": nothing if flights.onward is None else flights.onward,
             "schedule": _schedule(flights, start),
             "words": words,
@@ -56,7 +61,8 @@ class PackedTables:
             "classes": Class.rows(
                 len(classes), stack=stacks.of_class, top=size * np.array(stacks.top_layer), roots=roots
             ),
-            "requests": requests,
+            "requests": first.requests if first else requests,
+            "first_ties": first.pool if first else nothing,
             "weight": basis.weights,
             "max_cost": _max_costs(basis, span),
             "fares": nothing if demand.fare_cents is None else demand.fare_cents.repeat(len(classes)),
@@ -81,6 +87,7 @@ class PackedTables:
             "debt_count": stacks.lengths["debt"],
             "longest_chain": plan.longest_chain,
             "total_weight": int(basis.weights.sum()),
+            "first_words": len(arrays["first_ties"]),
             "narrow": int(flights.seats.max() <= 0xFFFF),
             "by_seats": any(each.cost.per_seat for each in classes),
             "itemized": demand.fare_cents is not None or len(classes) > 1,

@@ -17,6 +17,7 @@ ANY = UNREACHABLE - 1  # the limit that admits every cost
 STEP_CAP = 17_000
 BOUND_CAP = ANY - STEP_CAP  # so that a step and a bound never add up to UNREACHABLE
 INPUTS = 4  # of an instruction
+GROUP = 16  # destinations that a CPU refreshes together; with more, the work of a refresh outgrows its cache
 SCALE_BITS = 5
 SEATS_SLACK_SHIFT = 7  # Under seats bounds age all the time, so a search's slack grows with its estimate.
 VISIT = 16  # the work of visiting a place, beside one for each block
@@ -134,6 +135,7 @@ class Tables(Struct):
     narrow: I64  # 1 when two counts of connection use share a word, else 0
     by_seats: I64  # whether any class has the seats cost
     itemized: I64  # whether nonstop bookings must be tallied one by one, for their fares or their classes
+    first_words: I64  # the length of `first_ties`
     has_fares: I64  # Each of these three says whether the array that it names has any entries.
     has_onward: I64
     has_max_cost: I64
@@ -145,7 +147,8 @@ class Tables(Struct):
     program: Pointer[Instruction]
     stacks: Pointer[Stack]
     classes: Pointer[Class]
-    requests: Pointer[Request]
+    requests: Pointer[Request]  # as a realization starts with them
+    first_ties: Pointer[I32]  # the pool that those refer to, with their ties while no flight is full or removed
     weight: Pointer[I64]  # of each request
     max_cost: Pointer[I64]
     fares: Pointer[I32]  # of each request, in cents
