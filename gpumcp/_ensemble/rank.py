@@ -41,12 +41,13 @@ def rank(
     by : {"airport", "city", "carrier", "route", "partnership"}, optional
         What to rank. It is needed unless the study says it. "station" means "airport", and "agency" means "carrier".
     among : str or sequence of str, optional
-        The candidates; by default all. For partnerships, "AA+AS" is one candidate, several carriers stand for each
-        pair of them, and one carrier stands for its pairs with all others.
+        The candidates; by default all. For partnerships, "AA+AS" is one candidate, "AA,AS,B6" tries each two of
+        those carriers, and "AA" tries AA with every other carrier.
     top : int, optional
         How many of the first places get more realizations to settle their order; 10 by default.
     greedy : int, optional
-        Also choose this many candidates one after another, each with those before it already applied.
+        Also pick this many candidates one after another. After each pick, the rest are ranked again with the picks so
+        far applied.
     measure : {"served", "passenger_km", "revenue"}, optional
         What the effect is measured in; by default the agents served.
     output : path, optional

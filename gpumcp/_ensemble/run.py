@@ -99,7 +99,7 @@ def run(
         - ``alpha``, ``beta``, ``gamma``: in gravity demand, the exponents of the two populations and the distance.
         - ``min_distance``: cities at most this many km apart have no gravity demand.
         - ``remove_carrier``, ``remove_route``, ``close_airport``, ``close_city``: what to shut down, such
-          as "DL", "JFK-LAX", "ATL" or "ATL@14:00/18:00".
+          as "DL", "JFK-LAX", "ATL" or ``"ATL@14:00/18:00"``.
         - ``remove_aircraft``, ``remove_flights``: the probability that each aircraft, or each flight, is removed.
         - ``add_partners``: carriers to make partners, such as "AA+AS".
         - ``seat_scale``: the factor by which every flight's seats are multiplied.
@@ -124,8 +124,9 @@ def run(
     --------
     Two costs and two minimum gaps make four scenarios.
 
-    >>> gpumcp.run("day.h5", cost=["length", "duration"], delta=[30, 45], realizations=2, seed=1, output="sweep.h5")
-    <Results 'sweep.h5': 4 scenarios, 8 realizations>
+    >>> costs = ["length", "duration"]
+    >>> gpumcp.run("day.h5", cost=costs, delta=[30, 45], seed=1, output="sweep.h5")
+    <Results 'sweep.h5': 4 scenarios, 32 realizations>
     """
     study = as_study(
         source, size=size, realizations=realizations, seed=seed, itineraries=itineraries, tallies=tallies, **sweeps

@@ -54,7 +54,7 @@ class Scenario:
         The probability that an aircraft, or a single flight, is removed. Each realization draws its own.
     close_airport, close_city : str or sequence of str, optional
         The airports, or the whole cities, where no flight leaves or lands. Each is a code such as "ATL", or a code
-        with a window of local time, such as "ATL@14:00/18:00".
+        with a window of local time, such as ``"ATL@14:00/18:00"``.
     remove_route : str or sequence of str, optional
         Routes such as "JFK-LAX", whose flights are removed in both directions.
     add_partners : str or sequence, optional
