@@ -1,6 +1,7 @@
 """Keeps and loads the engine's machine code. Once it is kept, a run needs no Numba, which takes a second to start.
 
-That rests on internals of Numba and llvmlite. Where they have changed, plain Numba compiles the engine at each run.
+That rests on internals of Numba and llvmlite. Where they have changed, Numba's public interface compiles the
+engine at each run.
 """
 
 import atexit
@@ -12,6 +13,7 @@ import subprocess
 import sys
 import threading
 from functools import cache
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
@@ -20,7 +22,7 @@ import llvmlite.binding as llvm
 
 from gpumcp._engines.cache import cache_folder
 from gpumcp._engines.compiling import compiling
-from gpumcp._engines.native.object_code import PLAIN, Entry, ObjectCode, is_intact, processor
+from gpumcp._engines.native.object_code import PLAIN, SIGNATURE, Entry, ObjectCode, is_intact, processor
 from gpumcp._errors import GpumcpError
 from gpumcp._output import replacing
 
@@ -68,9 +70,7 @@ def _load(module: str, function: str, notice: str | None) -> Entry:
         cause = _first_line(error)
     try:
         with compiling():
-            from gpumcp._engines.native.compiler import compile_plainly
-
-            entry = compile_plainly(module.removesuffix(PLAIN), function)
+            entry = _by_public_numba(module.removesuffix(PLAIN), function)
     except MemoryError:
         raise
     except Exception as error:
@@ -78,7 +78,7 @@ def _load(module: str, function: str, notice: str | None) -> Entry:
             f"Numba {version('numba')} cannot compile the CPU engine ({_first_line(error)}). "
             f"Install Numba {_TESTED_NUMBA}, or use `--backend reference`, which is slow."
         ) from error
-    _note_plain_numba(cause)
+    _note_fallback(cause)
     return entry
 
 
@@ -107,20 +107,30 @@ def _translated(module: str) -> bytes:
         env=os.environ | {"PYTHONPATH": search_path},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
         start_new_session=True,
     ) as compiler:
         atexit.register(compiler.kill)
-        stored, errors = compiler.communicate()
+        output, _ = compiler.communicate()
         atexit.unregister(compiler.kill)
     if compiler.returncode:
-        last_line = errors.decode(errors="replace").strip().rpartition("\n")[2]
-        raise RuntimeError(last_line or f"the compiler ended with status {compiler.returncode}")
-    return stored
+        raise RuntimeError(output.decode(errors="replace") or f"the compiler ended with status {compiler.returncode}")
+    return output
+
+
+def _by_public_numba(module: str, function: str) -> Entry:
+    """The fallback. It always gives the general form."""
+    import numba.extending
+
+    entry = getattr(import_module(f"gpumcp._engines.{module}"), function)
+    dispatcher = numba.njit(SIGNATURE, nogil=True, error_model="numpy")(entry)
+    if not numba.extending.is_jitted(dispatcher):
+        raise TypeError("NUMBA_DISABLE_JIT is set")
+    return dispatcher
 
 
 @cache
-def _note_plain_numba(cause: str) -> None:
+def _note_fallback(cause: str) -> None:
     logging.getLogger("gpumcp").warning(
         "The CPU engine's code cannot be kept with Numba %s (%s), so it is compiled again at each run. "
         "The results are the same. gpumcp is tested with Numba %s.",

@@ -10,7 +10,8 @@ from typing import Any
 import llvmlite.binding as llvm
 
 PLAIN = "+plain"  # See `compiler.is_plain`.
-Entry = Callable[[int, int], int]
+Entry = Callable[[int, int], int]  # a compiled function that Python calls
+SIGNATURE = "int64(int64, int64)"  # of an entry, for Numba
 
 _CHECKSUM = hashlib.sha256().digest_size
 # Numba's convention: a status comes back, and the places for the result and for an exception precede the arguments.

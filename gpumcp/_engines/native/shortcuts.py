@@ -1,13 +1,17 @@
-"""Spares Numba the work that the engine does not need, which is two thirds of its time.
+"""Spares Numba the work that the engine does not need, which is most of its time.
 
-This changes Numba's internals for good, so only the process that `translation` runs in may use it.
+Every change that gpumcp makes to Numba's internals is in this file. The changes last as long as the process, so only
+the process of `translation` may make them. If a version of Numba lacks one of these names, that process fails, and
+`machine_code` falls back on the public interface.
 """
 
-from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from numba.core import codegen, compiler_machinery, cpu, dispatcher, postproc, transforms, types
+import numba
+from llvmlite import ir
+from numba.core import codegen, compiler_machinery, cpu, dispatcher, types
 from numba.core.typing import context
 
 # The engine has no arrays, closures, exceptions or `with`, and LLVM does its inlining and prunes its dead branches.
@@ -19,22 +23,22 @@ _IDLE_PASSES = {
 }
 
 
-def take_shortcuts() -> list[str]:
-    """From now on Numba makes no machine code. It adds the LLVM text of each function to the list that is returned."""
-    texts: list[str] = []
-    _replace(codegen.CPUCodeLibrary, "add_ir_module", lambda _, __, module: texts.append(str(module)))
+def take_shortcuts() -> list[ir.Module]:
+    """From now on Numba makes no machine code. It adds the LLVM of each function to the list that is returned."""
+    parts: list[ir.Module] = []
+    # Numba would optimize each function together with all that it calls, and make machine code of each.
+    _replace(codegen.CPUCodeLibrary, "add_ir_module", lambda _, __, module: parts.append(module))
     _replace(codegen.CPUCodeLibrary, "finalize", lambda *_: None)
     _replace(codegen.JITCPUCodegen, "set_env", lambda *_: None)
-    _replace(compiler_machinery.PassManager, "dependency_analysis", lambda *_: defaultdict(list))
+    # The engine allocates nothing and Python calls only its entries, so it needs no reference counts and no wrappers.
+    numba.njit = partial(numba.njit, _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)  # type: ignore[assignment]
     _replace(compiler_machinery.PassManager, "_runPass", _run_unless_idle)
     _replace(dispatcher.Dispatcher, "get_call_template", _one_form_for_all_constants)
-    _replace(postproc.PostProcessor, "run", _tidy_without_lifetimes)
-    _remember(cpu.CPUContext, "get_abi_sizeof")
+    # Numba would load its tables of functions again for each function, and search them again for each operator.
     _remember(cpu.CPUContext, "load_additional_registries")
     _remember(context.Context, "load_additional_registries")
     _remember(context.Context, "resolve_function_type")
-    _remember(types.Function, "get_call_type")
-    return texts
+    return parts
 
 
 def _replace(owner: type, name: str, method: Callable[..., Any]) -> None:
@@ -44,18 +48,10 @@ def _replace(owner: type, name: str, method: Callable[..., Any]) -> None:
 
 
 def _run_unless_idle(_: Any, manager: Any, __: int, step: Any, state: Any) -> None:
+    """This also leaves out the timing and checking that Numba does around each pass."""
     if step.name() not in _IDLE_PASSES or not state.func_id.modname.startswith("gpumcp."):
         step.analysis = manager._analysis
         step.run_pass(state)
-
-
-def _tidy_without_lifetimes(original: Any, tidier: Any, *given: Any, **named: Any) -> None:
-    """When a variable dies matters only where references are counted, and in generators."""
-    function = tidier.func_ir
-    if not function.func_id.modname.startswith("gpumcp.") or function.is_generator:
-        return original(tidier, *given, **named)
-    function.blocks = transforms.canonicalize_cfg(function.blocks)
-    function.variable_lifetime, function.generator_info = postproc.VariableLifetime(function.blocks), None
 
 
 def _one_form_for_all_constants(original: Any, function: Any, kinds: Any, named: Any) -> Any:
@@ -66,14 +62,14 @@ def _one_form_for_all_constants(original: Any, function: Any, kinds: Any, named:
 
 
 def _remember(owner: type, name: str) -> None:
-    """Numba looks through all its templates again for each operator, in each round of typing and in lowering."""
+    """Have a method give its first answer again for the same arguments, which may be lists and dictionaries."""
     answers: dict[Any, Any] = {}
 
     def remembered(original: Any, *given: Any) -> Any:
         key = tuple(_hashable(each) for each in given)
-        if (answer := answers.get(key, answers)) is answers:
-            answer = answers[key] = original(*given)
-        return answer
+        if key not in answers:
+            answers[key] = original(*given)
+        return answers[key]
 
     _replace(owner, name, remembered)
 

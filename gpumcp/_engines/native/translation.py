@@ -1,4 +1,4 @@
-"""The program that turns a module of the engine into machine code: `python -m` this, with the module's name.
+"""The program that turns a module of the engine into machine code. `machine_code` runs it with the module's name.
 
 It runs in a process of its own, so its `shortcuts` leave the caller's Numba as it is, the caller's threads do not wait
 for it, and two modules can be compiled at once.
@@ -14,7 +14,7 @@ from typing import Any
 
 import llvmlite.binding as llvm
 
-from gpumcp._engines.native.object_code import PLAIN, probe, sealed, symbol_of, target_machine
+from gpumcp._engines.native.object_code import PLAIN, SIGNATURE, probe, sealed, symbol_of, target_machine
 
 _CONVENTION = re.compile(r"i32 \((ptr|i64\*), (ptr|\{.*\}\*\*), i64, i64\)")  # as `object_code` calls it
 
@@ -27,22 +27,23 @@ def translate(name: str, machine: Any) -> Any:
     """
     from gpumcp._engines.native.shortcuts import take_shortcuts
 
-    texts = take_shortcuts()
-    from gpumcp._engines.native import compiler
+    parts = take_shortcuts()
+    from gpumcp._engines.native import compiler  # Its decorators must be made after the shortcuts.
 
     compiler.plain_form = name.endswith(PLAIN)
     source = import_module(f"gpumcp._engines.{name.removesuffix(PLAIN)}")
     symbols = {}
     for function in [probe, *filter(_is_entry, vars(source).values())]:
         dispatcher: Any = compiler.compiled(function)
-        dispatcher.compile(compiler.SIGNATURE)
+        dispatcher.compile(SIGNATURE)
         (translated,) = dispatcher.overloads.values()
         symbols[translated.fndesc.mangled_name] = symbol_of(function.__name__)
     module = llvm.parse_assembly("")
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
-    for text in texts:
-        module.link_in(llvm.parse_assembly(text))
-    _name_functions(module, symbols)
+    for part in parts:
+        _forbid_other_inlining(part)
+        module.link_in(llvm.parse_assembly(str(part)))
+    _show_only_entries(module, symbols)
     module.verify()
     _optimize(module, machine)
     _require_self_contained(module, list(symbols.values()))
@@ -53,15 +54,20 @@ def _is_entry(value: object) -> bool:
     return inspect.isfunction(value) and list(inspect.signature(value).parameters)[:1] == ["address"]
 
 
-def _name_functions(module: Any, symbols: dict[str, str]) -> None:
-    """Only the entries are seen from outside. What is `inlined` is inlined, and what is `compiled` is not."""
+def _forbid_other_inlining(part: Any) -> None:
+    """What is `inlined` is inlined, and what is `compiled` stays a function of its own."""
+    for function in part.functions:
+        if "gpumcp" in function.name and function.blocks and "alwaysinline" not in function.attributes:
+            function.attributes.add("noinline")
+
+
+def _show_only_entries(module: Any, symbols: dict[str, str]) -> None:
+    """LLVM may then change how the other functions are called, and drop those that it has inlined."""
     for function in module.functions:
         if function.name in symbols:
             function.name = symbols[function.name]
         elif not function.is_declaration:
             function.linkage = "internal"
-            if "gpumcp" in function.name and b"alwaysinline" not in b" ".join(function.attributes):
-                function.add_function_attribute("noinline")
 
 
 def _optimize(module: Any, machine: Any) -> None:
@@ -82,7 +88,7 @@ def _require_self_contained(module: Any, symbols: list[str]) -> None:
 
 
 def _main(name: str) -> None:
-    """Writes the sealed code to the standard output, or the cause of a failure as the last line of the error output."""
+    """Writes the sealed code to the standard output, or else the cause of the failure."""
     gc.disable()  # It would take a twentieth of the time, and free little.
     sys.modules["scipy"] = None  # type: ignore[assignment]  # Numba would import it, for linear algebra.
     output, sys.stdout = sys.stdout.buffer, sys.stderr
@@ -90,7 +96,8 @@ def _main(name: str) -> None:
         machine = target_machine()
         output.write(sealed(machine.emit_object(translate(name, machine))))
     except Exception as error:
-        sys.exit(str(error).strip().partition("\n")[0] or type(error).__name__)
+        output.write(str(error).encode())
+        raise
     output.flush()
     os._exit(0)  # Freeing Numba's objects one by one takes most of a second.
 

@@ -74,8 +74,8 @@ def test_changed_internals_never_give_a_wrong_answer(tmp_path, monkeypatch, chan
     monkeypatch.setenv("GPUMCP_CACHE_DIR", str(tmp_path / "cache"))
     done = subprocess.run([sys.executable, "-c", TINY], capture_output=True, text=True)
     assert done.stdout.split() == ["2", "True"], done.stderr
-    harmless = change == "a private option is gone"  # What that option leaves out is optimized away in any case.
-    assert ("compiled again at each run" not in done.stderr) == bool(list(tmp_path.glob("cache/*/*"))) == harmless
+    assert "compiled again at each run" in done.stderr
+    assert not list(tmp_path.glob("cache/*/*"))
 
 
 def test_a_numba_that_cannot_compile_gets_a_message(tmp_path):
