@@ -1,4 +1,6 @@
+import itertools
 import json
+from types import SimpleNamespace
 
 import pytest
 
@@ -25,6 +27,13 @@ def day(tmp_path):
     return tmp_path / "day.h5"
 
 
+@pytest.fixture
+def clock(monkeypatch):
+    """Whatever is timed takes 12 s, of which the host's processors spend 3."""
+    clock = SimpleNamespace(perf_counter=itertools.count(0, 12).__next__, process_time=itertools.count(0, 3).__next__)
+    monkeypatch.setattr(bench, "time", clock)
+
+
 def test_selftest_lists_every_backend(cli, monkeypatch):
     monkeypatch.setattr(backends, "find_gpus", no_gpu)
     status, out, _ = cli("selftest")
@@ -44,20 +53,20 @@ def test_selftest_says_why_the_emulator_is_unavailable(monkeypatch, day):
     assert "C++17 compiler" in selftest.selftest(day)[-1]["detail"]
 
 
-def test_bench_times_one_core_and_several_and_says_why_no_gpu(cli, monkeypatch, day):
+def test_bench_times_one_core_and_several_and_says_why_no_gpu(cli, monkeypatch, day, clock):
     monkeypatch.setattr(backends, "find_gpus", no_gpu)
     status, out, _ = cli("bench", day, "-n", 2, "--jobs", 3, "--cost", "seats")
     rows = [line.split() for line in out.splitlines() if line.startswith("seats")]
-    assert (status, [(row[1], row[4]) for row in rows]) == (0, [("2", "1"), ("6", "3")])
+    assert (status, [row[1:5] for row in rows]) == (0, [["2", "6.000", "1.00", "1"], ["6", "2.000", "3.00", "3"]])
     assert "synthetic" in out
     assert "No GPU was timed. There is none." in out
 
 
-def test_bench_includes_a_gpu(monkeypatch, day):
+def test_bench_includes_a_gpu(monkeypatch, day, clock):
     monkeypatch.setattr(backends, "find_gpus", lambda _: [Emulator()])
     runs = bench.bench(day, cost="length", jobs=1, gpu_realizations=5)["runs"]
     assert [(run["backend"], run["realizations"]) for run in runs] == [("cpu", 4), ("cuda", 5)]
-    assert [run["host_share"] is None for run in runs] == [True, False]
+    assert [(run["speedup"], run["host_share"]) for run in runs] == [(1, None), pytest.approx((1.25, 0.2))]
 
 
 def test_bench_fills_the_gpus_twice_by_default(cli, monkeypatch, day):
