@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from gpumcp._arguments import whole_number
 from gpumcp._checks.subject import first_jobs, problems_on
 from gpumcp._day.day import Day
 from gpumcp._day.synthetic import synthetic_day
@@ -24,7 +25,6 @@ from gpumcp._output import StrPath
 from gpumcp._results.tally import Tally
 from gpumcp._scenario.problem import Problem
 from gpumcp._scenario.settings import COSTS
-from gpumcp._study.study import whole_number
 
 
 def bench(

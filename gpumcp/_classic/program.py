@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from gpumcp._arguments import whole_number
 from gpumcp._day.classic import read_classic
 from gpumcp._engines.backends import open_engine
 from gpumcp._engines.contract import Job, Outcome, outcomes_of
@@ -14,7 +15,7 @@ from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath, check_outputs, replacing
 from gpumcp._scenario.problem import pose
 from gpumcp._scenario.settings import COSTS, Scenario
-from gpumcp._study.study import fresh_seed, whole_number
+from gpumcp._study.study import fresh_seed
 
 _LINES_AT_ONCE = 1 << 16
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from gpumcp._arguments import whole_number
 from gpumcp._errors import GpumcpError
-from gpumcp._study.study import whole_number
 
 _OURS = ("array", "dependency", "error", "job-name", "nodes", "ntasks", "ntasks-per-node", "output", "signal")
 _OWN_OPTIONS = {"time": "`--time`", "cpus-per-task": "`--cores`", "partition": "`--partition`"}

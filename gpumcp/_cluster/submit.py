@@ -9,19 +9,20 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gpumcp._arguments import one_of, whole_number
 from gpumcp._cluster.folder import Folder
 from gpumcp._cluster.resources import Resources, long_options, minutes_of
 from gpumcp._engines.backend_names import BACKENDS
 from gpumcp._ensemble.plan import Plan
 from gpumcp._ensemble.source import Source, as_study, refuse_input_as_output
-from gpumcp._errors import GpumcpError, suggestion
+from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath, check_output, resolved
 from gpumcp._results.claim import claiming
 from gpumcp._results.header import Header, differences
 from gpumcp._results.spans import in_words
 from gpumcp._results.store import ResultsFile
 from gpumcp._study.shard import NEEDS_SEED, Shard
-from gpumcp._study.study import Study, whole_number
+from gpumcp._study.study import Study
 from gpumcp._study.sweeps import Swept
 
 if TYPE_CHECKING:
@@ -148,8 +149,7 @@ def submit(
         raise GpumcpError("Submitting needs submitit. Install it with: pip install submitit")
     from gpumcp._cluster import slurm
 
-    if backend not in BACKENDS:
-        raise GpumcpError(f"Unknown backend {backend!r}. {suggestion(str(backend), BACKENDS)}")
+    one_of("backend", backend, BACKENDS)
     resources = Resources(partition, minutes_of(time), cores, gpus, long_options(sbatch or {}))
     study = as_study(
         source, size=size, realizations=realizations, seed=seed, itineraries=itineraries, tallies=tallies, **sweeps

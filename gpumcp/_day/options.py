@@ -1,10 +1,7 @@
 """Checks on the options of `prepare`."""
 
-import numbers
-from collections.abc import Sequence
-
 from gpumcp import _limits
-from gpumcp._errors import GpumcpError, suggestion
+from gpumcp._errors import GpumcpError
 from gpumcp._readers.table import Sources
 
 
@@ -26,13 +23,3 @@ def checked_fill(fill: int | str | None) -> int | str | None:
         most = _limits.SEATS_PER_FLIGHT
         raise GpumcpError(f"`--fill-seats` must be 'median' or a whole number from 0 to {most:,}, not {fill!r}.")
     return int(fill)
-
-
-def require_choice(option: str, value: str | None, choices: Sequence[str | None]) -> None:
-    if value not in choices:
-        raise GpumcpError(f"Unknown {option} {value!r}. {suggestion(str(value), filter(None, choices))}")
-
-
-def require_number(option: str, value: float, most: float) -> None:
-    if not isinstance(value, numbers.Real) or not 0 <= value <= most:
-        raise GpumcpError(f"{option} must be a number from 0 to {most:,}, not {value!r}.")

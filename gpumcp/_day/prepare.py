@@ -4,12 +4,13 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
 
+from gpumcp._arguments import one_of, real_number
 from gpumcp._day.classic import read_classic
 from gpumcp._day.day import Day, labelled
 from gpumcp._day.demand import table_demand
 from gpumcp._day.gathering import dropped_rows, gather
 from gpumcp._day.gravity import RECIPES
-from gpumcp._day.options import checked_fill, require_choice, require_name, require_number, says_none
+from gpumcp._day.options import checked_fill, require_name, says_none
 from gpumcp._day.partners import THRESHOLD, choose_partners
 from gpumcp._day.population import city_population
 from gpumcp._day.scale import to_scale
@@ -161,14 +162,14 @@ def prepare(
         return named(read_classic(*classic), name)
     if flights is None and gtfs is None:
         raise GpumcpError("There is no schedule. Give `--flights`, `--gtfs` or `--classic`.")
-    require_choice("`--duplicate-trips`", duplicate_trips, (None, "drop", "keep"))
-    require_choice("`--population-kind`", population_kind, (None, *KINDS))
-    require_choice("`--population-recipe`", population_recipe, RECIPES)
-    require_choice("`--date-order`", date_order, (None, *DATE_ORDERS))
-    require_number("`--city-radius`", 0 if city_radius is None else city_radius, 1000)
-    require_number("`--walk-radius`", 0 if walk_radius is None else walk_radius, 100_000)
-    require_number("`--catchment`", 0 if catchment is None else catchment, 20_000)
-    require_number("`--partner-threshold`", partner_threshold, 1)
+    one_of("`--duplicate-trips`", duplicate_trips, (None, "drop", "keep"))
+    one_of("`--population-kind`", population_kind, (None, *KINDS))
+    one_of("`--population-recipe`", population_recipe, RECIPES)
+    one_of("`--date-order`", date_order, (None, *DATE_ORDERS))
+    real_number("`--city-radius`", 0 if city_radius is None else city_radius, 0, 1000)
+    real_number("`--walk-radius`", 0 if walk_radius is None else walk_radius, 0, 100_000)
+    real_number("`--catchment`", 0 if catchment is None else catchment, 0, 20_000)
+    real_number("`--partner-threshold`", partner_threshold, 0, 1)
     if population is None and (population_kind or population_region or population_recipe != "standard"):
         raise GpumcpError("`--population-kind`, `--population-recipe` and `--population-region` need `--population`.")
     if population is None and catchment is not None:

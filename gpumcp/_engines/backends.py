@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 
+from gpumcp._arguments import one_of
 from gpumcp._engines.backend_names import BACKENDS
 from gpumcp._engines.contract import Engine
 from gpumcp._engines.cores import available_cores
@@ -16,7 +17,7 @@ from gpumcp._engines.cuda.gpu import find_gpus
 from gpumcp._engines.native.machine_code import load_ahead
 from gpumcp._engines.reference import ReferenceEngine
 from gpumcp._engines.workers import Crew, Threaded
-from gpumcp._errors import GpumcpError, suggestion
+from gpumcp._errors import GpumcpError
 
 log = logging.getLogger("gpumcp")
 
@@ -53,8 +54,7 @@ def cuda_engine(backend: str, emulators: int, devices: Sequence[int] | None = No
 
 def open_engine(backend: str, *, jobs: int | None, devices: Sequence[int] | None, realizations: int) -> Engine:
     """The engine for a run of this many realizations. Says which it is."""
-    if backend not in BACKENDS:
-        raise GpumcpError(f"Unknown backend {backend!r}. {suggestion(str(backend), BACKENDS)}")
+    one_of("backend", backend, BACKENDS)
     if devices and backend not in ("auto", "cuda", "cpu+cuda"):
         raise GpumcpError(f"`--devices` chooses GPUs, which `--backend {backend}` does not use. Leave one of them out.")
     backend = "cuda" if backend == "auto" and devices else backend

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from gpumcp._arguments import whole_number
 from gpumcp._engines.backends import open_engine
 from gpumcp._ensemble.carry_out import carry_out
 from gpumcp._ensemble.plan import Plan
@@ -20,7 +21,7 @@ from gpumcp._results.store import ResultsFile
 from gpumcp._results.tally import require_room
 from gpumcp._results.writer import Writer
 from gpumcp._study.shard import NEEDS_SEED, Shard, parse_shard
-from gpumcp._study.study import Study, fresh_seed, whole_number
+from gpumcp._study.study import Study, fresh_seed
 from gpumcp._study.sweeps import Swept
 
 

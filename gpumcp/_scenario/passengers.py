@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from gpumcp import _limits
+from gpumcp._arguments import real_number
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._scenario import values
 from gpumcp._scenario.values import Kind
@@ -111,7 +112,7 @@ def _row(row: Mapping[str, Any]) -> PassengerClass:
     for column, kind in CELLS.items():
         if (cell := row.get(column)) is not None and (text := str(cell).strip()):
             cells[column] = kind.check(column, kind.read(text))
-    return PassengerClass(name, values.number(0, 10**15).check("share", row.get("share")), **cells)
+    return PassengerClass(name, real_number("share", row.get("share"), 0, 10**15), **cells)
 
 
 PASSENGERS = values.optional(Kind(str, _check, _is_one_table), ())

@@ -1,14 +1,14 @@
 """The kinds of value that settings take: how each is read from text, checked, and spelt."""
 
 import math
-import numbers
 import re
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from gpumcp import _limits
-from gpumcp._errors import GpumcpError, suggestion
+from gpumcp._arguments import one_of, real_number
+from gpumcp._errors import GpumcpError
 from gpumcp._scenario.costs import check_budget, check_cost
 from gpumcp._scenario.sums import NUMBER, plain, read_sum, write_sum
 
@@ -65,26 +65,16 @@ def optional(kind: Kind, absent: Any = None) -> Kind:
 
 
 def choice(choices: tuple[str, ...]) -> Kind:
-    def check(name: str, value: Any) -> Any:
-        if value not in choices:
-            raise GpumcpError(f"Unknown {name} {value!r}. {suggestion(str(value), choices)}")
-        return value
-
-    return Kind(str.lower, check)
+    return Kind(str.lower, lambda name, value: one_of(name, value, choices))
 
 
 def number(low: float, high: float) -> Kind:
-    def check(name: str, value: Any) -> float:
-        if isinstance(value, bool) or not isinstance(value, numbers.Real) or value < low or not value <= high:
-            raise GpumcpError(f"{name} must be a number from {low:,} to {high:,}, not {value!r}.")
-        return float(value) + 0.0  # The sum turns -0.0 into 0.0.
-
-    return Kind(_read_number, check)
+    return Kind(_read_number, lambda name, value: real_number(name, value, low, high))
 
 
 def whole(what: str, high: int) -> Kind:
     def check(name: str, value: Any) -> int:
-        found = number(0, high).check(name, value)
+        found = real_number(name, value, 0, high)
         if found != math.floor(found):
             raise GpumcpError(f"{name} must be a whole number of {what}, not {value!r}.")
         return int(found)

@@ -12,6 +12,7 @@ from typing import Any
 import tomli_w
 
 from gpumcp import _limits
+from gpumcp._arguments import one_of, whole_number
 from gpumcp._day.day import Day
 from gpumcp._day.store import has_own_defaults
 from gpumcp._errors import GpumcpError
@@ -19,7 +20,7 @@ from gpumcp._output import StrPath
 from gpumcp._scenario.day_defaults import each_once
 from gpumcp._scenario.passengers import PassengerClass, Passengers
 from gpumcp._scenario.settings import Scenario
-from gpumcp._scenario.values import NOTHING, choice, spelt
+from gpumcp._scenario.values import NOTHING, spelt
 from gpumcp._study.blocks import as_entries
 from gpumcp._study.ranking import ALSO_CALLED, MEASURES, SETTING_OF, Ranking
 from gpumcp._study.sweeps import require_few_scenarios
@@ -90,7 +91,7 @@ class Study:
             raise GpumcpError(f"name must be text, not {self.name!r}.")
         if not isinstance(self.itineraries, bool):
             raise GpumcpError(f"itineraries must be true or false, not {self.itineraries!r}.")
-        choice(TALLIES).check("tallies", self.tallies)
+        one_of("tallies", self.tallies, TALLIES)
         if self.ranking is not None:
             self._set("ranking", _checked_ranking(self.ranking))
         if self.size is not None:
@@ -141,12 +142,6 @@ def fresh_seed() -> int:
     return seed
 
 
-def whole_number(name: str, value: Any, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
-        raise GpumcpError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}.")
-    return int(value)
-
-
 def _told_apart(scenarios: Sequence[Scenario]) -> tuple[Scenario, ...]:
     """Drop repeated scenarios, and give each distinct table of classes a name that no other table has."""
     tables: dict[tuple[PassengerClass, ...], Passengers] = {}
@@ -162,11 +157,11 @@ def _checked_ranking(ranking: Any) -> Ranking:
         raise GpumcpError(f'A ranking must say what it ranks, as in by = "airport", not {ranking!r}.')
     among = ranking.among.split(",") if isinstance(ranking.among, str) else ranking.among
     return Ranking(
-        choice(tuple(SETTING_OF)).check("kind of candidate", ALSO_CALLED.get(ranking.by, ranking.by)),
+        one_of("kind of candidate", ALSO_CALLED.get(ranking.by, ranking.by), tuple(SETTING_OF)),
         tuple(dict.fromkeys(code.strip() for code in _several("among", among, (str,), "codes, as text"))),
         whole_number("top", ranking.top, 1, _limits.SCENARIOS),
         whole_number("greedy", ranking.greedy, 0, _limits.SCENARIOS),
-        choice(MEASURES).check("measure", ranking.measure),
+        one_of("measure", ranking.measure, MEASURES),
     )
 
 
