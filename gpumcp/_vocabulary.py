@@ -48,8 +48,11 @@ class Vocabulary:
         kept = sorted(filter(alone.search, {*names, *self._words.values()}), key=len, reverse=True) if word else []
         self._pattern = re.compile("|".join([QUOTED, *map(re.escape, kept), alone.pattern]))
 
-    def __call__(self, text: str) -> str:
-        return self._pattern.sub(self._spoken, text) if self._words else text
+    def __call__(self, text: str, keeping: Iterable[str] = ()) -> str:
+        """`keeping` holds further names to leave as they are in this text, such as those of files."""
+        kept = sorted((name for name in keeping if name in text), key=len, reverse=True)
+        pattern = re.compile("|".join([*map(re.escape, kept), self._pattern.pattern])) if kept else self._pattern
+        return pattern.sub(self._spoken, text) if self._words else text
 
     def _spoken(self, match: re.Match[str]) -> str:
         if not match["word"] or (match["word"][0].isupper() and not _starts_a_sentence(match)):

@@ -13,6 +13,7 @@ import gpumcp
 from gpumcp import GpumcpError
 from gpumcp._spelling import with_flags
 from gpumcp._vocabulary import Vocabulary
+from tests.feeds import feed_day
 
 PACKAGE = Path(gpumcp.__file__).parent
 FLAG = r"(?<![\w-])(--[a-z]|-[no]\b)"
@@ -50,6 +51,13 @@ def test_a_file_name_that_looks_like_a_flag_stays():
 
 def test_the_words_for_trains_leave_keywords_alone():
     assert Vocabulary("rail")(str(GpumcpError("Add airports with `--airports`."))) == "Add stations with `airports`."
+
+
+def test_the_words_for_trains_leave_a_file_name_alone(tmp_path):
+    one, other = feed_day(tmp_path).airports.code[:2]
+    matrix = tmp_path / "my city demand.csv"
+    matrix.write_text(f",{one},{other}\n{one},0,5\n{other},5,0\n")
+    assert f"{matrix} is read as a matrix" in " ".join(feed_day(tmp_path, demand_table=matrix).notes)
 
 
 def test_one_mistake_in_both_spellings(cli, tmp_path):

@@ -17,6 +17,7 @@ class Account:
     """Rows are counted under a heading, `what`, such as "rows of the schedule". The day stores the headings."""
 
     checksums: dict[str, str] = field(default_factory=dict)
+    paths: set[str] = field(default_factory=set)  # of the files read, which notes must not reword
     notes: list[str] = field(default_factory=list)
     words: Vocabulary = field(default_factory=Vocabulary)
     _read: dict[str, int] = field(default_factory=dict)
@@ -61,7 +62,7 @@ class Account:
     def _say(self, level: int, text: str) -> None:
         # The text may quote a cell, whose control characters must not reach the terminal.
         text = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
-        if (text := self.words(text)) not in self.notes:
+        if (text := self.words(text, keeping=self.paths)) not in self.notes:
             self.notes.append(text)
             _LOG.log(level, "%s", text)
 

@@ -113,6 +113,7 @@ def find_files(source: StrPath, account: Account, wanted: Callable[[str], bool] 
             packed = _decompressor(stream.read(8))
             stream.seek(0)
             digest = hashlib.file_digest(stream, "sha256").hexdigest()
+            account.paths.add(str(source))
             account.checksums[path.name if account.checksums.get(path.name, digest) == digest else str(path)] = digest
     return _unpacked(File(str(source), opener, path if path.is_file() and not packed else None), wanted, account)
 
