@@ -28,7 +28,7 @@ def first_ties(basis: Basis) -> FirstTies | None:
         return None
     advance, tables, tuning = compiled_advance(basis), PackedTables(basis, plan_refresh(basis)), Tuning(label_bytes=0)
     layout = CpuLayout(tables, tuning, logged=False, light=True, surveyed=len(wanted))
-    require_memory(layout.block.size, "one realization", "Set --max-layover, or use a smaller day.")
+    require_memory(layout.block.size, "one realization", "Set `--max-layover`, or use a smaller day.")
     memory = layout.block.allocate()
     layout.prepare(memory, tables, Job(Problem(basis, basis.scenario, basis.day.flights.seats > 0, 0), 0, 0))
     layout.block.array(memory, "survey")[:] = wanted
