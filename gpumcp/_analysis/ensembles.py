@@ -1,6 +1,7 @@
 """The scenarios of a results file, each with its realizations, and the choice among them by `where`."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +15,7 @@ from gpumcp._day.day import Day, Demand, labelled
 from gpumcp._errors import GpumcpError, suggestion
 from gpumcp._output import StrPath
 from gpumcp._results.intervals import Estimate
-from gpumcp._results.record import Record
+from gpumcp._results.record import Maker, Record
 from gpumcp._results.results import Results, load_results
 from gpumcp._results.store import ResultsFile
 from gpumcp._scenario.passengers import classes_of
@@ -145,6 +146,11 @@ def ensembles_of(file: ResultsFile, where: Choice = None) -> list[Ensemble]:
         raise GpumcpError(f"{file.path} holds no realizations yet. Run it again with `--resume`, or merge shards.")
     reader = Reader(file)
     return matching([Ensemble(reader, number) for number in file.held], conditions(where))
+
+
+def makers(ensembles: Sequence[Ensemble]) -> list[tuple[Maker, int]]:
+    """Each device with the number of realizations that it ran, the busiest first."""
+    return Counter(maker for each in ensembles for maker in each.record().made_by).most_common()
 
 
 def conditions(choice: Choice) -> dict[str, list[str]]:

@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING
 from gpumcp._analysis.comparisons import ranked
 from gpumcp._analysis.contrasts import Contrast, contrasts
 from gpumcp._analysis.ensembles import Choice, Ensemble, Lacking
+from gpumcp._analysis.means import UNKNOWN
+from gpumcp._analysis.measures import OF_PARTS, Measure
 from gpumcp._analysis.naming import SEATS, baseline_label, contrast_label, seat_sweeps, varying
 from gpumcp._analysis.winners import stakes_of
+from gpumcp._results.intervals import Estimate
 
 if TYPE_CHECKING:
     from gpumcp._analysis.leaderboard import Leaderboard
@@ -42,6 +45,17 @@ class Findings:
         """The baseline of the leading comparison."""
         leading = self.telling or self.comparisons
         return leading[0].contrast.baseline if leading else self.ensembles[0]
+
+    def class_means(self) -> tuple[list[Measure], dict[tuple[Ensemble, str], list[Estimate]]]:
+        """The measures that any class has, and their means for each class of each ensemble."""
+        means = {each: each.means_by("class") for each in self.ensembles if each.classes}
+        names = [name for name in OF_PARTS["class"] if any(name in known for known in means.values())]
+        rows = {
+            (each, code): [known[name].at(at) if name in known else UNKNOWN for name in names]
+            for each, known in means.items()
+            for at, code in enumerate(each.classes)
+        }
+        return [OF_PARTS["class"][name] for name in names], rows
 
     def naming_the_reference(self) -> str:
         """A sentence to start a caption with, if there are other scenarios that it could be about."""

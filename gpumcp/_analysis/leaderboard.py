@@ -71,9 +71,9 @@ class Leaderboard:
     def columns(self) -> dict[str, Column]:
         """The effects that this kind of ranking has."""
         known = {
-            "effect": ("effect", f"the change in {self.unit} from the baseline", 0),
-            "own": ("own", "the part of the effect on journeys that start or end in the same city", 0),
-            "through": ("through", "the part on all other journeys, such as those that used to change there", 0),
+            "effect": ("effect", f"the change in {self.unit}, compared with the baseline", 0),
+            "own": ("own", "the part of the effect that falls on journeys to or from the closed place's city", 0),
+            "through": ("through", "the part that falls on all other journeys, such as those that changed there", 0),
             "per_seat": ("for each seat", "the effect divided by the number of seats removed", 1),
         }
         return {
@@ -106,9 +106,10 @@ class Leaderboard:
             effects[first].low <= effects[at].high and effects[at].low <= effects[first].high for at in others[:1]
         )
         verb = "help" if sign > 0 else "hurt"
-        verb = f"seems to {verb}" if unsure else f"{verb}s"
-        does = f" {verb} most, of {len(self):,} {self.plural}" * (len(self) > 1)
-        yield f"{_KINDS[self.ranking.by][1]} {self.names[first]}{does}: {self._in_words(effects[first])}"
+        does = f"seems to {verb}" if unsure else f"{verb}s"
+        winner = f"{_KINDS[self.ranking.by][1]} {self.names[first]}"
+        lead = f"of the {len(self):,} {self.plural}, {winner} {does} most" if len(self) > 1 else winner
+        yield f"{lead}: {self._in_words(effects[first])}"
         if others:
             names = [
                 f"{self.names[at]} with {more_or_fewer(effects[at], self.ranking.measure == 'served')}" for at in others
@@ -119,8 +120,8 @@ class Leaderboard:
         if self.choices is not None and (count := int(self.choices.clear("effect").cumprod().sum())) > 1:
             total = float(self.choices.rows["total"].iloc[count - 1])
             yield (
-                f"chosen one at a time, the {'best' if sign > 0 else 'worst'} {count} {self.plural} are "
-                f"{listed(self.choices.names[:count])}, with a joint effect of about {float(f'{total:.3g}'):+,.0f}"
+                f"if the {self.plural} are chosen one after another, {listed(self.choices.names[:count])} {verb} most. "
+                f"Together they change the {self.unit} by about {float(f'{total:.3g}'):+,.0f}"
             )
         if len(self) > 1 and not self.rows["confirmed"].iloc[0]:
             yield "the first places are not confirmed yet. Go on with `gpumcp rank --resume`"
@@ -138,8 +139,8 @@ class Leaderboard:
             per_seat = self.estimate("per_seat").mean
             worst = top[int(np.nan_to_num(per_seat[top]).argmin())]
             yield (
-                f"among the first {len(top)} places, {self.names[worst]} hurts most for its size: each seat removed "
-                f"costs {-per_seat[worst]:,.2f} {'in ' * (self.unit == 'revenue')}{self.unit}"
+                f"among the first {len(top)} places, {self.names[worst]} hurts most for its size: for each seat "
+                f"removed, {_UNITS[self.ranking.measure][2].format(f'{-per_seat[worst]:,.2f}')}"
             )
 
     def _in_words(self, effect: Estimate) -> str:

@@ -99,7 +99,7 @@ MEASURES = {
     ),
     "length_km": Measure(
         "length (km)",
-        "the mean distance flown in an itinerary",
+        "the mean distance that a passenger travels",
         lambda of: of.per_passenger(of.record.total_length_m / 1000),
         shown=Shown.HEADLINE,
         decimals=1,
@@ -113,14 +113,15 @@ MEASURES = {
     ),
     "v": Measure(
         "v",
-        "the share of pairs of cities whose passengers lie outside the central 95% of their Poisson distribution",
+        "the share of the pairs of cities that are further from their fair share than chance explains: their "
+        "passengers lie outside the central 95% of a Poisson distribution",
         lambda of: of.record.pairs_outside / len(of.demand),
         decimals=1,
         percent=True,
     ),
     "transition": Measure(
         "transition point",
-        "the last number of agents at which the share served is at least 90% of the reachable demand",
+        "the number of agents after which the share served stays below 90% of the reachable demand",
         Sample.transition,
         shown=Shown.REPORTED,
     ),
@@ -131,8 +132,8 @@ MEASURES = {
     ),
     "transition_width": Measure(
         "transition width",
-        "the growth in the number of agents, in powers of ten, over which a new agent's chance of a seat falls from "
-        "90% to 10% of the reachable demand",
+        "how gradually the seats run short. It is 0 for a sudden stop, and 1 if the number of agents must grow tenfold "
+        "for a new agent's chance of a seat to fall from 90% to 10% of what it was at the start",
         lambda of: transition_width(of.record.served, of.reachable(), grid_until(of.horizon)),
         shown=Shown.REPORTED,
         decimals=3,
@@ -216,7 +217,7 @@ OF_PARTS = {
         "served": replace(MEASURES["served"], value=Sample.served_by_class),
         "served_share": replace(
             MEASURES["served_share"],
-            meaning="the number served in a class, divided by the number of agents that the class is expected to have",
+            meaning="the share of a class's agents who get a seat, estimated from the class's expected size",
             value=lambda of: of.served_by_class() / (of.shares * of.agents()),
             ceiling=1,
         ),

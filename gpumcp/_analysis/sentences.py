@@ -27,13 +27,16 @@ def sentences(findings: Findings) -> list[str]:
         return list(map(sentence, [*findings.board.sentences(), f"in the baseline, {_outcome(reference)}"]))
     found = [text for sweep in findings.seat_sweeps[:_MOST_TOLD] for text in _of_seats(sweep, findings.keys)]
     if found:
-        found.append(f"the width is {MEASURES['transition_width'].meaning}; a perfect step has width 0")
+        found.append(f"the width tells {MEASURES['transition_width'].meaning}")
     told = [each for each in telling if each.clear & TOLD]
     found += [f"{findings.label(each.contrast)}: {_effect(each)}" for each in told[:_MOST_TOLD]]
     if len(told) > _MOST_TOLD:
         found[-1] += f". These are the largest of {len(told):,} clear changes"
     if any(map(_is_a_paradox, told[:_MOST_TOLD])):
-        found.append("fewer are served although more can be reached, because each passenger takes more legs")
+        found.append(
+            "more journeys are possible, yet fewer agents are served. That is because the mean journey has more legs, "
+            "and so takes more seats"
+        )
     if not told and any(each.changes["served"].pairs > 1 for each in telling):
         found.append("these realizations show no clear change in the number of agents served")
     for stakes in findings.stakes[:1]:
@@ -44,10 +47,19 @@ def sentences(findings: Findings) -> list[str]:
         found += [which + _outcome(reference), *_of_classes(reference)]
     if any(map(_needs_a_horizon, telling)):
         found.append(
-            "agents arrive here until nobody more can be served, so the number served mostly follows the number "
-            "of seats. For the effect at a realistic demand, run with --agents 67%"
+            "in this run, agents keep coming until nobody more can be served. So the number served depends mostly on "
+            "the number of seats. To see the effect at a realistic demand, run again with --agents 67%"
         )
     return list(map(sentence, found))
+
+
+def fare_note(ensemble: Ensemble) -> str:
+    share = float(ensemble.mean("without_fare").mean)
+    if np.isnan(share):
+        return ""
+    if not share:
+        return "Revenue is in the currency of the fares. Every passenger has a fare."
+    return f"Revenue is in the currency of the fares. It leaves out the {percent(share)} of passengers with no fare."
 
 
 def _of_seats(sweep: Sequence[Ensemble], keys: Sequence[str]) -> Iterator[str]:
@@ -71,7 +83,7 @@ def _of_seats(sweep: Sequence[Ensemble], keys: Sequence[str]) -> Iterator[str]:
     at_few, at_many = (with_margin(each.mean("transition_width"), MEASURES["transition_width"]) for each in ends)
     yield f"{kept}: " * bool(kept) + f"{verdict} is {at_few} at {few}, and {at_many} at {many}"
     early, late = (mean_of(each.measures["transition"] / each.measures["seats"]).mean for each in ends)
-    yield f"the transition comes at {early:.3g} agents for each seat at {few}, and {late:.3g} at {many}"
+    yield f"at {few}, the transition comes after {early:.3g} agents per seat. At {many}, it comes after {late:.3g}"
 
 
 def _outcome(ensemble: Ensemble) -> str:
@@ -85,18 +97,18 @@ def _outcome(ensemble: Ensemble) -> str:
             f"{mean['load_factor']:.1%} of the seats"
         )
     return (
-        f"{mean['reachable_demand']:.1%} of the demand can be served while all seats are free, and "
-        f"{mean['served']:,.0f} agents are served before the useful seats run out"
+        f"{mean['reachable_demand']:.1%} of the demand can be served while all seats are free. "
+        f"By the time nobody more can be served, {mean['served']:,.0f} agents have seats"
     )
 
 
 def _of_classes(ensemble: Ensemble) -> Iterator[str]:
     """The class that fares worst and the one that fares best."""
     if len(names := list(ensemble.classes)) > 1:
-        name, what = ("served_share", "is served") if ensemble.horizon else ("reachable_demand", "can be served at all")
+        name, what = ("served_share", "is served") if ensemble.horizon else ("reachable_demand", "is reachable")
         shares = ensemble.means_by("class")[name].mean
         worst, best = ((names[at], f"{shares[at]:.1%}") for at in np.argsort(shares, kind="stable")[[0, -1]])
-        yield f"by class, {worst[1]} of the demand of {worst[0]} {what}, and {best[1]} of that of {best[0]}"
+        yield f"in the class {worst[0]}, {worst[1]} of the demand {what}. In the class {best[0]}, it is {best[1]}"
 
 
 def _is_a_paradox(comparison: Comparison) -> bool:
@@ -121,7 +133,7 @@ def _effect(comparison: Comparison) -> str:
     if "reachable_demand" in comparison.clear and (before != after or "served" not in clauses):
         points = percent(float(change.absolute.mean)).removesuffix("%")
         moves = f"from {before} to {after}" if before != after else f"by {points} points"
-        clauses["reach"] = f"the share of demand that can be served at all {_rises_or_falls(change)} {moves}"
+        clauses["reach"] = f"the share of demand that is reachable {_rises_or_falls(change)} {moves}"
     order = list(clauses.values())
     *first, last = order[::-1] if comparison.contrast.ensemble.horizon is None else order
     return ", ".join([*first, "and " * bool(first) + last])

@@ -2,26 +2,22 @@
 
 import json
 import math
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from gpumcp._analysis.ensembles import Ensemble, ensembles_of, file_of
+from gpumcp._analysis.ensembles import Ensemble, ensembles_of, file_of, makers
 from gpumcp._analysis.findings import Findings
-from gpumcp._analysis.means import UNKNOWN
-from gpumcp._analysis.measures import MEASURES, OF_PARTS, Measure
+from gpumcp._analysis.measures import MEASURES
 from gpumcp._analysis.naming import words_of
 from gpumcp._analysis.sentences import sentences
 from gpumcp._analysis.winners import Parts, Stakes
 from gpumcp._output import StrPath
 from gpumcp._results.intervals import Estimate
-from gpumcp._results.record import Maker
 from gpumcp._results.results import Results
 from gpumcp._scenario.settings import SETTINGS
 from gpumcp._scenario.values import plain_data
 
 FORMAT_VERSION = 1  # of the JSON
-MOST_CITIES = 5  # that gain, and as many that lose
 
 
 def summary(results: Results | StrPath) -> dict[str, Any]:
@@ -66,23 +62,6 @@ def summary(results: Results | StrPath) -> dict[str, Any]:
     }
 
 
-def makers(ensembles: Iterable[Ensemble]) -> list[tuple[Maker, int]]:
-    """Each device with the number of realizations that it ran, the busiest first."""
-    return Counter(maker for each in ensembles for maker in each.record().made_by).most_common()
-
-
-def class_means(ensembles: Iterable[Ensemble]) -> tuple[list[Measure], dict[tuple[Ensemble, str], list[Estimate]]]:
-    """The measures that any class has, and their means for each class of each ensemble."""
-    means = {each: each.means_by("class") for each in ensembles if each.classes}
-    names = [name for name in OF_PARTS["class"] if any(name in known for known in means.values())]
-    rows = {
-        (each, code): [known[name].at(at) if name in known else UNKNOWN for name in names]
-        for each, known in means.items()
-        for at, code in enumerate(each.classes)
-    }
-    return [OF_PARTS["class"][name] for name in names], rows
-
-
 def _made_by(ensembles: Sequence[Ensemble]) -> list[dict[str, Any]]:
     return [maker._asdict() | {"realizations": count} for maker, count in makers(ensembles)]
 
@@ -116,8 +95,7 @@ def _winners(stakes: Stakes) -> dict[str, Any]:
         "baseline_scenario": stakes.contrast.baseline.number,
         "carriers": [{"carrier": carriers.codes[at]} | _changes(carriers, at) for at in carriers.order()],
         "cities": [
-            {"city": cities.codes[at], "name": cities.titles[at]} | _changes(cities, at)
-            for at in cities.moved_most(MOST_CITIES)
+            {"city": cities.codes[at], "name": cities.titles[at]} | _changes(cities, at) for at in cities.moved_most()
         ],
         "classes": [{"class": code} | _changes(classes, at) for at, code in enumerate(classes.codes)]
         if classes

@@ -4,14 +4,13 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from gpumcp._analysis.ensembles import Ensemble
+from gpumcp._analysis.ensembles import Ensemble, makers
 from gpumcp._analysis.findings import Findings
 from gpumcp._analysis.measures import MEASURES, Shown
 from gpumcp._analysis.naming import context, varying, words_of
-from gpumcp._analysis.sentences import sentences
-from gpumcp._analysis.summary import MOST_CITIES, class_means, makers
+from gpumcp._analysis.sentences import fare_note, sentences
 from gpumcp._analysis.winners import Parts, Stakes
-from gpumcp._analysis.wording import counted, fare_note, listed, printable, sentence, with_margin
+from gpumcp._analysis.wording import counted, listed, printable, with_margin
 from gpumcp._scenario.values import spelt
 from gpumcp._vocabulary import speaking
 
@@ -20,6 +19,8 @@ if TYPE_CHECKING:
 
 _WIDTH = 100
 _MOST_CARRIERS = 30
+_MEANS = "The numbers are means over the realizations, and ± gives their 95% intervals."
+_GREEDY = "Chosen one after another, so that each effect comes on top of those above it:"
 
 
 def summary_text(ensembles: Sequence[Ensemble]) -> str:
@@ -30,17 +31,17 @@ def summary_text(ensembles: Sequence[Ensemble]) -> str:
 def _text(ensembles: Sequence[Ensemble]) -> str:
     findings = Findings(ensembles)
     several = any(each.size > 1 for each in ensembles)
-    note = "Means over realizations, ± their 95% intervals." if several else "One realization gives no interval."
+    note = _MEANS if several else "One realization gives no interval."
     if (board := findings.board) is not None:
-        note = " ".join(sentence(f"{each.heading} is {each.meaning}") for each in board.columns.values())
-        note += " The 95% intervals allow for the choice of finalists. `gpumcp export --ranking` writes every place."
+        note = " ".join(f'"{each.heading}" is {each.meaning}.' for each in board.columns.values())
+        note += " ± gives the 95% interval. `gpumcp export --ranking` writes all the places to a file."
     blocks = [
         f"{printable(context(ensembles))}; seed {ensembles[0].file.header.seed}",
         "\n".join(map(_wrapped, sentences(findings))),
         _scenarios(findings) if board is None else _ranking(board, board.ranking.top),
-        _classes(findings.ensembles),
+        _classes(findings),
         *(block for stakes in findings.stakes for block in _stakes(findings, stakes)),
-        _ranking(board.choices, len(board.choices)) if board and board.choices else "",
+        *([_GREEDY, _ranking(board.choices, len(board.choices))] if board and board.choices else []),
         f"{_wrapped(note)}\n{_wrapped(_devices(ensembles))}",
     ]
     return "\n\n".join(filter(None, blocks))
@@ -59,16 +60,14 @@ def _scenarios(findings: Findings) -> str:
     return _columns(rows, 1 + len(keys))
 
 
-def _classes(ensembles: Sequence[Ensemble]) -> str:
-    shown, means = class_means(ensembles)
+def _classes(findings: Findings) -> str:
+    shown, means = findings.class_means()
     rows = [[str(each.number), name, *map(with_margin, row, shown)] for (each, name), row in means.items()]
     return _columns([["#", "class", *(measure.heading for measure in shown)], *rows], 2) if rows else ""
 
 
 def _ranking(board: "Leaderboard", count: int) -> str:
-    """The first places, or the greedy choices, each of which counts on top of those before it."""
-    what = "then also" if "total" in board.rows else board.ranking.by
-    rows = [["#", what, *(each.heading for each in board.columns.values()), "realizations"]]
+    rows = [["#", board.ranking.by, *(each.heading for each in board.columns.values()), "realizations"]]
     estimates = {name: board.each(name) for name in board.columns}
     for at, (name, size) in enumerate(zip(board.names[:count], board.rows["realizations"], strict=False)):
         effects = (with_margin(estimates[column][at], each, signed=True) for column, each in board.columns.items())
@@ -83,7 +82,7 @@ def _stakes(findings: Findings, stakes: Stakes) -> Iterator[str]:
     order = carriers.ends(_MOST_CARRIERS).tolist()
     yield _wrapped(f"Winners and losers: {findings.label(stakes.contrast)}")
     yield "\n".join(filter(None, (_changes(carriers, order), _wrapped(fare_note(stakes.contrast.ensemble)))))
-    if moved := cities.moved_most(MOST_CITIES):
+    if moved := cities.moved_most():
         yield _changes(cities, moved)
     if classes := stakes.parts.get("class"):
         yield _changes(classes, range(len(classes.codes)))

@@ -12,6 +12,8 @@ from gpumcp._analysis.measures import OF_PARTS, Measure
 from gpumcp._arrays import Array, Bools, Floats, Int32s
 from gpumcp._results.connection_use import pair_keys
 
+_FEW = 5
+
 
 class Parts(NamedTuple):
     """How one contrast changes each carrier, city or class. The first measure is the one that ranks them."""
@@ -38,9 +40,9 @@ class Parts(NamedTuple):
     def shown(self) -> dict[str, Measure]:
         return {name: each for name, each in OF_PARTS[self.part].items() if each.shown and name in self.changes}
 
-    def moved_most(self, most: int) -> list[int]:
-        """So many clear winners and so many clear losers, from the largest gain to the largest loss."""
-        return self.clearly(1)[:most] + self.clearly(-1)[:most][::-1]
+    def moved_most(self) -> list[int]:
+        """A few clear winners and a few clear losers, from the largest gain to the largest loss."""
+        return self.clearly(1)[:_FEW] + self.clearly(-1)[:_FEW][::-1]
 
     def clearly(self, sign: int, name: str = "") -> list[int]:
         """Those that clearly gain (+1) or lose (-1), the largest change first."""

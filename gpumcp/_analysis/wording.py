@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-from gpumcp._analysis.ensembles import Ensemble
 from gpumcp._analysis.measures import Column
 from gpumcp._results.intervals import Estimate
 from gpumcp._vocabulary import spoken
@@ -54,15 +53,6 @@ def listed(words: Sequence[str]) -> str:
 def sentence(text: str) -> str:
     """A Greek letter at the start is a symbol, and keeps its case."""
     return f"{text[0].upper() if text[0].isascii() else text[0]}{text[1:]}."
-
-
-def fare_note(ensemble: Ensemble) -> str:
-    share = float(ensemble.mean("without_fare").mean)
-    if math.isnan(share):
-        return ""
-    if not share:
-        return "Revenue is in the currency of the fares. Every passenger has a fare."
-    return f"Revenue is in the currency of the fares. It leaves out the {percent(share)} of passengers with no fare."
 
 
 def _decimals(value: float, margin: float, usual: int) -> int:

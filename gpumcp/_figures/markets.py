@@ -82,7 +82,7 @@ def markets_of(ensembles: Sequence[Ensemble]) -> list[Market]:
 
 def cut_note(ensembles: Sequence[Ensemble]) -> str:
     most = max(len(each.day.carriers) for each in ensembles)
-    return f"; the {_MOST_CARRIERS} largest carriers" * (most > _MOST_CARRIERS)
+    return f"; only the {_MOST_CARRIERS} largest carriers are shown" * (most > _MOST_CARRIERS)
 
 
 def _frame(markets: Sequence[Market], heading: str) -> tuple[Figure, list[tuple[Axes, Market]]]:

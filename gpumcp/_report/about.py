@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gpumcp._analysis.ensembles import KEYS, Ensemble
+from gpumcp._analysis.ensembles import KEYS, Ensemble, makers
 from gpumcp._analysis.measures import MEASURES
 from gpumcp._analysis.naming import describe, shared, varying
-from gpumcp._analysis.summary import makers
 from gpumcp._analysis.wording import counted
 from gpumcp._report.blocks import MOST_ROWS, Block, Cell, Glossary, Row, Section, in_two_lines, mean_cell, number, table
 from gpumcp._scenario.phrases import UNITS
@@ -18,6 +17,7 @@ from gpumcp._version import __version__
 _BASICS = (
     ("agent", "a would-be passenger. Agents come one by one, and each books the best itinerary that still has seats"),
     ("itinerary", "the chain of flights that takes one agent from its origin to its destination"),
+    (MEASURES["reachable_demand"].heading, MEASURES["reachable_demand"].meaning),
     ("realization", "one run of the day with its own random agents. Numbers are means over realizations"),
     ("±", "the 95% interval of a mean. It covers the model's randomness, but not errors in the schedule or the demand"),
 )
@@ -33,7 +33,7 @@ def first_terms(ensembles: Sequence[Ensemble], *, compared: bool) -> list[tuple[
     levels = [
         term for level, term in _COOPERATION.items() if any(level == each.setting("cooperation") for each in ensembles)
     ]
-    cost = ("cost", "what makes an itinerary the best: the least length or duration, or the most free seats")
+    cost = ("cost", "what agents judge an itinerary by, such as its length or its duration. It is not a price")
     baseline = ("baseline", "the scenario, or choice of settings, with which another is compared")
     return [*_BASICS, *[baseline] * compared, *levels, cost]
 
@@ -53,10 +53,8 @@ def scenarios(ensembles: Sequence[Ensemble], glossary: Glossary) -> Iterator[Sec
     listed = ensembles[:MOST_ROWS]
     known = {name for each in listed for name, values in each.measures.items() if not np.isnan(values).all()}
     shown = {name: measure for name, measure in MEASURES.items() if measure.shown and name in known}
-    keys, cells = (
-        varying(ensembles),
-        [[mean_cell(each.mean(name), MEASURES[name]) for name in shown] for each in listed],
-    )
+    keys = varying(ensembles)
+    cells = [[mean_cell(each.mean(name), measure) for name, measure in shown.items()] for each in listed]
     headings = [each.heading for each in shown.values()]
     if len(ensembles) == 1:
         means = table([], list(zip(headings, cells[0], strict=True)))
@@ -88,8 +86,8 @@ def settings(ensembles: Sequence[Ensemble]) -> Iterator[Section]:
     heads = ["#", *map(_with_unit, keys), "realizations", "digest"]
     digest = [("digest", "a checksum of every booking. Two runs with equal digests booked the same seats")]
     blocks = [
-        Block("Of all scenarios", table=table([], common, 2)),
-        Block("Of each scenario", terms=digest, table=table(heads, own, len(heads), of=len(ensembles))),
+        Block("Shared by all scenarios", table=table([], common, 2)),
+        Block("Each scenario", terms=digest, table=table(heads, own, len(heads), of=len(ensembles))),
     ]
     yield Section("settings", "Settings", blocks)
 

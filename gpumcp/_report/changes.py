@@ -8,8 +8,8 @@ import numpy as np
 from gpumcp._analysis.comparisons import leading_measure
 from gpumcp._analysis.findings import Findings
 from gpumcp._analysis.measures import MEASURES, Shown
+from gpumcp._analysis.sentences import fare_note
 from gpumcp._analysis.winners import Parts, Reach, Stakes
-from gpumcp._analysis.wording import fare_note
 from gpumcp._day.day import Cities
 from gpumcp._figures.maps import difference_map
 from gpumcp._report.blocks import (
@@ -28,8 +28,9 @@ from gpumcp._report.blocks import (
 )
 
 _HOW_TO_READ = (
-    "Blue is more and orange is less, and the thin line is the 95% interval. Grey marks a change that is not clear: "
-    "it could be due to chance. A small percentage below a change is its size relative to the baseline."
+    "Each row is a scenario minus its baseline, and the largest change comes first. Blue is a rise, orange is a fall, "
+    "and grey is a change that could be due to chance. The thin line is the 95% interval. Below a change stands its "
+    "size as a percentage of the baseline."
 )
 _MOST_PAIRS = 200
 _IMPLIED = ("seats_left", "served_share")  # by the change in the number served
@@ -52,11 +53,9 @@ def comparison(findings: Findings, glossary: Glossary) -> Iterator[Section]:
         for name, measure in shown.items()
     ]
     rows = list(zip((label_cell(findings.label(each.contrast)) for each in comparisons), *columns, strict=True))
-    text = f"Each scenario minus its baseline, the largest change first. {_HOW_TO_READ}"
     changes = table(["scenario", *(each.change_heading for each in shown.values())], rows)
-    yield Section(
-        "comparison", "Changes from the baseline", [Block("", text, glossary.of_changes(shown.values()), table=changes)]
-    )
+    block = Block("", _HOW_TO_READ, glossary.of_changes(shown.values()), table=changes)
+    yield Section("comparison", "Changes from the baseline", [block])
 
 
 def winners(findings: Findings, glossary: Glossary) -> Iterator[Section]:
@@ -75,7 +74,7 @@ def _of_stakes(stakes: Stakes, glossary: Glossary) -> Iterator[Block]:
     yield Block(
         "Carriers",
         "The change for each carrier, from the largest gain in passengers to the largest loss."
-        + " This run has no horizon (--agents), so nearly all seats are taken in both scenarios."
+        + " Agents keep coming here until nobody more can be served, so carriers tend to be full in both scenarios."
         * (stakes.contrast.ensemble.horizon is None),
         glossary.of_changes(carriers.shown().values()),
         table=_parts_table(carriers, carriers.ends(MOST_ROWS).tolist()),
@@ -123,9 +122,9 @@ def _reach(reach: Reach, cities: Cities) -> Block:
     ]
     counts = ", ".join(f"{count:,} {kind}" for kind, count in zip(*np.unique(kinds, return_counts=True), strict=True))
     text = "A pair of cities is reachable if some itinerary joins them while all seats are free. "
-    pairs = table(["pair", "change", "agents in a million who want it"], rows, 2, of=len(kinds))
+    pairs = table(["pair", "change", "demand, per million agents"], rows, 2, of=len(kinds))
     return Block(
         "Pairs that are opened or cut off",
-        text + f"The pairs that change ({counts}) are listed from the most wanted to the least.",
+        text + f"These pairs change ({counts}). The one with the most demand comes first.",
         table=pairs,
     )

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 from gpumcp._analysis.findings import Findings
 from gpumcp._analysis.naming import describe
-from gpumcp._analysis.summary import class_means
 from gpumcp._figures.lines import Lines
 from gpumcp._figures.percolation import classes_figure
 from gpumcp._report.blocks import Block, Cell, Glossary, Row, Section, in_two_lines, mean_cell, number, pictures, table
 
 
 def classes(findings: Findings, lines: Lines, glossary: Glossary) -> Iterator[Section]:
-    shown, means = class_means(findings.ensembles)
+    shown, means = findings.class_means()
     if not means:
         return
     rows: list[Row] = []
@@ -26,6 +25,6 @@ def classes(findings: Findings, lines: Lines, glossary: Glossary) -> Iterator[Se
             f"Each class served against t {describe(each, findings.keys)}": classes_figure([each], "", lines)
             for each in drawn
         }
-        text = "The fraction of each class that is served among the first t agents."
+        text = "Each line shows what fraction of one class has been served when t agents have come."
         blocks.append(Block("Curves by class", text, pictures=pictures(figures)))
     yield Section("classes", "Classes of passengers", blocks)

@@ -11,6 +11,7 @@ from gpumcp._analysis.findings import Findings
 from gpumcp._analysis.measures import MEASURES
 from gpumcp._analysis.naming import seat_sweeps
 from gpumcp._analysis.supply import underserved
+from gpumcp._day.partners import THRESHOLD
 from gpumcp._figures import clouds, maps, markets
 from gpumcp._figures.histograms import LABELS
 from gpumcp._figures.lines import Lines
@@ -30,15 +31,16 @@ def featured(findings: Findings) -> Lines:
         return Lines(sweep if len(sweep) <= len(COLOURS) else [*sweep[: len(COLOURS) - 1], sweep[-1]])
     reference = findings.reference()
     others = [each.contrast.ensemble for each in findings.telling if each.contrast.baseline == reference]
-    return Lines([reference, *others[:_MOST_CONTRASTS]], few=True)
+    return Lines([reference, *sorted(others[:_MOST_CONTRASTS], key=lambda each: each.number)], few=True)
 
 
 def collapse(findings: Findings, lines: Lines, glossary: Glossary) -> Iterator[Section]:
     if not seat_sweeps(lines.ensembles):
         return
     text = (
-        "P(t) is drawn against t divided by the seats, so the curves fall on one line if more seats merely stretch "
-        f"them. The transition sharpens if its width falls. {_chosen(findings, lines)}"
+        "The first picture draws P(t) against the number of agents per seat. If more seats only delay the transition, "
+        "all curves coincide. If they also make it sharper, its width falls in the second picture. "
+        f"{_chosen(findings, lines)}"
     )
     panels = {
         "collapsed_served": "The fraction served against the agents for each seat",
@@ -55,7 +57,9 @@ def curves(findings: Findings, lines: Lines, glossary: Glossary) -> Iterator[Sec
         text = f"This is the baseline. {text}"
     if findings.telling and len(lines.ensembles) > 1:
         panels = {"differences": "The change in the fraction served against t"} | panels
-        text = f"The first picture shows how P(t) differs from the baseline, which is the legend's first line. {text}"
+        text = (
+            f"The baseline comes first in the legend, and the first picture shows how the others differ from it. {text}"
+        )
     reached = any(np.isfinite(each.measures["transition"]).any() for each in lines.ensembles)
     terms = glossary.new([_P]) + glossary.of(_TRANSITION[:1] * reached)
     if variance_peaks(lines):
@@ -65,14 +69,17 @@ def curves(findings: Findings, lines: Lines, glossary: Glossary) -> Iterator[Sec
 
 
 def itineraries(findings: Findings, lines: Lines) -> Iterator[Section]:
-    text = "How long the booked itineraries are, and how many carriers and legs they have. " + _chosen(findings, lines)
+    text = "These show how long the itineraries are, and how many carriers and legs they use. " + _chosen(
+        findings, lines
+    )
     panels = {name: f"The served itineraries by {label}" for name, (label, _) in LABELS.items()}
     blocks = [of_lines(lines, panels, text)]
     shown = lines.ensembles[:2] if findings.telling else [findings.reference()]
     if len(shown[0].day.carriers) > 1:
         text = (
-            "Two carriers are joined where either has more than a tenth of its two-flight itineraries with the other. "
-            f"Larger circles have more flights, and white ones have no two-flight itineraries{markets.cut_note(shown)}."
+            "This counts only two-flight itineraries. A line joins two carriers if either one shares more than "
+            f"{THRESHOLD:.0%} of those with the other. A darker carrier keeps more of them to itself, and a white one "
+            f"has none. A larger circle has more flights{markets.cut_note(shown)}."
         )
         drawn = {
             f"Carriers that share passengers: {each.title}": markets.networks([each], "")
@@ -85,7 +92,7 @@ def itineraries(findings: Findings, lines: Lines) -> Iterator[Section]:
 def supply(findings: Findings, glossary: Glossary) -> Iterator[Section]:
     reference = findings.reference()
     with contextlib.suppress(Lacking):
-        fair = ("fair share", "what a city or a pair would have if all passengers were divided in proportion to demand")
+        fair = ("fair share", "the passengers that a city or a pair would have if they were shared out by demand alone")
         cities = Block(
             "",
             f"{findings.naming_the_reference()}A circle's area grows with the passengers who start in that city. It is "
@@ -95,8 +102,9 @@ def supply(findings: Findings, glossary: Glossary) -> Iterator[Section]:
         )
         cloud = Block(
             "Pairs of cities",
-            "Each pair's passengers against its share of demand. By chance alone, 95% of the pairs would lie between "
-            "the dashed lines in a single realization; means over several scatter less. R is the number served.",
+            "This compares each pair's passengers with its demand. If all pairs were served equally well, 95% of them "
+            "would lie between the dashed lines in one realization. Means over several would lie even closer to the "
+            "middle. R is the number of agents served.",
             glossary.of([MEASURES["v"]]),
             pictures({"The passengers of each pair against its demand": clouds.supply([reference], "")}),
         )
@@ -112,7 +120,7 @@ def _underserved(ensemble: Ensemble) -> Sequence[Block]:
         ]
         for pair in underserved(ensemble).itertuples()
     ]
-    text = "The pairs whose mean passengers fall furthest short of their fair share."
+    text = "These pairs fall furthest short of their fair share of the passengers."
     pairs = table(["pair", "shortfall", "passengers", "fair share"], rows)
     return [Block("Under-served pairs", text, table=pairs)] if rows else []
 

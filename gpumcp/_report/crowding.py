@@ -25,12 +25,13 @@ def where_and_when(findings: Findings, glossary: Glossary) -> Iterator[Section]:
         links = fullest_links(crowding(reference))
         where = Block(
             "",
-            f"{findings.naming_the_reference()}Vehicles fill on {(links['full'] > 0).sum():,} of the {len(links):,} "
-            "links. A line's width grows with its passengers, and its colour shows how full it is in its fullest hour.",
+            f"{findings.naming_the_reference()}On {(links['full'] > 0).sum():,} of the {len(links):,} links, at least "
+            "one vehicle is full. A wider line has more passengers. Its colour shows the share of seats that are taken "
+            "in its fullest hour.",
             glossary.new(_TERMS),
             wide_picture("A map of the loads", functools.partial(crowding_map, [reference], "")),
         )
-        text = "The links with the most full vehicles, hour by hour. A blank hour has no vehicle."
+        text = "These links have the largest numbers of full vehicles. In a blank hour, no vehicle leaves."
         if not any(each.depart for each in classes_of(reference.scenario)):
             text += (
                 " These agents have no preferred time, so they fill the best itineraries of the day first, whatever "

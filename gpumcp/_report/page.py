@@ -109,7 +109,7 @@ def report(
 
 def _page(ensembles: Sequence[Ensemble], baseline: Choice) -> str:
     findings = Findings(ensembles, baseline, most_stakes=_MOST_WINNERS)
-    script = _source("page.js")
+    glossary, script = Glossary(), _source("page.js")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -121,8 +121,8 @@ def _page(ensembles: Sequence[Ensemble], baseline: Choice) -> str:
         findings=[
             re.sub(r"(?<=[( ])-(?=\d)", "−", text).replace(" ± ", "\u00a0±\u00a0") for text in sentences(findings)
         ],
-        terms=about.first_terms(ensembles, compared=bool(findings.comparisons or findings.board)),
-        sections=list(_sections(ensembles, findings)),
+        terms=glossary.new(about.first_terms(ensembles, compared=bool(findings.comparisons or findings.board))),
+        sections=list(_sections(ensembles, findings, glossary)),
         style=_source("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -132,9 +132,9 @@ def _page(ensembles: Sequence[Ensemble], baseline: Choice) -> str:
     )
 
 
-def _sections(ensembles: Sequence[Ensemble], findings: Findings) -> Iterator[Section]:
+def _sections(ensembles: Sequence[Ensemble], findings: Findings, glossary: Glossary) -> Iterator[Section]:
     """They are made in the order of the page, so that each term is explained where it first appears."""
-    glossary, lines = Glossary(), course.featured(findings)
+    lines = course.featured(findings)
     if findings.board is not None:
         yield from ranking.ranking(findings.board, glossary)
     yield from course.collapse(findings, lines, glossary)

@@ -21,9 +21,9 @@ from gpumcp._report.blocks import (
 )
 
 _HOW_TO_READ = (
-    "Blue is more and orange is less, the thin line is the interval, and grey marks an interval that covers zero. "
-    "Candidates near the top were run again, and their numbers come only from those new realizations. The intervals "
-    "are widened to allow for that choice, so each holds the true effect at least 95 times in 100."
+    "Blue is a gain, orange is a loss, and grey is an effect that could be due to chance. The thin line is the 95% "
+    "interval. A candidate can come near the top by luck, so those near the top were run again. Their numbers come "
+    "only from the new realizations, and all intervals are widened to allow for that selection."
 )
 
 
@@ -39,7 +39,7 @@ def ranking(board: Leaderboard, glossary: Glossary) -> Iterator[Section]:
         yield Section("map", "Map", [Block("", text, pictures=drawn)])
     if board.choices is not None:
         text = "Each row is the candidate that matters most once those above it are applied. Its effect adds to theirs."
-        yield Section("greedy", "One at a time", [Block("", text, table=_of(board.choices))])
+        yield Section("greedy", "One after another", [Block("", text, table=_of(board.choices))])
 
 
 def _of(board: Leaderboard) -> Table:

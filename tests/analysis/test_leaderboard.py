@@ -29,11 +29,11 @@ def test_the_summary_leads_with_the_first_place_and_its_own_interval(cli, hubs):
     first = table(hubs, "ranking").iloc[0]
     findings = gpumcp.summary(hubs)["findings"]
     loss = f"{-first['effect']:.0f} ± {first['high'] - first['effect']:.0f}"
-    assert findings[0].startswith(f"Closing H hurts most, of 7 airports: {loss} fewer agents are served")
+    assert findings[0].startswith(f"Of the 7 airports, closing H hurts most: {loss} fewer agents are served")
     assert f"and {-first['through']:.0f} ± {first['through_high'] - first['through']:.0f} fewer journeys" in findings[2]
     assert not [text for text in findings if "Z" in text]
     text = cli("summary", hubs.path)[1]
-    assert text.splitlines()[2].startswith("Closing H hurts most")
+    assert text.splitlines()[2].startswith("Of the 7 airports")
     assert [line.split()[:2] for line in text.splitlines() if line.startswith("1 ")] == [["1", "H"]] * 2
 
 
@@ -62,7 +62,7 @@ def test_the_figures_and_the_page_show_the_table(hubs, tmp_path):
     assert "Z" not in named
     page = gpumcp.report(hubs, tmp_path / "hubs.html").read_text(encoding="utf-8")
     assert (
-        page.index("Closing H hurts most")
+        page.index("closing H hurts most")
         < page.index('id="ranking"')
         < page.index('id="map"')
         < page.index('id="greedy"')
@@ -85,7 +85,7 @@ def test_routes_have_a_map_and_carriers_have_none(tmp_path):
     routes = gpumcp.rank(hub_day(), by="route", top=1, output=tmp_path / "routes.h5", **QUIET)
     assert len(gpumcp.figure(routes, "ranking_map").axes[0].collections[-1].get_segments()) == 5
     carriers = gpumcp.rank(hub_day(), by="carrier", measure="passenger_km", output=tmp_path / "c.h5", **QUIET)
-    assert gpumcp.summary(carriers)["findings"][0].startswith("Removing A hurts most, of 2 carriers: passenger-km fall")
+    assert "2 carriers, removing A hurts most: passenger-km fall" in gpumcp.summary(carriers)["findings"][0]
     with pytest.raises(gpumcp.GpumcpError, match="has no map"):
         gpumcp.figure(carriers, "ranking_map")
 
