@@ -41,7 +41,9 @@ def measure(day: Path, folder: Path) -> None:
         writer = Writer(path)
         writer.begin(replace(source.header, cases=source.header.cases * count), source)
         writer.begin_draft()
-        seconds, (saving,) = each(count, lambda number: put(writer, number)), each(1, lambda _: writer.save())
+        seconds = each(count, lambda number: put(writer, number))
+        writer.put(0, record)  # Itineraries are saved only with a record of their scenario.
+        (saving,) = each(1, lambda _: writer.save())
         show(f"{what}, median", statistics.median(seconds) + saving / count)
         show("  fastest", min(seconds) + saving / count)
         show("  of which saving, with the checksum and the sync", saving / count)

@@ -45,9 +45,10 @@ class ResultsFile:
                 audit.check_plan(file, self.header, self.held)
 
     @cached_property
-    def makers(self) -> set[Maker]:
+    def makers(self) -> dict[int, set[Maker]]:
+        """Of each case."""
         with self._open() as file:
-            return {maker for case in self.held for maker in layout.read_makers(file[f"scenarios/{case}"])}
+            return {case: set(layout.read_makers(file[f"scenarios/{case}"])) for case in self.held}
 
     @property
     def count(self) -> int:

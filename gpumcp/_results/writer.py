@@ -54,7 +54,8 @@ class Writer:
         self._continues = earlier is not None
         self._unsealed = earlier if earlier and not earlier.sealed else None
         self._counts = {case: len(held) for case, held in earlier.held.items()} if earlier else {}
-        self._makers = set(earlier.makers) if earlier else set()
+        self._makers = dict(earlier.makers) if earlier else {}
+        self._unrecorded: dict[int, list[int]] = {}  # the itineraries that were put since their scenario's record
 
     def begin_draft(self) -> None:
         """Start the draft now, so that the first `put` need not wait for that."""
@@ -66,35 +67,31 @@ class Writer:
         with self._writing() as file:
             file.pop(f"scenarios/{number}", None)
             layout.write_record(file.create_group(f"scenarios/{number}"), record, case, self._inputs.day(case.day))
-        self._counts[number] = len(record)
-        self._makers.update(record.made_by)
+        self._counts[number], self._makers[number] = len(record), set(record.made_by)
+        self._unrecorded.pop(number, None)
 
     def put_itineraries(self, number: int, realization: int, itineraries: Itineraries, classes: Array | None) -> None:
+        """They are saved only if a record of their scenario is put after them."""
         with self._writing() as file:
             layout.write_itineraries(file.create_group(f"itineraries/{number}/{realization}"), itineraries, classes)
+        self._unrecorded.setdefault(number, []).append(realization)
 
     def copy_itineraries(self, number: int, realization: int, source: ResultsFile) -> None:
         parts = source.itineraries(number, realization), source.booking_classes(number, realization)
         self.put_itineraries(number, realization, *parts)
 
     def remove_made_on(self, device: str) -> None:
-        """Drop every scenario that holds a realization from that device, and any itineraries without a record."""
+        """Drop every scenario that holds a realization from that device."""
         with self._writing() as file:
-            self._makers = set()
-            for number in list(self._counts):
-                makers = layout.read_makers(file[f"scenarios/{number}"])
+            for number, makers in list(self._makers.items()):
                 if any(maker.device == device for maker in makers):
-                    del file[f"scenarios/{number}"], self._counts[number]
-                else:
-                    self._makers.update(makers)
-            for name, group in list(file.get("itineraries", {}).items()):
-                held = file[f"scenarios/{name}/realization"][()].tolist() if int(name) in self._counts else []
-                for stray in [group[index] for index in group if int(index) not in held] if held else [group]:
-                    del file[stray.name]
+                    del file[f"scenarios/{number}"], self._counts[number], self._makers[number]
+                    file.pop(f"itineraries/{number}", None)
 
     def save(self) -> None:
         with self._writing() as file:
             began = time.monotonic()
+            self._remove_unrecorded(file)
             self._describe(file)
             file.close()
             seal(self._stream)
@@ -163,12 +160,18 @@ class Writer:
 
     def _write_anew(self, earlier: ResultsFile) -> None:
         for number, held in earlier.held.items():
-            self.put(number, earlier.record(number))
             for realization in held.tolist() if earlier.header.itineraries else ():
                 self.copy_itineraries(number, realization, earlier)
+            self.put(number, earlier.record(number))
+
+    def _remove_unrecorded(self, file: h5py.File) -> None:
+        while self._unrecorded:
+            number, realizations = self._unrecorded.popitem()
+            for name in [f"{number}/{each}" for each in realizations] if number in self._counts else [number]:
+                file.pop(f"itineraries/{name}", None)
 
     def _describe(self, file: h5py.File) -> None:
-        header = self._header
+        header, makers = self._header, set().union(*self._makers.values())
         plan = header.to_json()
         if file.attrs.get("plan") != plan:
             file.attrs["plan"] = plan
@@ -182,8 +185,8 @@ class Writer:
             realizations=header.realizations,
             shard=str(header.shard),
             complete=np.int8(sum(self._counts.values()) == header.planned),
-            backend="; ".join(sorted({maker.backend for maker in self._makers})),
-            device="; ".join(sorted({maker.device for maker in self._makers})),
+            backend="; ".join(sorted({maker.backend for maker in makers})),
+            device="; ".join(sorted({maker.device for maker in makers})),
         )
 
     def _require_ours(self, found: tuple[int, ...] | None) -> None:

@@ -3,9 +3,12 @@ import shutil
 import signal
 from pathlib import Path
 
+import h5py
 import pytest
 
 import gpumcp
+from gpumcp._engines.contract import Mismatch, Processor
+from gpumcp._engines.reference import ReferenceEngine
 from tests.results.files import OPTIONS, SETTINGS, assert_same
 from tests.schedules import random_day
 
@@ -98,3 +101,30 @@ def test_without_locks_two_runs_still_cannot_mix(day_file, monkeypatch, checkpoi
         gpumcp.run(day_file, realizations=2, progress=second, checkpoint=checkpoint, **SETTINGS)
     results = gpumcp.load_results("results.h5")
     assert (results.seed, results.complete, len(results._file.record(0))) == (77, True, 1)
+
+
+@pytest.mark.parametrize(
+    ("devices", "left"),
+    [("good good wrong", {0: 2}), ("good good good good wrong", {0: 6}), ("good good good good good", {0: 6, 1: 1})],
+)
+def test_a_wrong_device_leaves_the_other_work_with_its_itineraries(day_file, whole, monkeypatch, devices, left):
+    """After two saved realizations, the devices deliver one each. Then the device "wrong" is found out."""
+    run = ReferenceEngine.run
+
+    def run_on(devices):
+        def deliveries(*arguments):
+            for device, delivery in zip(devices.split(), run(*arguments), strict=False):
+                yield delivery._replace(processor=Processor("cuda", device))
+            raise Mismatch(Processor("cuda", "wrong"), "its digest differs")
+
+        monkeypatch.setattr(ReferenceEngine, "run", deliveries)
+        with pytest.raises(gpumcp.GpumcpError, match="wrong result"):
+            gpumcp.run(day_file, realizations=6, resume=True, checkpoint=3600, **SETTINGS)
+
+    run_on("good good")
+    run_on(devices)
+    monkeypatch.setattr(ReferenceEngine, "run", run)
+    with h5py.File("results.h5") as file:
+        assert {int(name): group.attrs["realizations"] for name, group in file["scenarios"].items()} == left
+        assert {int(name): len(group) for name, group in file["itineraries"].items()} == left
+    assert_same(gpumcp.run(day_file, realizations=6, resume=True, **SETTINGS).path, whole)
