@@ -7,7 +7,7 @@ from ._analysis.tables import table as table
 from ._checks.bench import bench as bench
 from ._checks.selftest import selftest as selftest
 from ._classic.program import classic as classic
-from ._cluster.submit import Submission as Submission
+from ._cluster.submission import Submission as Submission
 from ._cluster.submit import submit as submit
 from ._day.day import Day as Day
 from ._day.prepare import prepare as prepare

@@ -4,14 +4,13 @@ import contextlib
 import logging
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from gpumcp._arguments import one_of, whole_number
 from gpumcp._cluster.folder import Folder
 from gpumcp._cluster.resources import Resources, long_options, minutes_of
+from gpumcp._cluster.submission import Submission
 from gpumcp._engines.backend_names import BACKENDS
 from gpumcp._ensemble.plan import Plan
 from gpumcp._ensemble.source import Source, as_study, refuse_input_as_output
@@ -19,50 +18,16 @@ from gpumcp._errors import GpumcpError
 from gpumcp._output import StrPath, check_output, resolved
 from gpumcp._results.claim import claiming
 from gpumcp._results.header import Header, differences
-from gpumcp._results.spans import in_words
 from gpumcp._results.store import ResultsFile
 from gpumcp._study.shard import NEEDS_SEED, Shard
 from gpumcp._study.study import Study
 from gpumcp._study.sweeps import Swept
-
-if TYPE_CHECKING:
-    from gpumcp._cluster.slurm import Queue
 
 log = logging.getLogger("gpumcp")
 
 _USUAL_TASKS = 100  # Many clusters cap an array near 1,000.
 _MOST_TASKS = 10_000
 _REALIZATIONS_PER_GPU = 500  # A GPU is only busy with hundreds at once.
-
-
-@dataclass(frozen=True)
-class Submission:
-    """What `submit` sent to Slurm.
-
-    All its fields are empty if there was nothing to send.
-
-    Parameters
-    ----------
-    shards : tuple of int
-        The numbers of the shards that were sent. Those that are finished or still in the queue are left out.
-    jobs : tuple of str
-        The job id of each of those shards. A dry run has none.
-    merge_job : str or None
-        The id of the job that merges the parts. A dry run has none.
-    scripts : tuple of str
-        The job scripts: that of the array, if any shard was sent, and then that of the merge.
-
-    Examples
-    --------
-    >>> sent = gpumcp.submit("day.h5", seed=1, tasks=2, output="cluster.h5", dry_run=True)
-    >>> sent.shards, sent.jobs, len(sent.scripts)
-    ((0, 1), (), 2)
-    """
-
-    shards: tuple[int, ...] = ()
-    jobs: tuple[str, ...] = ()
-    merge_job: str | None = None
-    scripts: tuple[str, ...] = ()
 
 
 def submit(
@@ -147,7 +112,7 @@ def submit(
     """
     if not find_spec("submitit"):
         raise GpumcpError("Submitting needs submitit. Install it with: pip install submitit")
-    from gpumcp._cluster import slurm
+    from gpumcp._cluster import sending, slurm
 
     one_of("backend", backend, BACKENDS)
     resources = Resources(partition, minutes_of(time), cores, gpus, long_options(sbatch or {}))
@@ -176,7 +141,7 @@ def submit(
         if not dry_run and (afresh or frozen != header):
             folder.freeze(plan, header, afresh=afresh)
         backend = "cpu+cuda" if gpus and backend == "auto" else backend
-        return _queue(header, folder, queue, states, resources, backend, target, afresh=afresh, dry_run=dry_run)
+        return sending.send(header, folder, queue, states, resources, backend, target, afresh=afresh, dry_run=dry_run)
 
 
 def _task_count(tasks: int | None, study: Study, resources: Resources, frozen: Header | None) -> int:
@@ -221,56 +186,3 @@ def _must_start_afresh(folder: Folder, frozen: Header | None, header: Header, *,
             f"Choose another output, or {remedy}."
         )
     return bool(found)
-
-
-def _queue(
-    header: Header,
-    folder: Folder,
-    queue: "Queue",
-    states: Mapping[str, str],
-    resources: Resources,
-    backend: str,
-    target: Path,
-    *,
-    afresh: bool,
-    dry_run: bool,
-) -> Submission:
-    from gpumcp._cluster.tasks import MergeParts, RunShard
-
-    ledger = folder.read_ledger()
-    shards = [Shard(number, header.shard.of) for number in range(header.shard.of)]
-    sending, under_way, in_the_way = [], [], []
-    for shard in shards:
-        if afresh or not folder.is_finished(header, shard):
-            job, runs_to = ledger.shards.get(str(shard), ("", 0))
-            if job in states and states[job] != "COMPLETING" and runs_to == header.realizations:
-                under_way.append(job)
-            else:
-                sending.append(shard)
-                in_the_way += [job] * (job in states)  # It may still hold the shard's file.
-    finished = len(shards) - len(sending) - len(under_way)
-    log.info("Shards: %d finished, %d in the queue, %d to submit", finished, len(under_way), len(sending))
-    if not sending and states.get(ledger.merge or "", "COMPLETING") != "COMPLETING":
-        log.info("The merge is in the queue too, as job %s. Nothing was submitted.", ledger.merge)
-        return Submission()
-
-    numbers = tuple(shard.number for shard in sending)
-    scripts = [queue.script(len(sending), resources, in_the_way)] if sending else []
-    if dry_run:
-        log.info("Dry run. Shards to run: %s. Then the merge into %s.", in_words(numbers) or "none", target)
-        scripts.append(queue.script(1, resources.for_merging(), [*under_way, *["ARRAY"] * bool(sending)]))
-        return Submission(numbers, scripts=tuple(scripts))
-
-    runs = [RunShard(folder.study, header.realizations, shard, backend, folder.part(shard)) for shard in sending]
-    jobs = queue.submit(runs, resources, in_the_way) if runs else []
-    ledger.shards |= {str(shard): (job, header.realizations) for shard, job in zip(sending, jobs, strict=True)}
-    folder.write_ledger(ledger)
-    if ledger.merge in states:
-        queue.cancel(str(ledger.merge))
-    arrays = [job.partition("_")[0] for job in (*under_way, *jobs)]
-    merging = MergeParts([folder.part(shard) for shard in shards], target, force=target.exists())
-    (ledger.merge,) = queue.submit([merging], resources.for_merging(), arrays)
-    folder.write_ledger(ledger)
-    log.info("Logs go to %s. If a task fails or is cancelled, submit again.", folder.logs)
-    scripts.append(queue.script(1, resources.for_merging(), arrays))
-    return Submission(numbers, tuple(jobs), ledger.merge, tuple(scripts))

@@ -12,6 +12,7 @@ from gpumcp._ensemble.run import run
 from gpumcp._errors import GpumcpError
 from gpumcp._results.merge import merge
 from gpumcp._results.results import Results
+from gpumcp._spelling import naming_flags
 from gpumcp._study.shard import Shard
 
 
@@ -22,7 +23,8 @@ class Task(Checkpointable):
         logger.setLevel(logging.INFO)
         logger.addHandler(logging.StreamHandler(sys.stderr))
         try:
-            self.work()
+            with naming_flags():  # The log is read beside a shell.
+                self.work()
         except GpumcpError as error:
             logger.error("gpumcp: error: %s", error)
             raise SystemExit(2) from None
