@@ -59,28 +59,28 @@ def test_the_options_outrank_the_environment_whose_other_defaults_hold(slurm, st
 
 
 def test_a_running_task_saves_when_warned_and_when_cancelled(slurm, study):
-    submission = gpumcp.submit(study, realizations=20_000, tasks=1, backend="reference")
-    (job,) = submission.jobs
+    submission = gpumcp.submit(study, realizations=40_000, tasks=2, backend="reference")
+    warned, cancelled = submission.jobs
     slurm("scancel", submission.merge_job)
-    log, part = Path(f"results.parts/logs/{job}_0_log.out"), Path("results.parts/part-0.h5")
 
-    def wait_for_progress():
-        def running():
-            return log.exists() and "%)" in log.read_text().rpartition("Stopped with")[2]
+    def wait_for(job, text):
+        log = Path(f"results.parts/logs/{job}_0_log.out")
+        slurm.wait(lambda: log.exists() and text in log.read_text(), f"{text!r} in {log}")
 
-        slurm.wait(running, "progress")
-
-    wait_for_progress()
-    slurm("scancel", "--signal=USR2", job)
-    slurm.wait(lambda: slurm("squeue", "-h", "-j", job, "-o", "%T").strip() == "PENDING", "the task to be requeued")
-    warned = gpumcp.load_results(part)._file.count
+    for job in submission.jobs:
+        wait_for(job, "%)")  # its first line of progress
+    slurm("scancel", "--signal=USR2", warned)
+    slurm("scancel", cancelled)
+    slurm.wait(lambda: slurm("squeue", "-h", "-r", "-o", "%i %T") == f"{warned} PENDING\n", "one task to be requeued")
+    counts = [gpumcp.load_results(f"results.parts/part-{number}.h5")._file.count for number in range(2)]
+    for job, count in zip(submission.jobs, counts, strict=True):
+        wait_for(job, f"Stopped with {count:,} of")
     # Slurm would wait two minutes, and refuses a start within the second in which the last one was ended.
-    slurm("scontrol", "update", f"JobId={job}", "StartTime=now+3")
-    wait_for_progress()
-    slurm("scancel", job)
+    slurm("scontrol", "update", f"JobId={warned}", "StartTime=now+2")
+    wait_for(warned, f"part-0.h5: {counts[0]:,} done")
+    slurm("scancel", warned)
     slurm.drain()
-    assert log.read_text().count("Stopped with") == 2
-    assert 0 < warned < gpumcp.load_results(part)._file.count
+    assert min(counts) > 0
 
 
 def test_the_plain_sbatch_script(slurm, study, monkeypatch):
