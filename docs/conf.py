@@ -23,15 +23,17 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 4
 default_role = "literal"
 highlight_language = "text"
-smartquotes = False  # They would turn the two hyphens of an option into a dash.
+smartquotes_action = "D"  # Only dashes, which the API reference needs. Quotes may be part of a value.
 
 autodoc_typehints = "none"  # The docstrings give the types in words.
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
 
 html_theme = "furo"
 html_title = f"gpumcp {release}"
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
 html_copy_source = False
 html_use_index = False
 html_show_sphinx = False
