@@ -59,7 +59,8 @@ def carry_out(command, page, cli):
 @pytest.mark.parametrize("page", [ROOT / "README.md", TUTORIAL, *HOW_TOS], ids=lambda page: page.stem)
 def test_a_page_does_what_it_says(page, cli, capsys):
     text = page.read_text(encoding="utf-8")
-    if page in HOW_TOS:  # They start from the tutorial's day.
+    if page in HOW_TOS:  # They open with the command and the picture, and start from the tutorial's day.
+        assert re.match(r"# .*\n\n```[^`]+```\n\n!\[", text)
         carry_out(re.search(r"^gpumcp prepare .*", TUTORIAL.read_text(encoding="utf-8"), re.M)[0].split(), page, cli)
     blocks = BLOCK.findall(text)
     assert any(language in ("sh", "python") for _, language, _ in blocks)
