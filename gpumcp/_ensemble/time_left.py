@@ -14,8 +14,8 @@ from gpumcp._scenario.passengers import classes_of
 from gpumcp._scenario.settings import Scenario
 from gpumcp._scenario.what_ifs import horizon_of
 
-_SEATS_COST = 3.0  # A realization under a cost with seats takes about this many under another cost.
-_FIXED_SHARE = 0.15  # about this share of a realization's time does not depend on the number of bookings
+_SEATS_SLOWNESS = 3.0  # A realization takes about this many times as long if a cost counts seats.
+_FIXED_SHARE = 0.15  # About this share of a realization's time does not depend on the number of bookings.
 
 
 class Work(NamedTuple):
@@ -27,7 +27,7 @@ def effort_of(day: Day, scenario: Scenario) -> float:
     """It grows with the number of bookings, which the seats and the horizon limit."""
     seats = max(int(day.flights.seats.sum(dtype="int64")), 1)
     bookings = min(seats * scenario.seat_scale, horizon_of(day, scenario) or float("inf"))
-    slowness = _SEATS_COST if any("seats" in each.cost for each in classes_of(scenario)) else 1.0
+    slowness = _SEATS_SLOWNESS if any("seats" in each.cost for each in classes_of(scenario)) else 1.0
     return slowness * (bookings + _FIXED_SHARE * seats)
 
 
@@ -41,27 +41,27 @@ class TimeLeft:
         self._seconds: dict[float, float] = defaultdict(float)
         for realizations, effort in self._ahead:
             self._left[effort] += realizations
-        self._unbooked_s = 0.0
+        self._pending_s = 0.0  # spent since the count last grew
 
     def record(self, realizations: float, seconds: float) -> None:
         """So many more realizations, counting fractions, were done in so many more seconds."""
-        self._unbooked_s += seconds
+        self._pending_s += seconds
         while realizations > 0 and self._ahead:
             count, effort = self._ahead.popleft()
             if count > realizations:
                 self._ahead.appendleft(Work(count - realizations, effort))
                 count = realizations
-            spent = self._unbooked_s * count / realizations
+            spent = self._pending_s * count / realizations
             self._left[effort] -= count
             self._done[effort] += count
             self._seconds[effort] += spent
-            self._unbooked_s -= spent
+            self._pending_s -= spent
             realizations -= count
 
     def seconds(self) -> float | None:
-        """None until a second of work has been timed."""
+        """None until half a second of work has been timed."""
         timed = sum(self._seconds.values())
-        if timed < 1:
+        if timed < 0.5:
             return None
         per_effort = timed / sum(effort * done for effort, done in self._done.items())
         # The guess is averaged in as if it were one more realization that has been timed.

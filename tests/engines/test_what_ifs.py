@@ -63,8 +63,8 @@ def test_a_horizon_gives_the_first_bookings_of_the_unbounded_run(backend, agents
 
 
 def test_progress_follows_the_horizon():
-    states = State.rows(2, status=RUNNING, first_seats=100, seats_left=90, t=50, last_agent=[100, _bins.LAST_T])
-    assert progress(states) == pytest.approx([0.5, 0.1])
+    states = State.rows(2, status=RUNNING, first_seats=100, seats_left=75, t=50, last_agent=[100, _bins.LAST_T])
+    assert progress(states) == pytest.approx([0.5, 0.4])
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,7 @@ import numpy as np
 
 from gpumcp._arrays import Array
 from gpumcp._engines.cache import cache_folder
+from gpumcp._engines.compiling import compiling
 from gpumcp._engines.cuda.device import OutOfMemory, Unavailable
 from gpumcp._engines.cuda.source import ENTRIES, KERNELS, WARP, kernel_source
 from gpumcp._errors import GpumcpError
@@ -55,7 +56,7 @@ def build(source: str, flags: Sequence[str], check: Callable[[], None]) -> Path:
                 return program
             program.unlink()
     logging.getLogger("gpumcp").info("Compiling the kernels for the emulator.")
-    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+    with compiling(), tempfile.TemporaryDirectory(dir=folder) as scratch:
         draft = Path(scratch, "program")
         _compile([*command, "-iquote", str(KERNELS / "emulator"), "-x", "c++", "-", "-o", str(draft)], text, check)
         return draft.replace(folder / _name(stem, draft))

@@ -11,6 +11,7 @@ import numpy as np
 
 from gpumcp._arrays import Array
 from gpumcp._engines.cache import cache_folder
+from gpumcp._engines.compiling import compiling
 from gpumcp._engines.cuda.device import OutOfMemory, Unavailable
 from gpumcp._engines.cuda.source import ENTRIES, OPTIONS, WARP, kernel_source
 
@@ -85,7 +86,7 @@ class Gpu:
             if properties["major"] < _OLDEST:
                 raise Unavailable(f"{self.name} is older than compute capability 7.0. Choose others with `--devices`.")
             self._runtime.setDevice(self._index)
-        with self._reporting(f"could not load the kernels. {_INSTALL}"):
+        with self._reporting(f"could not load the kernels. {_INSTALL}"), compiling():
             module = self._cupy.RawModule(code=kernel_source(), options=OPTIONS)
             self._kernels = {entry: module.get_function(entry) for entry in ENTRIES}
             occupancy = self._cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor

@@ -61,9 +61,10 @@ def read_use(layout: StateLayout, words: Array) -> Use:
 
 
 def progress(states: Any) -> Any:
-    """The share of the seats that is taken, or of the horizon if that is more; in one state or in each of several."""
+    """The share of the work that is done, judged by the seats or by the horizon; in one state or in each of several."""
     taken = 1 - states["seats_left"] / np.maximum(states["first_seats"], 1)
-    return np.clip(states["t"] / np.maximum(states["last_agent"], 1), taken, 1) * (states["status"] != NEW)
+    by_seats = 2 * taken / (1 + taken)  # The first seats take the longest to fill.
+    return np.clip(states["t"] / np.maximum(states["last_agent"], 1), by_seats, 1) * (states["status"] != NEW)
 
 
 def _nonzero(counts: Array) -> Array:
