@@ -15,6 +15,7 @@ from gpumcp._engines.agreement import sample_jobs
 from gpumcp._engines.backends import cuda_engine
 from gpumcp._engines.contract import outcomes_of
 from gpumcp._engines.cores import available_cores
+from gpumcp._engines.cpu.code import compiled_advance
 from gpumcp._engines.cpu.engine import CpuEngine
 from gpumcp._engines.cuda.device import Unavailable
 from gpumcp._engines.cuda.engine import CudaEngine
@@ -94,6 +95,7 @@ def bench(
     runs = []
     outcomes_of(CpuEngine(1), sample_jobs()[:1])  # which compiles
     for problem in problems:
+        compiled_advance(problem.basis)  # A day with trips needs another form of the code than the sample.
         for threads in sorted({1, cores}):
             runs.append(time_ensemble(CpuEngine(threads), problem, threads * realizations, digests))
     peak, unavailable = _peak_memory_mb(), None
