@@ -1,8 +1,7 @@
-"""Choosing a backend, and running several on one queue."""
+"""From the name of a backend to an engine."""
 
 import logging
-import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from importlib.util import find_spec
 
 from gpumcp._arguments import one_of
@@ -10,41 +9,15 @@ from gpumcp._engines.backend_names import BACKENDS
 from gpumcp._engines.contract import Engine
 from gpumcp._engines.cores import available_cores
 from gpumcp._engines.cpu.engine import CpuEngine
-from gpumcp._engines.cuda.device import Unavailable
 from gpumcp._engines.cuda.emulator import Emulator
 from gpumcp._engines.cuda.engine import CudaEngine
 from gpumcp._engines.cuda.gpu import find_gpus
+from gpumcp._engines.mixed import MixedEngine
 from gpumcp._engines.native.machine_code import load_ahead
 from gpumcp._engines.reference import ReferenceEngine
-from gpumcp._engines.workers import Crew, Threaded
 from gpumcp._errors import GpumcpError
 
 log = logging.getLogger("gpumcp")
-
-
-class MixedEngine(Threaded):
-    """The CPU's threads start at once, and the devices that `find` gives join them as they pass their trials."""
-
-    def __init__(self, cpu: CpuEngine, find: Callable[[], CudaEngine]) -> None:
-        self._cpu, self._find = cpu, find
-        self._finding = threading.Lock()
-        self._found: list[CudaEngine] | None = None
-
-    def hire(self, crew: Crew) -> None:
-        self._cpu.hire(crew)
-        crew.start(lambda: self._scout(crew), calls_cuda=True)
-
-    def _scout(self, crew: Crew) -> None:
-        with self._finding:
-            if self._found is None:
-                try:
-                    self._found = [self._find()]
-                except Unavailable as cause:
-                    self._found = []
-                    if not crew.queue.stopped:
-                        log.info("No GPU is used. %s", cause)
-        for engine in self._found if not crew.queue.stopped else ():
-            engine.hire(crew, beside_cpu=True)
 
 
 def cuda_engine(backend: str, emulators: int, devices: Sequence[int] | None = None) -> CudaEngine:
@@ -53,7 +26,7 @@ def cuda_engine(backend: str, emulators: int, devices: Sequence[int] | None = No
 
 
 def open_engine(backend: str, *, jobs: int | None, devices: Sequence[int] | None, realizations: int) -> Engine:
-    """The engine for a run of this many realizations. Says which it is."""
+    """The engine for a run of this many realizations. A note in the log says which it is."""
     one_of("backend", backend, BACKENDS)
     if devices and backend not in ("auto", "cuda", "cpu+cuda"):
         raise GpumcpError(f"`--devices` chooses GPUs, which `--backend {backend}` does not use. Leave one of them out.")

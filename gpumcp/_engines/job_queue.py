@@ -1,4 +1,8 @@
-"""One queue of jobs for all processors. A job may run on two of them, and exactly one result counts."""
+"""One queue of jobs for all processors. A job may run on two of them, and exactly one result counts.
+
+There are two reasons to run a job twice. Some of a device's jobs are *audited*: the CPU runs them too, and the two
+outcomes must agree. And when no job is left, an idle core repeats one that a device holds, in case it is quicker.
+"""
 
 import threading
 from collections import deque
@@ -9,7 +13,7 @@ from gpumcp._engines.agreement import difference
 from gpumcp._engines.contract import Delivery, Job, Mismatch, Outcome, Processor, Use
 
 _POLL_S = 0.1
-_AUDITED_FIRST, _AUDITED_EVERY = (1, 4, 16, 64, 256), 1024  # of the jobs that a device takes
+_AUDITED_FIRST, _AUDITED_EVERY = (1, 4, 16, 64, 256), 1024  # A device's 1st job is audited, and its 4th, and so on.
 
 
 class Stopped(BaseException):
@@ -33,17 +37,17 @@ class JobQueue:
     def __init__(self, jobs: Iterable[Job]) -> None:
         self.changed = threading.Condition()
         self.open: dict[Ticket, None] = {}  # in the order in which they were taken
-        self.returned: deque[Ticket] = deque()
+        self.returned: deque[Ticket] = deque()  # by workers that gave up
         self.to_audit: deque[Ticket] = deque()
         self.in_doubt: set[Ticket] = set()  # audits that wait only for the CPU
         self.deliveries: deque[Delivery] = deque()
-        self.room = 1  # for outcomes in those deliveries; each worker adds one
+        self.room = 1  # Workers wait while the deliveries hold this many outcomes. Each worker adds one.
         self.error: BaseException | None = None
         self.stopped = False
         self._jobs, self._exhausted, self._taking = iter(jobs), False, threading.Lock()
 
     def fresh(self) -> Ticket | None:
-        """Making a job may take a while, so this is called without `changed`."""
+        """The next job that nobody has taken yet. Making it may take a while, so the caller must not hold `changed`."""
         with self._taking:
             try:
                 job = None if self._exhausted else next(self._jobs, None)
@@ -65,7 +69,7 @@ class JobQueue:
             self.changed.notify_all()
 
     def next_delivery(self) -> Delivery | None:
-        """Waits a short while for one. Raises a worker's error."""
+        """None if no delivery comes within a short while. If a worker has failed, this raises its error."""
         with self.changed:
             self.changed.wait_for(lambda: self.error or self.deliveries or self.finished(), _POLL_S)
             if self.error:
@@ -80,6 +84,7 @@ class JobQueue:
             return self._exhausted and not (self.open or self.in_doubt or self.deliveries or self.error)
 
     def under_way(self) -> float:
+        """The work done on jobs that the caller has not received yet, in realizations."""
         with self.changed:
             return sum(ticket.progress for ticket in self.open) + self.waiting()
 
@@ -95,8 +100,8 @@ class JobQueue:
 class Post:
     """One worker's link to the queue. A method that may wait raises Stopped once the run has ended.
 
-    A worker on the CPU serves the audits, and repeats what devices hold when nothing else is left. One that does not
-    `count` serves only the audits.
+    If `counts` is false, the worker only runs audits, and its results are not delivered. If `audited` is true, the
+    worker is a device whose results are checked.
     """
 
     def __init__(self, queue: JobQueue, processor: Processor, *, counts: bool = True, audited: bool = False) -> None:
@@ -119,6 +124,7 @@ class Post:
         return ticket
 
     def take_now(self) -> Ticket | None:
+        """Audits come first, then jobs that were given back, then new ones, and last those that a device holds."""
         self.check()
         queue = self._queue
         with queue.changed:
@@ -130,7 +136,7 @@ class Post:
         with queue.changed:
             if fresh:
                 return self._hold(fresh)
-            if self._on_cpu and self._counts:  # The latest has come least far.
+            if self._on_cpu and self._counts:  # The job that a device took last has the most left to do.
                 for ticket in reversed(queue.open):
                     if not ticket.winner and ticket.holders and not _on_a_core(ticket):
                         return self._hold(ticket)

@@ -1,7 +1,5 @@
 """Running an engine, and comparing outcomes field by field."""
 
-import dataclasses
-
 import numpy as np
 
 from gpumcp._engines.contract import Job
@@ -23,11 +21,13 @@ def paths(outcome):
 
 def assert_same(found, expected):
     for one, other in zip(found, expected, strict=True):
-        where = f"{one.job.problem.scenario}, realization {one.job.realization}"
-        assert paths(one) == paths(other), where
-        np.testing.assert_array_equal(one.itineraries.t, other.itineraries.t, err_msg=where)
-        for field in dataclasses.fields(one):
-            if field.name not in ("job", "itineraries"):
-                np.testing.assert_array_equal(
-                    getattr(one, field.name), getattr(other, field.name), err_msg=f"{field.name}: {where}"
-                )
+        for (name, ours), theirs in zip(_arrays_of(one).items(), _arrays_of(other).values(), strict=True):
+            if not np.array_equal(ours, theirs):  # NumPy's assertion says more, but is far slower.
+                where = f"{name}: {one.job.problem.scenario}, realization {one.job.realization}"
+                np.testing.assert_array_equal(ours, theirs, err_msg=where, strict=True)
+
+
+def _arrays_of(outcome):
+    """The bookings come first, since a difference in them explains any other."""
+    tallies = {name: value for name, value in vars(outcome).items() if name not in ("job", "itineraries")}
+    return outcome.itineraries._asdict() | tallies

@@ -29,7 +29,7 @@ from gpumcp._output import replacing
 __all__ = ["PLAIN", "load", "load_ahead"]
 
 _PACKAGE = Path(__file__).parents[2]
-_SOURCES = (
+_SOURCES = (  # every file that compiled code takes a function or a constant from
     *("_bins.py", "_scenario/network.py", "_scenario/streams.py", "_engines/rules.py"),
     *(f"_engines/{folder}/*.py" for folder in ("layout", "native", "planner", "cpu")),
 )
@@ -100,7 +100,8 @@ def _object_code(module: str, notice: str | None) -> ObjectCode:
 
 
 def _translated(module: str) -> bytes:
-    """Ctrl-C does not reach the compiler's process, so an interrupted notebook finds the code ready the next time."""
+    """Run `translation`. Ctrl-C does not reach its process, so an interrupted notebook finds the code ready later."""
+    # This package comes first, so that the compiler cannot find another installation of it.
     search_path = os.pathsep.join([str(_PACKAGE.parent), *filter(None, map(str, sys.path))])
     with subprocess.Popen(
         [sys.executable, "-P", "-m", "gpumcp._engines.native.translation", module],
@@ -144,7 +145,7 @@ def _first_line(error: Exception) -> str:
 
 @cache
 def _fingerprint() -> str:
-    """Of the sources, and of the processor too: a cluster's nodes share one home folder."""
+    """A digest of the sources. It covers the processor too, since a cluster's nodes share one home folder."""
     digest = hashlib.sha256()
     for pattern in _SOURCES:
         for source in sorted(_PACKAGE.glob(pattern)):
