@@ -107,6 +107,7 @@ def legend_below(figure: Figure, entries: Entries) -> None:
     handles = [handle for handle, _ in entries]
     tallest = max(handle.get_markersize() for handle in handles) / 9  # in heights of a letter
     size: dict[str, Any] = {"handleheight": max(tallest, 0.7), "handlelength": max(tallest, 2.6)}
+    size["borderpad"] = max(tallest / 5, 0.4)  # A large circle reaches beyond its row.
     ncols = math.ceil(len(labels) / rows)
     figure.legend(handles, labels, loc="outside lower center", ncols=ncols, **size)
 

@@ -86,9 +86,13 @@ def classes_figure(ensembles: Sequence[Ensemble], heading: str, lines: Lines | N
 
 
 def curve_differences(contrasts: Sequence[Contrast], heading: str) -> Figure:
-    members = list(dict.fromkeys(each for contrast in contrasts for each in contrast))
-    strokes = {each: {"color": COLOURS[at], "linestyle": DASHES[at % 3]} for at, each in enumerate(contrasts)}
+    members = sorted({each for contrast in contrasts for each in contrast}, key=lambda each: each.number)
+    lines = Lines(members, few=True)
+    if len({each.baseline for each in contrasts}) == 1:  # A line then stands for a scenario, and looks as it does.
+        strokes = {each: lines.strokes[each.ensemble] for each in contrasts}
+    else:
+        strokes = {each: {"color": COLOURS[at], "linestyle": DASHES[at % 3]} for at, each in enumerate(contrasts)}
     figure, (axes,) = panels(1, 1, (6.0, 3.2), heading)
-    Lines(members).differences(axes, strokes)
+    lines.differences(axes, strokes)
     legend_below(figure, [entry(contrast_label(*each, varying(members)), **strokes[each]) for each in contrasts])
     return figure

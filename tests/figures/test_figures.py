@@ -59,6 +59,11 @@ def test_curves_and_bands_are_those_of_the_table(results):
     assert sorted(corners[corners[:, 0] == 50, 1]) == pytest.approx(list(expected))
 
 
+def test_a_change_is_drawn_in_the_colour_of_its_scenario(results):
+    change, full = (figure(results, name).axes[0].lines[-1] for name in ("curve_differences", "curves"))
+    assert (change.get_color(), change.get_linestyle()) == (full.get_color(), full.get_linestyle())
+
+
 def test_tickets_are_overlaid(results):
     drawn = figure(results, "validation")
     assert legend_of(drawn) == ["no cooperation", "full cooperation", "sold tickets"]
