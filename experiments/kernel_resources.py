@@ -10,7 +10,8 @@ from importlib import metadata
 from typing import Any
 from unittest import mock
 
-from gpumcp._engines.cuda.source import OPTIONS, WARP, kernel_source
+from gpumcp._engines.cuda.source import OPTIONS, kernel_source
+from gpumcp._engines.cuda.waves import WARP
 
 # Architecture: the NVRTC that compiles for it, and the blocks and warps that a multiprocessor can hold.
 TARGETS = {70: (12, 32, 64), 80: (13, 32, 64), 89: (13, 24, 48), 90: (13, 32, 64), 120: (13, 24, 48)}
@@ -61,9 +62,9 @@ def _nvrtc(major: int) -> ctypes.CDLL:
     return library
 
 
-def compile_for(architecture: int) -> Compiled:
+def compile_for(architecture: int, *more_options: str) -> Compiled:
     source, options = what_cupy_compiles(architecture)
-    words = [option.encode() for option in (*options, "--ptxas-options=-v")]
+    words = [option.encode() for option in (*options, *more_options, "--ptxas-options=-v")]
     nvrtc, program = _nvrtc(TARGETS[architecture][0]), ctypes.c_void_p()
     nvrtc.nvrtcCreateProgram(ctypes.byref(program), source.encode(), b"kernel.cu", 0, None, None)
     status = nvrtc.nvrtcCompileProgram(program, len(words), (ctypes.c_char_p * len(words))(*words))

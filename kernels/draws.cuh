@@ -25,7 +25,7 @@ DEVICE Words philox(u64 seed, i64 realization, u32 purpose, i64 position) {
 DEVICE double unit(u64 word) { return double(word >> 11) * 0x1p-53; }
 
 DEVICE double tie_unit(const State& state, i64 draw, int flights) {
-    return unit(philox(state.seed, state.realization, TIE + flights * PURPOSES, draw).first);
+    return unit(philox(state.at.seed, state.at.realization, TIE + flights * PURPOSES, draw).first);
 }
 
 // Compiled with --fmad=false: a fused multiply-add would round differently from the CPU.
@@ -53,19 +53,19 @@ DEVICE double skip_scale(i64 epoch_weight, i64 total_weight) {
 
 // Each lane fills its own stretch of the guide.
 DEVICE void write_guide(const State& state) {
-    const i64 entries = 1ll << (64 - state.guide_shift), share = (entries + 31) / 32;
+    const i64 entries = 1ll << (64 - state.at.guide_shift), share = (entries + 31) / 32;
     i64 entry = lane() * share;
     const i64 end = lesser(entry + share, entries);
     if (entry >= end) return;
-    const i64 first_target = __umul64hi(u64(entry) << state.guide_shift, state.epoch_weight);
+    const i64 first_target = __umul64hi(u64(entry) << state.at.guide_shift, state.at.epoch_weight);
     int member = 0;
-    for (int above = int(state.member_count) - 1; member < above;) {
+    for (int above = int(state.at.member_count) - 1; member < above;) {
         const int middle = (member + above) / 2;
         if (state.at.cumulative[middle] <= first_target) member = middle + 1;
         else above = middle;
     }
     for (; entry < end; ++entry) {
-        const i64 target = __umul64hi(u64(entry) << state.guide_shift, state.epoch_weight);
+        const i64 target = __umul64hi(u64(entry) << state.at.guide_shift, state.at.epoch_weight);
         while (state.at.cumulative[member] <= target) ++member;
         state.at.guide[entry] = member;
     }
@@ -75,13 +75,13 @@ DEVICE void start_epoch(const Tables& tables, State& state) {
     constexpr int SHARE = 8, COUNT_SHIFT = 52;  // A count and a weight (under 2^51) share one running sum.
     i64 count = 0, weight = 0;
     __syncwarp();
-    for (i64 tile = 0; tile < state.member_count; tile += 32 * SHARE) {
+    for (i64 tile = 0; tile < state.at.member_count; tile += 32 * SHARE) {
         int requests[SHARE];
         i64 mine = 0;
 #pragma unroll
         for (int k = 0; k < SHARE; ++k) {
             const i64 member = tile + SHARE * lane() + k;
-            requests[k] = member < state.member_count ? state.at.members[member] : -1;
+            requests[k] = member < state.at.member_count ? state.at.members[member] : -1;
             if (requests[k] >= 0 && state.at.requests[requests[k]].form == DROPPED) requests[k] = -1;
             if (requests[k] >= 0) mine += tables.weight[requests[k]] + (1ll << COUNT_SHIFT);
         }
@@ -100,13 +100,15 @@ DEVICE void start_epoch(const Tables& tables, State& state) {
         weight += whole & ((1ll << COUNT_SHIFT) - 1);
     }
     __syncwarp();
-    state.member_count = count;
-    state.epoch_weight = weight;
     state.dropped_weight = 0;
+    if (lane() == 0) {
+        state.at.member_count = count, state.at.epoch_weight = weight;
+        state.at.skip_scale = count ? skip_scale(weight, tables.total_weight) : 0.0;
+        state.at.guide_shift = 63;
+        while (i64(GUIDED) << (64 - state.at.guide_shift) < count) --state.at.guide_shift;
+    }
+    __syncwarp();
     if (count == 0) return;
-    state.skip_scale = skip_scale(weight, tables.total_weight);
-    state.guide_shift = 63;
-    while (1ll << (64 - state.guide_shift) < count) --state.guide_shift;
     write_guide(state);
     __syncwarp();
 }
@@ -119,10 +121,10 @@ struct Agent {
 
 DEVICE Agent draw_batch(const State& state) {
     const i64 draw = state.draw + lane();
-    const Words words = philox(state.seed, state.realization, AGENT, draw);
-    const i64 target = __umul64hi(words.first, state.epoch_weight);
-    int member = state.at.guide[words.first >> state.guide_shift];
+    const Words words = philox(state.at.seed, state.at.realization, AGENT, draw);
+    const i64 target = __umul64hi(words.first, state.at.epoch_weight);
+    int member = state.at.guide[words.first >> state.at.guide_shift];
     while (state.at.cumulative[member] <= target) ++member;
-    const i64 wait = 1 + i64(minus_log(1.0 - unit(words.second)) * state.skip_scale);
+    const i64 wait = 1 + i64(minus_log(1.0 - unit(words.second)) * state.at.skip_scale);
     return {lesser(state.t + running_sum(wait), LAST_T + 1), tie_unit(state, draw, 0), state.at.members[member]};
 }

@@ -2,14 +2,6 @@
 #pragma once
 #include "warp.cuh"
 
-// With the prices and bounds of its stack and scale. The rest is as in `Stack`.
-struct Goal {
-    i64* price;
-    u16 *step, *bound;
-    i64 max_cost, per_minute;
-    int stack, scale, shift, first, stay, drop, top, origin, destination;
-};
-
 DEVICE int class_of(const Tables& tables, int index) {
     return tables.class_count > 1 ? u32(index) % u32(tables.class_count) : 0;
 }
@@ -23,15 +15,21 @@ DEVICE u16* steps_of(const Tables& tables, const State& state, const Stack& stac
 }
 
 DEVICE u16* bounds_to(const Tables& tables, const State& state, const Stack& stack, int scale, int destination) {
-    const i64 column = scale * int(tables.groups) * BLOCK + destination;
+    const i64 column = scale * int(tables.groups) * SLICE + destination;
     return state.at.bound + stack.bound_at + column * (stack.layers * int(tables.padded));
 }
 
-DEVICE i64& debt_of(const Tables& tables, const State& state, const Stack& stack, int scale, int group) {
-    return state.at.debt[stack.debt_at + scale * int(tables.groups) + group];
-}
+DEVICE int limit_of(i64 cost, int shift) { return cost >> shift < BOUND_CAP ? int(cost >> shift) : ANY; }
 
-DEVICE u32 limit_of(i64 cost, int shift) { return cost >> shift < BOUND_CAP ? cost >> shift : ANY; }
+// What a search is for, with the prices and bounds of its stack and scale. The rest is as in `Stack`.
+struct Goal {
+    const i64* price;  // of each flight
+    const u16* step;
+    u16* bound;  // of each place: on the cost after it
+    i64 max_cost, per_minute;
+    int stack, scale, shift, first, stay, drop, top;
+    int origin, destination;  // a node and a column
+};
 
 DEVICE Goal aim(const Tables& tables, const State& state, int index, const Request& request, int scale) {
     const Class wants = tables.classes[class_of(tables, index)];
@@ -53,11 +51,10 @@ struct Successors {
     int begin, end, boarded, below, onward;
 };
 
-DEVICE Successors successors(const Tables& tables, const Goal& goal, int place) {
+DEVICE Successors successors(const Tables& tables, const Goal& goal, int place, Node node) {
     const bool root = place == tables.root;
     const int flight = root ? goal.origin : flight_at(tables, place);
     const int below = root ? goal.top : place - flight - goal.drop;
-    const Node node = tables.nodes[flight];
     const int begin = node.first_block * (BLOCK / SLICE);
     return {reinterpret_cast<const u8*>(tables.words + node.word_start),
             begin,
@@ -65,6 +62,19 @@ DEVICE Successors successors(const Tables& tables, const Goal& goal, int place) 
             root ? goal.first : 0,
             below,
             tables.has_onward && !root ? tables.onward[flight] : -1};
+}
+
+DEVICE Successors successors(const Tables& tables, const Goal& goal, int place) {
+    return successors(tables, goal, place, tables.nodes[place == tables.root ? goal.origin : flight_at(tables, place)]);
+}
+
+// Each slice of places has one lane as its *owner*. During a search no other lane touches their bounds, stamps or
+// labels, so a search needs no barriers.
+DEVICE int owner_of(int place) { return u32(place) / SLICE % 32; }
+
+// This lane's first slice of the successors from that one on. Its next is 32 further.
+DEVICE int own_slice(const Successors& around, int first) {
+    return first + ((lane() - owner_of(around.below + SLICE * first)) & 31);
 }
 
 // In the order of ties, staying aboard comes before the changes. A successor's *turn* is ABOARD, or else its flight.
@@ -79,33 +89,36 @@ DEVICE Move move(const Goal& goal, const Successors& around, int turn) {
     return {turn, around.boarded + turn, around.below + turn};
 }
 
-DEVICE u32 estimate_of(const Goal& goal, Move next) {
-    return lesser(goal.step[next.entry] + goal.bound[next.place], UNREACHABLE);
-}
-
-// A bit for each successor in the slice whose estimate fits the limit. Lowers `least` to the least estimate.
-DEVICE u32 candidates(const Goal& goal, const Successors& around, int slice, u32 limit, u32& least) {
-    const u32 mask = around.masks[slice - around.begin];
-    const uint4 estimates =
-        add(load(goal.step + (around.boarded + SLICE * slice)), load(goal.bound + (around.below + SLICE * slice)));
-    u32 fits = 0;
-#pragma unroll
-    for (int k = 0; k < SLICE; ++k) {
-        const u32 estimate = mask >> k & 1 ? element(estimates, k) : UNREACHABLE;
-        least = lesser(least, estimate);
-        fits |= u32(estimate <= limit) << k;
-    }
-    return fits;
-}
-
-// Of the root, where nobody is aboard yet.
-DEVICE u32 least_estimate(const Tables& tables, const Goal& goal) {
-    const Successors around = successors(tables, goal, int(tables.root));
-    u32 least = UNREACHABLE;
-    for (int slice = around.begin + lane(); slice < around.end; slice += 32) candidates(goal, around, slice, 0, least);
-    return warp_min(least);
-}
-
 DEVICE bool arrives(const Tables& tables, const Goal& goal, int flight) {
     return tables.alights_in[flight] == goal.destination;
+}
+
+// All that a scan needs of a slice of successors, in one round of loads.
+struct Slice {
+    u32 mask;
+    uint4 steps, bounds, cities, stamps;
+};
+
+DEVICE Slice slice_of(const Tables& tables, const State& state, const Goal& goal, const Successors& around, int slice) {
+    const int flight = SLICE * slice, place = around.below + flight;
+    return {around.masks[slice - around.begin], load(goal.step + (around.boarded + flight)), load(goal.bound + place),
+            load(tables.alights_in + flight), load(state.at.stamps + place)};
+}
+
+// UNREACHABLE or more, unless flight k of the slice is a successor that may lead to the destination.
+DEVICE int estimate_of(const Slice& slice, int k) {
+    return slice.mask >> k & 1 ? element(slice.steps, k) + element(slice.bounds, k) : UNREACHABLE;
+}
+
+// A successor is *known* if it arrives or was settled in this search. Then its bound is its cost, rounded down.
+DEVICE bool is_known(const State& state, const Goal& goal, const Slice& slice, int k) {
+    return (element(slice.cities, k) == u32(goal.destination)) | (element(slice.stamps, k) == state.stamp);
+}
+
+// A bit for each known successor whose estimate fits the limit.
+DEVICE u32 known_within(const State& state, const Goal& goal, const Slice& slice, int limit) {
+    u32 found = 0;
+#pragma unroll
+    for (int k = 0; k < SLICE; ++k) found |= u32((estimate_of(slice, k) <= limit) & is_known(state, goal, slice, k)) << k;
+    return found;
 }

@@ -1,193 +1,143 @@
 // Finds the cheapest itineraries of one request, with the lanes across each place's successors.
 //
-// Where the CPU resumes a scan after settling a successor, a warp scans the place again. That costs a load or two for
-// each lane, leaves nothing to save but the place and its limit, and lets it take the most promising successor first.
+// Where the CPU resumes a scan after settling a successor, a warp scans the place again. That costs a round of loads
+// or two, leaves nothing to save but the place and its limit, and lets it take the most promising successor first.
 #pragma once
+#include "labels.cuh"
 #include "refresh.cuh"
 
-// The label of a place whose flight arrives or that was settled in this search; else one with NO_COST.
-DEVICE Label label_of(const Tables& tables, const State& state, const Goal& goal, int flight, int place) {
-    if (arrives(tables, goal, flight))
-        return {goal.per_minute ? goal.per_minute * tables.schedule[flight].arrival : 0, 1.0};
-    const Label label = state.at.labels[place];
-    return label.stamp == state.stamp ? label : Label{NO_COST};
-}
-
-DEVICE double ways_from(const Tables& tables, const State& state, const Goal& goal, int place) {
-    return label_of(tables, state, goal, flight_at(tables, place), place).ways;
-}
-
-DEVICE int next_tie(const Tables& tables, const State& state, const Goal& goal, int place, i64 cost, int previous) {
-    const Successors around = successors(tables, goal, place);
-    const int last = flight_at(tables, previous), passed = last == around.onward ? SLICE * around.begin - 1 : last;
-    u32 found = ALL, least = 0;
-    for (int slice = (passed + 1) / SLICE + lane(); found == ALL; slice += 32) {
-        u32 fits = slice < around.end ? candidates(goal, around, slice, limit_of(cost, goal.shift), least) : 0;
-        for (; fits && found == ALL; fits &= fits - 1) {
-            const int flight = SLICE * slice + lowest_bit(fits);
-            const i64 needed = cost - goal.price[around.boarded + flight];
-            if (flight > passed && label_of(tables, state, goal, flight, around.below + flight).cost == needed)
-                found = flight;
-        }
-        found = warp_min(found);
-    }
-    return around.below + found;
-}
-
-// What one lane finds among its share of a place's successors.
-struct Findings {
-    Label best = {NO_COST};     // with turns, and not yet places, as its first and last tie
-    u32 least = UNREACHABLE;    // estimate
-    u32 promise = UNREACHABLE;  // the least estimate of a successor that fits the limit but is not settled
-    int unsettled = 0;          // its turn
+// The successor that a scan puts first. It has the least estimate, but a known one counts as the most that it can cost
+// (within the limit), and comes after the others at that. So if it is known, no other is left to settle.
+struct Favourite {
+    int estimate, turn;
+    bool known;  // only told if it fits the limit
 };
 
-DEVICE Findings scan(const Tables& tables, const State& state, const Goal& goal, const Successors& around, u32 limit) {
-    Findings found;
-    Label& best = found.best;
-    const auto consider = [&](int turn) {
-        const Move next = move(goal, around, turn);
-        const Label after = label_of(tables, state, goal, next.flight, next.place);
-        if (after.cost == NO_COST) {
-            const u32 estimate = estimate_of(goal, next);
-            if (estimate < found.promise) found.promise = estimate, found.unsettled = turn;
-            return;
-        }
-        const i64 total = after.cost + goal.price[next.entry];
-        if (total == best.cost) {
-            best.ways += after.ways;
-            best.depth = greater(best.depth, after.depth + 1);
-            best.last_tie = turn;
-        } else if (total < best.cost && limit_of(total, goal.shift) <= limit) {
-            best = {total, after.ways, u32(state.stamp), after.depth + 1, turn, turn};
-        }
+// One minimum finds it, over keys that hold the estimate, whether it is known, and how far along the successors it is.
+constexpr u32 KNOWN = 1 << 15;
+constexpr u32 FAR = KNOWN - 1;
+
+DEVICE Favourite scan(const Tables& tables, const State& state, const Goal& goal, const Successors& around, int limit,
+                      Known& known) {
+    const int rounding = limit == ANY ? ANY : goal.shift > 0, before = SLICE * around.begin - 1;
+    u32 my_key = ALL, my_position = 0;
+    const auto offer = [&](int estimate, bool is_known, u32 position) {
+        if (is_known) estimate = lesser(estimate + rounding, limit);
+        const u32 key = u32(lesser(estimate, UNREACHABLE)) << 16 | is_known * KNOWN | lesser(position, FAR);
+        if (key < my_key) my_key = key, my_position = position;
     };
-    if (around.onward >= 0 && lane() == 0) {
-        found.least = estimate_of(goal, move(goal, around, ABOARD));
-        if (found.least <= limit) consider(ABOARD);
+    const Move aboard = move(goal, around, ABOARD);
+    if (around.onward >= 0 && lane() == owner_of(aboard.place)) {
+        const int estimate = goal.step[aboard.entry] + goal.bound[aboard.place];
+        const bool settled = state.at.stamps[aboard.place] == state.stamp;
+        known.aboard = (arrives(tables, goal, aboard.flight) | settled) & (estimate <= limit);
+        offer(estimate, known.aboard, 0);
     }
-    for (int slice = around.begin + lane(); slice < around.end; slice += 32) {
-        for (u32 fits = candidates(goal, around, slice, limit, found.least); fits; fits &= fits - 1)
-            consider(SLICE * slice + lowest_bit(fits));
+    for (int at = own_slice(around, around.begin); at < around.end; at += 32) {
+        const Slice slice = slice_of(tables, state, goal, around, at);
+        const u32 found = known_within(state, goal, slice, limit);
+        int least[2] = {UNREACHABLE * SLICE, UNREACHABLE * SLICE};  // of the others and of those found, each with its k
+#pragma unroll
+        for (int k = 0; k < SLICE; ++k) {
+            if (found >> k & 1) least[1] = lesser(least[1], estimate_of(slice, k) * SLICE + k);
+            else least[0] = lesser(least[0], estimate_of(slice, k) * SLICE + k);
+        }
+        offer(u32(least[0]) / SLICE, false, SLICE * at + u32(least[0]) % SLICE - before);
+        if (!found) continue;
+        offer(u32(least[1]) / SLICE, true, SLICE * at + u32(least[1]) % SLICE - before);
+        if (!known.flights) known.first = at, known.flights = found;
+        known.last = at;
     }
-    return found;
+    const u32 key = warp_min(my_key);
+    u32 position = key & FAR;
+    if (position == FAR && key >> 16 != UNREACHABLE) position = warp_min(my_key == key ? my_position : ALL);
+    return {int(key >> 16), position ? before + int(position) : ABOARD, bool(key & KNOWN)};
 }
 
-// Joins the labels of the lanes that hold the least cost, and makes places of the ties. The lowest has the result.
-DEVICE void join_ties(const Tables& tables, const State& state, const Goal& goal, const Successors& around, int place,
-                      u32 tied, Label& best) {
-    constexpr double SMALL = 1 << 26;
-    const bool mine = among(tied), several = tied & (tied - 1);
-    if (several) {
-        best.first_tie = int(warp_min(mine ? best.first_tie - ABOARD : ALL)) + ABOARD;
-        best.last_tie = int(warp_max(mine ? best.last_tie - ABOARD : 0)) + ABOARD;
-        best.depth = warp_max(mine ? best.depth : 0);
-        best.ways = warp_count(mine ? u32(lesser(best.ways, SMALL)) : 0);
-    }
-    best.first_tie = move(goal, around, best.first_tie).place;
-    best.last_tie = move(goal, around, best.last_tie).place;
-    if (!several || best.ways < SMALL) return;
-    // Large counts round, so they are summed in canonical order.
-    const i64 cost = __shfl_sync(ALL, best.cost, lowest_bit(tied));
-    best.ways = ways_from(tables, state, goal, best.first_tie);
-    for (int tie = best.first_tie; tie != best.last_tie;) {
-        tie = next_tie(tables, state, goal, place, cost, tie);
-        best.ways += ways_from(tables, state, goal, tie);
-    }
-}
-
-// Gives up once `debt`, which is the same in all lanes, is past `patience`.
-DEVICE bool settle(const Tables& tables, State& state, const Goal& goal, u32 limit, i64& debt, i64 patience) {
-    for (int place = int(tables.root), waiting = 0;;) {
-        const Successors around = successors(tables, goal, place);
-        Findings found = scan(tables, state, goal, around, limit);
-        const u32 my_reach = found.best.cost == NO_COST ? UNREACHABLE : limit_of(found.best.cost, goal.shift);
-
-        // One minimum decides. The keys rank an unsettled successor before a result that is no cheaper, and both before
-        // the least estimate of a lane that has neither.
-        constexpr u32 RESULT = 32, NEITHER = 1u << 31;
-        const u32 my_key = lesser(found.promise << 6, my_reach << 6 | RESULT) | lane();
-        const u32 key = warp_min(my_key >> 6 == UNREACHABLE ? NEITHER | found.least << 6 | RESULT : my_key);
-        const u32 reached = key & NEITHER ? UNREACHABLE : key >> 6;
-        if (!(key & RESULT)) {
-            if (lane() == 0) state.at.frames[waiting].place = place, state.at.frames[waiting].limit = limit;
-            ++waiting;
-            const Move next = move(goal, around, __shfl_sync(ALL, found.unsettled, key & 31));
-            if (limit != ANY) limit -= goal.step[next.entry];
-            place = next.place;
+// Gives the root's label if its cost fits the limit. If not, `favourite` is left as the root's, which a next call with a
+// higher limit starts from. A limit of -1 only finds that. Gives up once `debt` is past `patience`.
+DEVICE Label settle(const Tables& tables, State& state, const Goal& goal, int limit, Favourite& favourite, i64& debt,
+                        i64 patience) {
+    int place = int(tables.root), waiting = 0;
+    Node node = tables.nodes[goal.origin];
+    Frame parent = {};  // The frames before it are in memory, in a copy for each lane.
+    for (bool scanned = limit >= 0 && !favourite.known;; scanned = false) {
+        const Successors around = successors(tables, goal, place, node);
+        Known known;
+        if (!scanned) favourite = scan(tables, state, goal, around, limit, known);
+        if (favourite.estimate <= limit && !favourite.known) {
+            const Move next = move(goal, around, favourite.turn);
+            const Node its_node = tables.nodes[next.flight];
+            const u16 step = goal.step[next.entry];
+            if (scanned && arrives(tables, goal, next.flight)) continue;
+            state.at.frames[32 * waiting++ + lane()] = parent;
+            parent = {place, u16(limit), step, node.word_start, node.first_block, node.blocks};
+            place = next.place, node = its_node, limit = limit == ANY ? ANY : limit - step;
             continue;
         }
 
-        u32 raised = lesser(reached, u32(BOUND_CAP));
-        int writer = 0;
-        if (reached == UNREACHABLE) {
-            const u32 estimate = key >> 6 & UNREACHABLE;
-            const bool dead = limit == ANY || estimate == UNREACHABLE;
-            raised = dead ? UNREACHABLE : lesser(greater(estimate, limit + 1), u32(BOUND_CAP));
-            debt += VISIT + 2 * (around.end - around.begin) / (BLOCK / SLICE);
-            if (debt > patience) return false;
-        } else {
-            // The lane that won has the least cost, unless another's is lower by less than a bound can tell.
-            const i64 cost = __shfl_sync(ALL, found.best.cost, key & 31);
-            u32 tied = __ballot_sync(ALL, found.best.cost <= cost);
-            if ((tied & (tied - 1)) && __any_sync(ALL, found.best.cost < cost))
-                tied = __ballot_sync(ALL, u64(found.best.cost) == warp_min64(found.best.cost));
-            join_ties(tables, state, goal, around, place, tied, found.best);
-            found.best.ways = lesser(found.best.ways, MOST_TIES);
-            writer = lowest_bit(tied);
+        Label label = {NO_COST};
+        if (favourite.estimate <= limit) {
+            const Label mine = gather(tables, state, goal, around, limit, known);
+            label = join_ties(tables, state, goal, around, place, favourite.turn, mine);
+            favourite.estimate = limit_of(label.cost, goal.shift);
+            if (favourite.estimate > limit) label.cost = NO_COST, favourite.estimate = limit + 1;
         }
-        __syncwarp();  // Scans have read this bound and this label.
-        if (lane() == writer && reached != UNREACHABLE) state.at.labels[place] = found.best;
-        if (lane() == writer && waiting) goal.bound[place] = u16(raised);
-        if (waiting)
-            --waiting, place = state.at.frames[waiting].place, limit = state.at.frames[waiting].limit;
-        else
-            place = -1;
-        __syncwarp();
-        if (place < 0) return reached != UNREACHABLE;
+        const int least = favourite.estimate;
+        const bool settled = label.cost != NO_COST;
+        ++state.visits;
+        if (!settled && limit >= 0) debt += VISIT + 2 * (around.end - around.begin) / (BLOCK / SLICE);
+        if (!waiting) return label;
+        if (debt > patience) return {NO_COST};
+
+        if (lane() == owner_of(place)) {
+            goal.bound[place] = u16(least == UNREACHABLE ? least : lesser(least, BOUND_CAP));
+            if (settled) state.at.labels[place] = label, state.at.stamps[place] = u16(state.stamp);
+        }
+        const int at_most = parent.step + least + (goal.shift > 0);  // No dearer way matters to the parent any more.
+        limit = settled && at_most < BOUND_CAP ? lesser(int(parent.limit), at_most) : parent.limit;
+        place = parent.place, node = {parent.word_start, parent.first_block, parent.blocks};
+        parent = state.at.frames[32 * --waiting + lane()];
     }
 }
 
-enum Result { DEAD, FOUND, TOO_FINE };
-
-DEVICE Result search_scale(const Tables& tables, State& state, const Goal& goal) {
+// Tries growing limits, up to the budget. Any scale but the coarsest ends where its steps may be capped: `too_fine`.
+DEVICE Label search_scale(const Tables& tables, State& state, const Goal& goal, bool& too_fine) {
     const Stack& stack = tables.stacks[goal.stack];
-    const int group = goal.destination / BLOCK, highest = limit_of(goal.max_cost, goal.shift);
-    i64 debt = __shfl_sync(ALL, lane() == 0 ? debt_of(tables, state, stack, goal.scale, group) : 0, 0);
-    i64 patience = lesser(debt + state.search_debt * stack.layers, state.refresh_debt * stack.layers);
-    Result result = DEAD;
-    for (int limit = -1, rounds = 0; result == DEAD; ++rounds) {
+    const int group = goal.destination / SLICE, highest = limit_of(goal.max_cost, goal.shift);
+    i64& kept = state.at.debt[32 * (stack.debt_at + goal.scale * int(tables.groups) + group) + lane()];
+    i64 debt = kept, patience = lesser(debt + state.at.search_debt * stack.layers, state.at.refresh_debt * stack.layers);
+    const int least_slack = stack.slack, slack_shift = stack.per_seat ? SEATS_SLACK_SHIFT : 16;
+    Favourite favourite = {};
+    Label label;
+    forget_labels(tables, state);
+    for (int limit = -1, rounds = 0;;) {
+        label = settle(tables, state, goal, limit, favourite, debt, patience);
+        if (label.cost != NO_COST) break;
         if (debt > patience) {
             refresh(tables, state, stack, goal.scale, group);
+            forget_labels(tables, state);  // The bounds of settled places have lost what rounding loses.
             limit = -1, rounds = 0, debt = 0, patience = NO_COST;
+            continue;
         }
-        if (limit == highest) break;
-        const int estimate = least_estimate(tables, goal);
-        if (estimate > highest) break;
-        const int slack = stack.slack + (stack.per_seat ? estimate >> SEATS_SLACK_SHIFT : 0);
-        limit = int(lesser(greater(estimate, limit + 1) + (i64(slack + 1) << lesser(rounds, 16)) - 1, i64(BOUND_CAP)));
-        limit = lesser(limit < BOUND_CAP ? limit : ANY, highest);
-        if (goal.scale && limit >= STEP_CAP)
-            result = TOO_FINE;
-        else if (settle(tables, state, goal, limit, debt, patience))
-            result = FOUND;
+        if (favourite.estimate > highest) break;
+        const i64 slack = least_slack + (favourite.estimate >> slack_shift);
+        const i64 wanted = favourite.estimate + ((slack + 1) << lesser(rounds++, 16)) - 1;
+        limit = lesser(wanted < BOUND_CAP ? int(wanted) : ANY, highest);
+        if ((too_fine = goal.scale && limit >= STEP_CAP)) break;
     }
-    if (lane() == 0) debt_of(tables, state, stack, goal.scale, group) = debt;
-    return result == FOUND && state.at.labels[tables.root].cost > goal.max_cost ? DEAD : result;
+    kept = debt;
+    return label.cost <= goal.max_cost ? label : Label{NO_COST};
 }
 
-// Whether the request can be served. If so, it is the goal.
-DEVICE bool search(const Tables& tables, State& state, int index, const Request& request, Goal& goal) {
-    state.searches += 1;
-    if (++state.stamp >> 32) {
-        state.stamp = 1;
-        __syncwarp();
-        for (i64 place = lane(); place < tables.root; place += 32) state.at.labels[place].stamp = 0;
-        __syncwarp();
-    }
+// Makes the request the goal, and gives the label of the root, whose cost is NO_COST if the request cannot be served.
+// Lanes may read the labels that others own only after a barrier, and there must be another before the next search.
+DEVICE Label search(const Tables& tables, State& state, int index, const Request& request, Goal& goal) {
+    if (state.at.inbound[request.destination] == 0) return {NO_COST};
     for (int scale = tables.stacks[tables.classes[class_of(tables, index)].stack].scales - 1;; --scale) {
+        bool too_fine = false;
         goal = aim(tables, state, index, request, scale);
-        const Result result = search_scale(tables, state, goal);
-        if (result != TOO_FINE) return result == FOUND;
+        const Label root = search_scale(tables, state, goal, too_fine);
+        if (!too_fine) return root;
     }
 }

@@ -2,16 +2,18 @@
 #pragma once
 #include "goal.cuh"
 
-DEVICE void add_to(i64& total, i64 value) { atomicAdd(reinterpret_cast<u64*>(&total), u64(value)); }
+constexpr u32 USES_IN_WORD = 32 / USE_BITS, MOST_USE = (1 << USE_BITS) - 1;
 
-DEVICE void record_curves(const Tables& tables, State& state, i64 t) {
-    const i64 seats = warp_sum(state.seats_left), flights = warp_sum(state.flights_left);
-    for (; state.grid_at < GRID_POINTS && tables.t_grid[state.grid_at] < t; ++state.grid_at) {
-        i64* point = state.at.curves + (2 + tables.class_count) * state.grid_at;
+DEVICE void record_curves(const Tables& tables, const State& state, i64 t) {
+    const int seats = warp_count(state.seats_left), flights = warp_count(state.flights_left);
+    __syncwarp();  // Lanes have added to the totals.
+    i64 at = state.at.grid_at;
+    for (; at < GRID_POINTS && tables.t_grid[at] < t; ++at) {
+        i64* point = state.at.curves + (2 + tables.class_count) * at;
         if (lane() < 2) point[lane()] = lane() == 0 ? seats : flights;
         if (lane() < tables.class_count) point[2 + lane()] = state.at.totals[lane()].served;
     }
-    __syncwarp();
+    publish(state.at.grid_at, at);
 }
 
 // The last bin starts below 2^32, so the division can be one of 32 bits.
@@ -41,13 +43,23 @@ DEVICE void split_fare(const Tables& tables, const State& state, i64 fare, const
     }
 }
 
+// A count has so few bits that it may wrap around, which also adds one to the next count in its word. The slots of those
+// that did are listed, and `add_use` puts both right.
+DEVICE void count_use(const State& state, i64 slot) {
+    int shift = slot % USES_IN_WORD * USE_BITS;
+    const u32 before = atomicAdd(&state.at.use[u64(slot) / USES_IN_WORD], 1u << shift);
+    for (; shift < 32 && (before >> shift & MOST_USE) == MOST_USE; shift += USE_BITS)
+        state.at.wraps[1 + add_to(state.at.wraps[0], 1)] = slot++;
+}
+
 DEVICE void tally_booking(const Tables& tables, const State& state, int index, const int* path, int count) {
     const Flight *schedule = tables.schedule, &first = schedule[path[0]], &last = schedule[path[count - 1]];
     i64 length = first.length;
     int legs = 1, carriers = 1, carrier_pair = 0;
     atomicSub(&state.at.unaccounted[path[0]], 1);
     for (int at = 1; at < count; ++at) {
-        const Flight &before = schedule[path[at - 1]], &flight = schedule[path[at]];
+        const Flight before = schedule[path[at - 1]], flight = schedule[path[at]];
+        const Node node = tables.nodes[path[at - 1]];
         length += flight.length;
         atomicSub(&state.at.unaccounted[path[at]], 1);
         bool fresh = before.carrier != flight.carrier;
@@ -56,14 +68,40 @@ DEVICE void tally_booking(const Tables& tables, const State& state, int index, c
         carriers += fresh;
         if (tables.has_onward && tables.onward[path[at - 1]] == path[at]) continue;
         ++legs, carrier_pair = before.carrier * int(tables.carriers) + flight.carrier;
-        if (!state.use_words) continue;
-        const Node node = tables.nodes[path[at - 1]];
-        const i64 slot = BLOCK * (i64(node.word_start) - node.first_block) + path[at];
-        atomicAdd(&state.at.use[slot >> tables.narrow], 1u << 16 * (slot & tables.narrow));
+        if (state.at.use_words) count_use(state, BLOCK * (i64(node.word_start) - node.first_block) + path[at]);
     }
     if (legs == 2) atomicAdd(&state.at.carrier_pairs[carrier_pair], 1u);
     tally(tables, state, class_of(tables, index), legs, carriers, length, last.arrival - first.departure, 1);
     if (tables.has_fares) split_fare(tables, state, tables.fares[index], path, count, length);
+}
+
+DEVICE u64 stir(u64 hashed, u64 value) {
+    hashed = ((hashed ^ value) + 1) * DIGEST_MULTIPLIER;
+    return hashed ^ hashed >> 32;
+}
+
+DEVICE void log_bookings(State& state, int number, const int* path, int count, i64 t) {
+    const int size = count ? 1 + count : 0, end = running_sum(size);
+    i64* entry = state.at.log + state.log_used + (end - size);
+    if (count) entry[0] = -t;
+    for (int at = 0; at < count; ++at) entry[1 + at] = path[at] | i64(at ? 0 : number) << CLASS_SHIFT;
+    state.log_used += __shfl_sync(ALL, end, 31);
+}
+
+// The bookings of a batch, all at once. This lane's agent has booked `count` flights, which may be none.
+DEVICE void tally_batch(const Tables& tables, State& state, int index, const int* path, int count, i64 t) {
+    const int number = class_of(tables, index);
+    if (count) {
+        u64 hashed = stir(0, t);
+        for (int at = 0; at < count; ++at) hashed = stir(hashed, path[at]);
+        state.digest += stir(hashed, 0);
+        state.seats_left -= count;
+        state.last_t = t;
+        add_to(state.at.totals[number].served, 1);
+        atomicAdd(&state.at.requests[index].passengers, 1u);
+        if (count > 1 || tables.itemized) tally_booking(tables, state, index, path, count);
+    }
+    if (state.at.log_size) log_bookings(state, number, path, count, t);
 }
 
 DEVICE void tally_nonstops(const Tables& tables, const State& state) {

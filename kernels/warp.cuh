@@ -1,22 +1,29 @@
 // A realization belongs to one warp, which is one block. Every warp-wide call is made by all 32 lanes.
 //
-// The structs and constants come from gpumcp/_engines/layout, and are put in front of this text when it is compiled.
-// A function has the name of its twin in gpumcp/_engines/cpu, where the method is explained.
+// The structs and constants are declared in Python, and gpumcp/_engines/cuda/source.py puts them in front of this text.
+// A function that has a twin in gpumcp/_engines/cpu has its name, and the method is explained there.
 #pragma once
 
 #define DEVICE __device__ __forceinline__
 
 constexpr u32 ALL = 0xFFFFFFFFu;
 
-// Each lane has its own copy of the scalars. The tallies among them (digest, seats_left, flights_left and last_t)
-// are that lane's share; all others are equal in all lanes.
-struct State : StateScalars {
-    const StateArrays& at;
+// The header of a realization lies in shared memory. Its scalars that change often are kept here during a launch.
+struct State {
+    WarpState& at;
+    // These are equal in all lanes.
+    i64 draw, t, dropped_weight;
+    u32 stamp, fills;
+    int log_used;
+    int visits;  // to places, since the last look at the clock
+    // Of these tallies, each lane has its share.
+    u64 digest;
+    i64 last_t;
+    int seats_left, flights_left;
 };
 
 DEVICE int lane() { return threadIdx.x; }
 DEVICE u32 lanes_below(int count) { return count >= 32 ? ALL : (1u << count) - 1; }
-DEVICE bool among(u32 lanes) { return lanes >> lane() & 1; }
 DEVICE int lowest_bit(u32 bits) { return bits ? __ffs(bits) - 1 : 32; }
 
 template <class T>
@@ -68,25 +75,27 @@ DEVICE T running_sum(T value) {
     return value;
 }
 
+// Gives what was there before.
+DEVICE i64 add_to(i64& total, i64 value) { return atomicAdd(reinterpret_cast<u64*>(&total), u64(value)); }
+
+// For a scalar in shared memory, which all lanes read.
+template <class T, class Value>
+DEVICE void publish(T& scalar, Value value) {
+    __syncwarp();
+    if (lane() == 0) scalar = T(value);
+    __syncwarp();
+}
+
 template <class T>
-DEVICE void fill(T* array, i64 count, T value) {
-    for (i64 index = lane(); index < count; index += 32) array[index] = value;
+DEVICE void fill(Global<T> array, i64 count, T value, i64 first = 0) {
+    for (i64 index = lane(); index < count; index += 32) array[first + index] = value;
 }
 
-// A slice is the 8 bounds that a lane loads at once.
-constexpr int SLICE = 8;
-
-DEVICE uint4 load(const u16* bounds) { return *reinterpret_cast<const uint4*>(bounds); }
-DEVICE uint4 splat(u32 bound) {
-    return make_uint4(bound * 0x10001u, bound * 0x10001u, bound * 0x10001u, bound * 0x10001u);
-}
-
-DEVICE uint4 add(uint4 a, uint4 b) {
-    return make_uint4(__vaddus2(a.x, b.x), __vaddus2(a.y, b.y), __vaddus2(a.z, b.z), __vaddus2(a.w, b.w));
-}
-
-DEVICE uint4 minimum(uint4 a, uint4 b) {
-    return make_uint4(__vminu2(a.x, b.x), __vminu2(a.y, b.y), __vminu2(a.z, b.z), __vminu2(a.w, b.w));
+// A slice is SLICE numbers of 16 bits, which a lane loads at once.
+DEVICE uint4 load(const u16* numbers) { return *reinterpret_cast<const uint4*>(numbers); }
+DEVICE void store(u16* numbers, uint4 slice) { *reinterpret_cast<uint4*>(numbers) = slice; }
+DEVICE uint4 splat(u32 number) {
+    return make_uint4(number * 0x10001u, number * 0x10001u, number * 0x10001u, number * 0x10001u);
 }
 
 DEVICE u32 element(uint4 slice, int index) {

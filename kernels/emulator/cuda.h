@@ -12,6 +12,7 @@
 #define __global__
 #define __forceinline__ inline
 #define __launch_bounds__(...)
+#define __builtin_assume(...)
 #define __shared__ static  // Blocks run one after another.
 
 struct Index {

@@ -119,7 +119,7 @@ def test_a_device_that_goes_wrong_later_is_caught_and_leaves_nothing(mixed, day,
     """It is right in the first 15 realizations, which are saved before its 16th job is audited."""
     fault = "state.digest += stir(hashed, 0);"
     assert fault in kernel_source()
-    source = kernel_source().replace(fault, fault + "state.digest += state.realization >= 15;")
+    source = kernel_source().replace(fault, fault + "state.digest += state.at.realization >= 15;")
     output, larger = tmp_path / "mixed.h5", STUDY | {"realizations": 20}
     gpumcp.run(day, backend="cpu", output=output, **STUDY | {"realizations": 1})
     options = larger | {"backend": backend, "checkpoint": 0, "resume": True}

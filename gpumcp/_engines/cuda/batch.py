@@ -11,16 +11,17 @@ from gpumcp._engines.contract import Job
 from gpumcp._engines.cuda.allocations import Allocations
 from gpumcp._engines.cuda.bundle import MOST_BUNDLED, Bundle, Finished, Parcel
 from gpumcp._engines.cuda.device import Device, OutOfMemory, Unavailable
+from gpumcp._engines.cuda.state import WarpLayout, WarpState
 from gpumcp._engines.cuda.waves import device_tables
 from gpumcp._engines.footprint import log_bytes, tally_bytes
 from gpumcp._engines.job_queue import Post, Ticket
 from gpumcp._engines.layout.reading import progress
-from gpumcp._engines.layout.state import FINISHED, RUNNING, State, StateLayout, Tuning
+from gpumcp._engines.layout.state import FINISHED, RUNNING, Tuning
 from gpumcp._scenario.problem import Basis
 
 _COLLECTED_BYTES = 200_000_000  # after one launch; the other finished realizations wait for the next
 _FILLING_S = 0.25  # Building tables is slow, and what has been admitted should not wait for all of them.
-_HEADER = State.dtype.itemsize
+_HEADER = WarpState.dtype.itemsize
 
 
 @dataclass(eq=False)
@@ -28,7 +29,7 @@ class _Group:
     """The realizations on the device whose jobs differ only in their index."""
 
     job: Job
-    layout: StateLayout
+    layout: WarpLayout
     bundle: Bundle
     running: int = 0
 
@@ -71,7 +72,7 @@ class Batch:
                     self._parcels.pop(0).hand_over(self._post)
                 if blocks:
                     self._device.wait(self._post.check)
-                    self._collect(self._device.read(self._headers, blocks * _HEADER).view(State.dtype))
+                    self._collect(self._device.read(self._headers, blocks * _HEADER).view(WarpState.dtype))
         finally:
             self._memory.free_all()
 
@@ -94,7 +95,7 @@ class Batch:
             return False
         try:
             if not self._headers:
-                empty = State.rows(self._device.warps, status=FINISHED)
+                empty = WarpState.rows(self._device.warps, status=FINISHED)
                 self._headers = self._memory.take(empty.nbytes, needed=True)
                 self._device.write(self._headers, empty)
             if basis not in self._tables:
@@ -126,9 +127,8 @@ class Batch:
         self._host_left -= _basis_bytes(basis)
 
     def _open_group(self, job: Job, *, needed: bool) -> _Group:
-        layout = StateLayout(device_tables(job.problem.basis), self._tuning, logged=job.itineraries, light=job.light)
-        use = layout.block.regions["use"]
-        total = self._memory.take(max(use.stop - use.start, 1), needed=needed)
+        layout = WarpLayout(job, self._tuning)
+        total = self._memory.take(max(layout.sum_bytes, 1), needed=needed)
         self._groups[job] = _Group(job, layout, Bundle(self._device, layout, job, total))
         self._host_left -= tally_bytes(job)
         return self._groups[job]
@@ -139,7 +139,7 @@ class Batch:
         for index, slot in list(self._slots.items()):
             status, logged, share = (column[index] for column in columns)
             if not self._post.wants(slot.ticket):
-                self._device.write(self._headers + index * _HEADER, State.rows(1, status=FINISHED))
+                self._device.write(self._headers + index * _HEADER, WarpState.rows(1, status=FINISHED))
                 self._vacate(index)
                 continue
             self._post.report(slot.ticket, share)
@@ -147,27 +147,26 @@ class Batch:
                 address = slot.address + slot.group.layout.block.regions["log"].start
                 slot.log.append(self._device.read(address, 8 * logged).view(np.int64))
             if status > RUNNING and collected < _COLLECTED_BYTES:
-                use = slot.group.layout.block.regions["use"]
-                collected += use.start if slot.group.bundle.finished else use.stop  # A bundle's sum counts once.
-                self._finish(slot, headers[index : index + 1])
+                collected += self._finish(slot, headers[index : index + 1])
                 self._vacate(index)
         self._close_groups()
 
-    def _finish(self, slot: _Slot, header: Array) -> None:
+    def _finish(self, slot: _Slot, header: Array) -> int:
+        """Gives the bytes that it takes on the host. The sum of a bundle counts with its first realization."""
         layout, bundle, ticket = slot.group.layout, slot.group.bundle, slot.ticket
-        counts = self._post.claim(ticket)
-        whole = ticket.audit is not None or ticket.job.itineraries
-        if counts or ticket.audit is not None:
-            use = layout.block.regions["use"]
-            memory = self._device.read(slot.address, use.stop if whole else use.start)
-            memory[:_HEADER] = header.view(np.uint8)
-            finished = Finished(ticket, memory, slot.log)
-            if whole:
-                self._parcels.append(Parcel(layout, [finished], None, counts))
-            else:
-                bundle.add(finished, slot.address)
-                if bundle.due or len(bundle.finished) >= MOST_BUNDLED:
-                    self._parcels.append(bundle.close())
+        counts, audited = self._post.claim(ticket), ticket.audit is not None
+        if not (counts or audited):
+            return 0
+        alone = audited or ticket.job.itineraries
+        if alone and bundle.finished:
+            self._parcels.append(bundle.close())
+        memory = self._device.read(slot.address, layout.block.regions["use"].start)
+        memory[:_HEADER] = header.view(np.uint8)
+        taken = len(memory) + (0 if bundle.finished else layout.sum_bytes)
+        bundle.add(Finished(ticket, memory, slot.log), slot.address)
+        if alone or bundle.due:
+            self._parcels.append(bundle.close(alone=alone, counts=counts))
+        return taken
 
     def _vacate(self, index: int) -> None:
         slot = self._slots.pop(index)

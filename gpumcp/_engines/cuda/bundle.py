@@ -5,6 +5,7 @@ device fails first, they are run again.
 """
 
 import time
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,10 @@ import numpy as np
 from gpumcp._arrays import Array
 from gpumcp._engines.contract import Job, Mismatch
 from gpumcp._engines.cuda.device import Device
+from gpumcp._engines.cuda.state import WarpLayout
+from gpumcp._engines.cuda.waves import WARP
 from gpumcp._engines.job_queue import Post, Ticket
 from gpumcp._engines.layout.reading import read_outcome, read_use
-from gpumcp._engines.layout.state import StateLayout
 
 MOST_BUNDLED = 64
 _LONGEST_WAIT_S = 2.0
@@ -31,47 +33,47 @@ class Finished(NamedTuple):
 class Parcel(NamedTuple):
     """What was copied while the device stood still, to be read while it works again."""
 
-    layout: StateLayout
+    layout: WarpLayout
     finished: list[Finished]
-    total: Array | None  # the sum of their use; None for one realization that was copied with its own
-    counts: bool = True  # False for one that only serves an audit
+    total: Array  # the sum of their use
+    alone: bool  # whether it is one realization, whose outcome is to hold its own use
+    counts: bool  # False for one that only serves an audit
 
     def hand_over(self, post: Post) -> None:
+        use = read_use(self.layout, self.total.view(np.uint32))
         outcomes = [
-            read_outcome(self.layout, each.ticket.job, each.memory, each.log, use=self.total is None)
-            for each in self.finished
+            read_outcome(self.layout, each.ticket.job, each.memory, each.log, use=False) for each in self.finished
         ]
-        use = None
-        if self.total is None:
+        if self.alone:
+            outcomes = [replace(outcomes[0], use=use)]
             post.compare(self.finished[0].ticket, outcomes[0])
-        else:
-            use = read_use(self.layout, self.total.view(np.uint32))
-            changes = sum(int(outcome.class_legs.sum() - outcome.served[-1]) for outcome in outcomes)
-            if use.passengers.sum() != changes and not outcomes[0].job.light:
-                raise Mismatch(post.processor, "its use of connections does not add up to its bookings")
+        changes = sum(int(outcome.class_legs.sum() - outcome.served[-1]) for outcome in outcomes)
+        if use.passengers.sum() != changes and not outcomes[0].job.light:
+            raise Mismatch(post.processor, "its use of connections does not add up to its bookings")
         if self.counts:
-            post.deliver([each.ticket for each in self.finished], outcomes, use)
+            post.deliver([each.ticket for each in self.finished], outcomes, None if self.alone else use)
 
 
 class Bundle:
-    """`address` is that of the sum, which has the form of one realization's `use`."""
+    """`address` is that of the sum, which has the form of the CPU's `use`."""
 
-    def __init__(self, device: Device, layout: StateLayout, job: Job, address: int) -> None:
+    def __init__(self, device: Device, layout: WarpLayout, job: Job, address: int) -> None:
         self.address = address
         self.finished: list[Finished] = []
         self._device, self._layout = device, layout
         self._since = 0.0
         largest_count = 2**16 - 1 if layout.narrow else 2**32 - 1
-        self._room = largest_count // max(int(job.problem.day.flights.seats.max()), 1)
+        self._room = min(largest_count // max(int(job.problem.day.flights.seats.max()), 1), MOST_BUNDLED)
 
     def add(self, finished: Finished, state_address: int) -> None:
+        layout = self._layout
         if not self.finished:
             self._since = time.monotonic()
-        use = self._layout.block.regions["use"]
-        if words := (use.stop - use.start) // 4:
-            addresses = np.uint64(self.address), np.uint64(state_address + use.start)
-            blocks = min(4 * self._device.warps, -(-words // 32))
-            self._device.launch("add_use", blocks, (*addresses, np.int64(words), np.int64(len(self.finished))))
+            self._device.write(self.address, np.zeros(layout.sum_bytes, np.uint8))
+        if layout.use_words:
+            use, wraps = (np.uint64(state_address + layout.block.regions[name].start) for name in ("use", "wraps"))
+            arguments = np.uint64(self.address), np.int64(layout.narrow), use, np.int64(layout.use_words), wraps
+            self._device.launch("add_use", min(4 * self._device.warps, -(-layout.use_words // WARP)), arguments)
         self.finished.append(finished)
 
     @property
@@ -80,8 +82,6 @@ class Bundle:
             len(self.finished) >= self._room or time.monotonic() - self._since > _LONGEST_WAIT_S
         )
 
-    def close(self) -> Parcel:
-        use = self._layout.block.regions["use"]
-        parcel = Parcel(self._layout, self.finished, self._device.read(self.address, use.stop - use.start))
-        self.finished = []
-        return parcel
+    def close(self, *, alone: bool = False, counts: bool = True) -> Parcel:
+        finished, self.finished = self.finished, []
+        return Parcel(self._layout, finished, self._device.read(self.address, self._layout.sum_bytes), alone, counts)

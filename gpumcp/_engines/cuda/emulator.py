@@ -22,7 +22,8 @@ from gpumcp._arrays import Array
 from gpumcp._engines.cache import cache_folder
 from gpumcp._engines.compiling import compiling
 from gpumcp._engines.cuda.device import OutOfMemory, Unavailable
-from gpumcp._engines.cuda.source import ENTRIES, KERNELS, WARP, kernel_source
+from gpumcp._engines.cuda.source import ENTRIES, KERNELS, kernel_source
+from gpumcp._engines.cuda.waves import WARP
 from gpumcp._errors import GpumcpError
 from gpumcp._memory import available_memory
 

@@ -19,9 +19,9 @@ from gpumcp._memory import available_memory
 
 log = logging.getLogger("gpumcp")
 
-# A launch is about a tenth of a second. The pool keeps a realization of a US day under 32 MB.
+# A launch is about a tenth of a second. The pool keeps a realization of a US day within 20 MB.
 TUNING = Tuning(
-    pool_per_flight=64, longest_list=256, label_bytes=0, debt_per_instruction=1.0, search_share=0.4, stretch=150_000_000
+    pool_per_flight=11, longest_list=256, label_bytes=0, debt_per_instruction=1.0, search_share=0.4, stretch=150_000_000
 )
 HOST_BYTES = 4 * 10**9  # for each device, or its share of half of what is available
 _TRIAL_CYCLES = 200_000  # so few that each realization of the trial is paused and resumed many times

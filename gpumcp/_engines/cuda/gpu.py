@@ -13,7 +13,8 @@ from gpumcp._arrays import Array
 from gpumcp._engines.cache import cache_folder
 from gpumcp._engines.compiling import compiling
 from gpumcp._engines.cuda.device import OutOfMemory, Unavailable
-from gpumcp._engines.cuda.source import ENTRIES, OPTIONS, WARP, kernel_source
+from gpumcp._engines.cuda.source import ENTRIES, OPTIONS, kernel_source
+from gpumcp._engines.cuda.waves import WARP
 
 _OUT_OF_MEMORY = 2  # cudaErrorMemoryAllocation
 _NOT_READY = 600  # cudaErrorNotReady

@@ -6,14 +6,13 @@ from pathlib import Path
 
 from gpumcp import _bins
 from gpumcp._engines import rules
-from gpumcp._engines.cuda.waves import WAVE
+from gpumcp._engines.cuda import state as warp_state
 from gpumcp._engines.layout import state, tables
 from gpumcp._engines.layout.structs import Field, Struct
 from gpumcp._scenario import streams
 from gpumcp._scenario.network import BLOCK
 
 ENTRIES = ("advance", "add_use")  # the kernels, in the order in which emulator/device.h numbers them
-WARP = 32
 OPTIONS = ("--std=c++17", "--fmad=false")
 
 _INSTALLED = Path(__file__).parent / "kernels"
@@ -50,19 +49,13 @@ def _expanded(name: str, seen: set[str]) -> str:
 
 
 def _declarations() -> list[str]:
-    header = state.State.fields
-    scalars = {name: field for name, field in header.items() if not field.is_pointer}
-    arrays = {name: field for name, field in header.items() if field.is_pointer}
-    assert list(header) == [*scalars, *arrays]
-    rows = [field.element for field in (*tables.Tables.fields.values(), *arrays.values()) if field.is_struct]
+    headers = [tables.Tables, warp_state.WarpState]
+    rows = [field.element for header in headers for field in header.fields.values() if field.is_struct]
     return [
         *(f"typedef {spelling} {name};" for name, spelling in _TYPES.items()),
         *(_constant(name, value) for name, value in _constants().items()),
-        *(_struct(struct) for struct in dict.fromkeys([*rows, tables.Tables])),
-        f"struct StateScalars {{\n{_fields(scalars)}}};",
-        f"struct StateArrays {{\n{_fields(arrays)}}};",
-        "struct StateHeader { StateScalars scalars; StateArrays arrays; };",
-        f'static_assert(sizeof(StateHeader) == {state.State.dtype.itemsize}, "");',
+        _expanded("global.cuh", set()),
+        *(_struct(struct) for struct in dict.fromkeys([*rows, *headers])),
     ]
 
 
@@ -70,13 +63,12 @@ def _constants() -> dict[str, int | float]:
     """The public numbers of the modules that define the model's arithmetic and the layout."""
     shared = {
         name: value
-        for module in (_bins, streams, rules, tables, state)
+        for module in (_bins, streams, rules, tables, state, warp_state)
         for name, value in vars(module).items()
         if name.isupper() and not name.startswith("_") and isinstance(value, int | float)
     }
     return shared | {
         "BLOCK": BLOCK,
-        "WAVE": WAVE,
         **dict(zip(("MULTIPLIER_A", "MULTIPLIER_C"), streams.MULTIPLIERS, strict=True)),
         **dict(zip(("KEY_STEP_A", "KEY_STEP_B"), streams.KEY_STEPS, strict=True)),
     }
@@ -97,9 +89,9 @@ def _struct(struct: type[Struct]) -> str:
     return f'struct {aligned}{name} {{\n{fields}}};\nstatic_assert(sizeof({name}) == {size}, "");'
 
 
-def _fields(fields: dict[str, Field], pointed_to: str = "") -> str:
+def _fields(fields: dict[str, Field], pointed_to: str) -> str:
     lines = []
     for name, field in fields.items():
         kind = field.element.__name__ if field.is_struct else f"{field.dtype.kind}{8 * field.dtype.itemsize}"
-        lines.append(f"    {pointed_to}{kind}* {name};\n" if field.is_pointer else f"    {kind} {name};\n")
+        lines.append(f"    Global<{pointed_to}{kind}> {name};\n" if field.is_pointer else f"    {kind} {name};\n")
     return "".join(lines)

@@ -4,18 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from gpumcp._engines.cpu.first_ties import first_ties
 from gpumcp._engines.layout.packing import PackedTables, RefreshPlan
 from gpumcp._engines.layout.tables import INPUTS, Instruction
 from gpumcp._engines.planner.plan import plan_refresh
 from gpumcp._engines.sharing import once_for_each_basis
 from gpumcp._scenario.problem import Basis
 
-WAVE = 8
+WARP = 32
+SLICE = 8  # bounds that a lane loads at once, and so the destinations that a warp refreshes together
 
 
 @once_for_each_basis
 def device_tables(basis: Basis) -> PackedTables:
-    return PackedTables(basis, in_waves(plan_refresh(basis)))
+    return PackedTables(basis, in_waves(plan_refresh(basis)), first_ties(basis))
 
 
 def in_waves(plan: RefreshPlan) -> RefreshPlan:
@@ -35,13 +37,13 @@ def in_waves(plan: RefreshPlan) -> RefreshPlan:
         while onward[wave] != wave:
             onward[wave] = onward[onward[wave]]
             wave = onward[wave]
-        places.append(WAVE * wave + taken[wave])
+        places.append(WARP * wave + taken[wave])
         taken[wave] += 1
-        if taken[wave] == WAVE:
+        if taken[wave] == WARP:
             onward[wave] = wave + 1
         ready[row] = wave + 1
         for source in (row, *read):
             unread[source] = max(unread[source], wave + 1)
-    packed = Instruction.rows(WAVE * (max(places) // WAVE + 1), row=-1)
+    packed = Instruction.rows(WARP * (max(places) // WARP + 1), row=-1)
     packed[np.array(places)] = program
-    return replace(plan, program=packed)
+    return replace(plan, program=packed, group=SLICE)

@@ -20,6 +20,7 @@ class RefreshPlan:
     program: Array  # of Instruction
     row_count: int
     longest_chain: int
+    group: int = BLOCK  # destinations that are refreshed together
 
 
 class FirstTies(NamedTuple):
@@ -35,12 +36,12 @@ class PackedTables:
         column = np.append(_columns(basis), -1)  # so that no city stays no city
         program = plan.program.copy()
         program["city"] = column[program["city"]]
-        groups = int(column[demand.destination].max()) // BLOCK + 1
+        groups = int(column[demand.destination].max()) // plan.group + 1
         stacks = stack_up(
             basis,
             padded=size,
             row_count=plan.row_count,
-            destinations=BLOCK * groups,
+            destinations=plan.group * groups,
             groups=groups,
             chain=plan.longest_chain,
         )

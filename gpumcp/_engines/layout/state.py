@@ -20,24 +20,6 @@ _LARGEST_POOL = 1 << 26
 _LIST_OF_TRAINS, _POOL_OF_TRAINS = 16, 4  # Rides have many segments, and the trains of a whole day often tie.
 
 
-class Label(Struct):
-    """The exact result for a place in the search numbered `stamp`: the cost after it, and the ways that tie for it."""
-
-    cost: I64
-    ways: F64
-    stamp: U32
-    depth: I32  # the flights of the longest way
-    first_tie: I32  # the places that the first and the last way begin with
-    last_tie: I32
-
-
-class Frame(Struct):
-    """A place whose scan waits for one of its successors."""
-
-    place: I32
-    limit: I32
-
-
 class Totals(Struct):
     """Over the bookings of one class."""
 
@@ -63,7 +45,6 @@ class State(Struct):
     # Progress.
     status: I64
     work: I64  # in this call, in units of about one block scanned
-    prepared: I64  # stages of the set-up that a kernel has done
     draw: I64
     t: I64
     epoch_weight: I64
@@ -71,10 +52,8 @@ class State(Struct):
     skip_scale: F64
     member_count: I64
     guide_shift: I64
-    stamp: I64
     fills: I64  # grows whenever a flight loses its last seat
     pool_used: I64
-    forgotten: I64  # how often the pool was full, which tells a kernel's lanes to choose again
     log_used: I64
     searches: I64  # this and the next are only for profiling
     refreshes: I64
@@ -106,8 +85,6 @@ class State(Struct):
     bound: Pointer[U16]  # [stack, scale, destination, place]
     debt: Pointer[I64]  # [stack, scale, group]
     fresh: Pointer[U16]  # the work of a refresh: [one of two layers, row, destination within the group]
-    labels: Pointer[Label]  # of each place
-    frames: Pointer[Frame]
     path: Pointer[I32]
     pool: Pointer[I32]
     members: Pointer[I32]  # the requests of this epoch
@@ -163,8 +140,6 @@ class StateLayout:
             "enough": size["request_count"] * size["by_seats"],
             **tables.stacks.lengths,
             "fresh": fresh_rows * BLOCK,
-            "labels": size["root"] + 1,
-            "frames": depth,
             "path": depth,
             "pool": self._settings["pool_size"],
             "guide": max(2, 1 << (size["request_count"] - 1).bit_length()),

@@ -21,7 +21,7 @@ from gpumcp._engines.cuda.emulator import Emulator
 from tests.engines.devices import hold_the_cpu_until_a_device_delivers
 
 TO_DEVICE, TO_HOST, MAJOR = 1, 2, 75  # from driver_types.h
-ARGUMENTS = {"advance": (np.uint64, np.int64), "add_use": (np.uint64, np.uint64, np.int64, np.int64)}
+ARGUMENTS = {"advance": (np.uint64, np.int64), "add_use": (np.uint64, np.int64) * 2 + (np.uint64,)}
 LAUNCH = ctypes.CFUNCTYPE(
     ctypes.c_int, ctypes.c_int, ctypes.c_char_p, ctypes.c_uint, ctypes.c_uint, ctypes.POINTER(ctypes.c_void_p)
 )

@@ -18,9 +18,10 @@ from gpumcp._engines.cuda.device import OutOfMemory
 from gpumcp._engines.cuda.emulator import Emulator
 from gpumcp._engines.cuda.engine import TUNING, CudaEngine
 from gpumcp._engines.cuda.source import kernel_source
+from gpumcp._engines.cuda.state import WarpLayout, WarpState
 from gpumcp._engines.cuda.waves import device_tables
 from gpumcp._engines.footprint import log_bytes, tally_bytes
-from gpumcp._engines.layout.state import RUNNING, State, StateLayout
+from gpumcp._engines.layout.state import RUNNING
 from gpumcp._engines.reference import ReferenceEngine
 from gpumcp._errors import GpumcpError
 from gpumcp._scenario.problem import pose
@@ -94,10 +95,9 @@ def test_a_device_that_disagrees_with_the_cpu_gets_no_work():
 
 
 @pytest.mark.parametrize("cost", COSTS)
-def test_a_realization_of_the_real_day_takes_under_32_mb(benchmark_day, cost):
-    problem = jobs_of(benchmark_day(), cost=cost)[0].problem
-    size = StateLayout(device_tables(problem.basis), TUNING, logged=False).block.size
-    assert size + -size % 2**21 <= 32e6  # A GPU gives memory in pages of 2 MiB.
+def test_a_realization_of_the_real_day_takes_at_most_20_mb(benchmark_day, cost):
+    job = jobs_of(benchmark_day(), cost=cost)[0]._replace(itineraries=False)
+    assert WarpLayout(job, TUNING).block.size <= 20e6
 
 
 def test_300_closures_keep_a_device_of_1056_slots_full(monkeypatch):
@@ -112,7 +112,7 @@ def test_300_closures_keep_a_device_of_1056_slots_full(monkeypatch):
     class Watched(Emulator):
         def launch(self, entry, blocks, arguments):
             if entry == "advance" and left:
-                headers = self.read(int(arguments[0]), blocks * State.dtype.itemsize).view(State.dtype)
+                headers = self.read(int(arguments[0]), blocks * WarpState.dtype.itemsize).view(WarpState.dtype)
                 busy.append(np.count_nonzero(headers["status"] <= RUNNING))
             super().launch(entry, blocks, arguments)
 
@@ -150,9 +150,9 @@ def test_a_sum_is_delivered_before_a_count_could_overflow():
 
 
 def test_the_trial_catches_a_device_that_is_wrong_only_after_a_pause():
-    resumed = "state.digest = state.seats_left"
+    resumed = "if (lane() == 0) state.digest = at.digest"
     assert resumed in kernel_source()
-    source = kernel_source().replace(resumed, "state.seats_left")
+    source = kernel_source().replace(resumed, "state.digest = at.digest; " + resumed)
     jobs = jobs_of(random_day(2), 1)
     assert_same(outcomes(kernels([Emulator(flags=["-O0"], source=source)]), jobs), outcomes(CpuEngine(), jobs))
     with pytest.raises(GpumcpError, match="disagree on a small case"):
