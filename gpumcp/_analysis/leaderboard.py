@@ -121,7 +121,7 @@ class Leaderboard:
             total = float(self.choices.rows["total"].iloc[count - 1])
             yield (
                 f"if the {self.plural} are chosen one after another, {listed(self.choices.names[:count])} {verb} most. "
-                f"Together they change the {self.unit} by about {float(f'{total:.3g}'):+,.0f}"
+                f"Their joint effect on the {self.unit} is about {float(f'{total:.3g}'):+,.0f}"
             )
         if len(self) > 1 and not self.rows["confirmed"].iloc[0]:
             yield "the first places are not confirmed yet. Go on with `gpumcp rank --resume`"

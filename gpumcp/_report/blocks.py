@@ -113,7 +113,7 @@ def table(heads: Sequence[str], rows: Sequence[Row], words: int = 1, *, of: int 
 
 
 def number(value: float, form: str = ",.0f") -> Cell:
-    return Cell(format(value, form), value=float(value))
+    return Cell(format(value, form).replace("-", "−"), value=float(value))
 
 
 def mean_cell(mean: Estimate, measure: Column) -> Cell:
