@@ -16,7 +16,7 @@ _CLOSURES = 60
 
 
 def closure_seconds(day: Path, folder: Path) -> float:
-    """Many scenarios of one realization against one scenario of as many. One agent makes the realizations alike."""
+    """Compare many closures, run once each, with one closure run as often. With one agent, only the set-up differs."""
     options: dict[str, Any] = {"cooperation": "partial", "agents": 1, "tallies": "light", "backend": "cpu", "jobs": 1}
     options |= {"seed": 1, "progress": False, "force": True, "output": folder / "closures.h5"}
     codes, seconds = gpumcp.load_day(day).airports.code[:_CLOSURES], []
@@ -38,9 +38,8 @@ def main() -> None:
         folder, bench = Path(name), ("--cost", "length", "--cooperation", "partial", "-n", 4)
         before = benched(day, *bench).seconds
         closure = statistics.median(closure_seconds(day, folder) for _ in range(3))
-        print(
-            f"A realization: {before:.2f} s. A closure beyond its own: {1000 * closure:.0f} ms, {closure / before:.2f}"
-        )
+        print(f"A realization takes {before:.2f} s.")
+        print(f"Setting up a closure takes {1000 * closure:.0f} ms, which is {closure / before:.2f} of that.")
         if arguments.output:
             command = [sys.executable, "-m", "gpumcp", "rank", day, "--by", "airport", "--cooperation", "partial"]
             command += ["--seed", 1, "--backend", "cpu", "--jobs", arguments.jobs, "-o", arguments.output.absolute()]

@@ -13,12 +13,16 @@ import tempfile
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from metering import Measured, metered
 
-if TYPE_CHECKING:
-    import pandas as pd
+import gpumcp
+from gpumcp._day.export import day_table
 
 SCHEDULE_ROWS, SCHEDULE_COLUMNS, SCHEDULE_SECONDS = 600_000, 120, 10
 COUPON_ROWS, COUPON_COLUMNS, COUPON_SECONDS, COUPON_GB = 11_000_000, 36, 45, 2
@@ -32,9 +36,6 @@ COUPON_FILLER = ("10140", '"US"', "1039702", '"NM"', "86", '"X"', "1269.00", "2"
 
 
 def generate(folder: Path, scale: float) -> None:
-    import gpumcp
-    from gpumcp._day.export import day_table
-
     day = gpumcp.synthetic_day(size=max(scale * SCHEDULE_ROWS / DAYS / 18_545, 0.01))
     flights = day_table(day, "flights")
     flights.to_csv(folder / "flights.csv", index=False)
@@ -43,9 +44,7 @@ def generate(folder: Path, scale: float) -> None:
     _write_zip(folder / "coupons.zip", _coupons(flights, round(scale * COUPON_ROWS)), COUPON_COLUMNS, COUPON_FILLER)
 
 
-def _month(flights: "pd.DataFrame") -> Iterator[dict[str, Any]]:
-    import pandas as pd
-
+def _month(flights: pd.DataFrame) -> Iterator[dict[str, Any]]:
     leaves, lands = (pd.to_datetime(flights[column]) for column in ("departure", "arrival"))
     for date in range(1, DAYS + 1):
         yield {
@@ -62,11 +61,8 @@ def _month(flights: "pd.DataFrame") -> Iterator[dict[str, Any]]:
         }
 
 
-def _coupons(flights: "pd.DataFrame", rows: int) -> Iterator[dict[str, Any]]:
+def _coupons(flights: pd.DataFrame, rows: int) -> Iterator[dict[str, Any]]:
     """Markets of one to three coupons between the day's airports, in a random order."""
-    import numpy as np
-    import pyarrow as pa
-
     rng = np.random.default_rng(0)
     market = np.repeat(np.arange(rows), rng.choice([1, 2, 3], rows, p=[0.6, 0.36, 0.04]))[:rows]
     sequence = np.arange(rows) - np.searchsorted(market, market) + 1
@@ -88,9 +84,6 @@ def _coupons(flights: "pd.DataFrame", rows: int) -> Iterator[dict[str, Any]]:
 
 
 def _write_zip(path: Path, batches: Iterator[dict[str, Any]], width: int, filler: tuple[str, ...]) -> None:
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("readme.html", "<html>Synthetic data</html>")
         with archive.open(f"{path.stem}.csv", "w", force_zip64=True) as file:
