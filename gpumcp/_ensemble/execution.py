@@ -54,12 +54,12 @@ class Execution:
 
         def tick(under_way: float) -> None:
             stop.check()
-            if under_way and not self.done:  # Until the first outcome, this thread has nothing else to do.
-                tabulated_means()
-                self._writer.begin_draft()
             if self.done > self.saved and self.done < self.total and time.monotonic() >= self._due:
                 self._save()
             progress(min(self.done + under_way, self.total), self.total)
+            if under_way and not self.done:  # Until the first outcome, this thread has nothing else to do.
+                tabulated_means()
+                self._writer.begin_draft()
 
         with contextlib.closing(engine.run(self._jobs(), tick)) as deliveries:
             try:

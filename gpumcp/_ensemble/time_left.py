@@ -14,7 +14,7 @@ from gpumcp._scenario.passengers import classes_of
 from gpumcp._scenario.settings import Scenario
 from gpumcp._scenario.what_ifs import horizon_of
 
-_SEATS_SLOWNESS = 3.0  # A realization takes about this many times as long if a cost counts seats.
+_SEATS_SLOWNESS = 4.0  # A realization takes about this many times as long if a cost counts seats.
 _FIXED_SHARE = 0.15  # About this share of a realization's time does not depend on the number of bookings.
 
 

@@ -87,7 +87,7 @@ def errors_of(clock, caplog, monkeypatch, tmp_path):
 
 
 @pytest.mark.parametrize("costs", ["length,duration,seats", "seats,length,duration", "length,seats"])
-@pytest.mark.parametrize("slowness", [2, 5])
+@pytest.mark.parametrize("slowness", [2.5, 6])
 def test_the_time_left_is_within_a_factor_of_two_in_a_sweep_of_costs(errors_of, costs, slowness):
     seconds = {"length": 10, "duration": 8, "seats": 10 * slowness}
     errors = errors_of(gpumcp.run, lambda scenario: seconds[scenario.cost], cost=costs, realizations=8)
