@@ -69,6 +69,7 @@ class CpuEngine(Threaded):
 
 @once_for_each_basis
 def cpu_tables(basis: Basis) -> PackedTables:
+    compiled_advance(basis)  # With an empty cache, the engine is then compiled beside the planner and not after it.
     return PackedTables(basis, plan_refresh(basis), first_ties(basis))
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core import codegen, compiler_machinery, cpu, dispatcher, types
+from numba.core import codegen, compiler_machinery, cpu, dispatcher, postproc, transforms, types
 from numba.core.typing import context
 
 # The engine has no arrays, closures, exceptions or `with`, and LLVM does its inlining and prunes its dead branches.
@@ -33,11 +33,14 @@ def take_shortcuts() -> list[ir.Module]:
     # The engine allocates nothing and Python calls only its entries, so it needs no reference counts and no wrappers.
     numba.njit = partial(numba.njit, _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)  # type: ignore[assignment]
     _replace(compiler_machinery.PassManager, "_runPass", _run_unless_idle)
-    _replace(dispatcher.Dispatcher, "get_call_template", _one_form_for_all_constants)
+    _replace(postproc.PostProcessor, "run", _tidy_without_lifetimes)
+    _replace(dispatcher.Dispatcher, "get_call_template", _one_form_for_all_integers)
     # Numba would load its tables of functions again for each function, and search them again for each operator.
     _remember(cpu.CPUContext, "load_additional_registries")
     _remember(context.Context, "load_additional_registries")
     _remember(context.Context, "resolve_function_type")
+    _remember(types.Function, "get_call_type")
+    _remember(cpu.CPUContext, "get_abi_sizeof")
     return parts
 
 
@@ -54,10 +57,24 @@ def _run_unless_idle(_: Any, manager: Any, __: int, step: Any, state: Any) -> No
         step.run_pass(state)
 
 
-def _one_form_for_all_constants(original: Any, function: Any, kinds: Any, named: Any) -> Any:
-    """Numba would translate a function anew for each constant argument, which inlining makes pointless."""
-    if function.targetoptions.get("forceinline") and function.py_func.__module__.startswith("gpumcp."):
-        kinds = [types.unliteral(kind) for kind in kinds]
+def _tidy_without_lifetimes(original: Any, tidier: Any, *given: Any, **named: Any) -> None:
+    """When a variable dies matters only where references are counted, and in generators."""
+    function = tidier.func_ir
+    if not function.func_id.modname.startswith("gpumcp.") or function.is_generator:
+        return original(tidier, *given, **named)
+    function.blocks = transforms.canonicalize_cfg(function.blocks)
+    function.variable_lifetime, function.generator_info = postproc.VariableLifetime(function.blocks), None
+
+
+def _one_form_for_all_integers(original: Any, function: Any, kinds: Any, named: Any) -> Any:
+    """Numba would translate a function anew for each width of an argument, and for each constant.
+
+    Its arithmetic widens a signed integer in any case, and a constant is known again once the function is inlined.
+    """
+    if function.py_func.__module__.startswith("gpumcp."):
+        kinds = [types.int64 if kind == types.int32 else kind for kind in kinds]
+        if function.targetoptions.get("forceinline"):
+            kinds = [types.unliteral(kind) for kind in kinds]
     return original(function, kinds, named)
 
 
