@@ -12,7 +12,7 @@ from sphinx.application import Sphinx
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from gpumcp import __version__
+from gpumcp import Scenario, __version__
 from gpumcp._cli.main import COMMANDS, main
 
 project = "gpumcp"
@@ -28,6 +28,7 @@ smartquotes_action = "D"  # Only dashes, which the API reference needs. Quotes m
 autodoc_typehints = "none"  # The docstrings give the types in words.
 napoleon_google_docstring = False
 napoleon_custom_sections = [("Attributes", "params_style")]
+napoleon_use_param = False  # It would give each name of "alpha, beta" a copy of their one description.
 napoleon_use_rtype = False
 
 html_theme = "furo"
@@ -67,8 +68,16 @@ def unlink_folders(app: Sphinx, page: str, source: list[str]) -> None:
     source[0] = re.sub(r"\[([^][]+)\]\((\.\./[\w./-]+)\)", unlinked, source[0])
 
 
+def shorten_default(
+    app: Sphinx, kind: str, name: str, value: object, options: object, signature: str | None, returns: str | None
+) -> tuple[str, str | None] | None:
+    """The default scenario of a study would be spelt out with all its settings."""
+    return (signature.replace(repr(Scenario()), "Scenario()"), returns) if signature else None
+
+
 def setup(app: Sphinx) -> None:
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", add_navigation)
     app.connect("source-read", add_commands)
     app.connect("source-read", unlink_folders)
+    app.connect("autodoc-process-signature", shorten_default)
