@@ -28,7 +28,7 @@ DEVICE void renew(const Tables& tables, const State& state, const Agent& agent, 
     choice.itinerary = {listed.flights, choice.form == LISTED ? listed.width : 0};
     choice.outdated = choice.form == NONSTOPS && !ripe;
     if (choice.form != NONSTOPS) return;
-    const int *nonstops = tables.nonstops + request.start, count = request.count;
+    const int *nonstops = tables.landings + request.start, count = request.count;
     choice.first_nonstop = nonstops[0], choice.last_nonstop = nonstops[count - 1];
     if (ripe) choice.itinerary = choose_nonstop(state, nonstops, count, state.at.enough[agent.request], agent.tie_unit);
 }

@@ -3,16 +3,17 @@
 import numpy as np
 
 from gpumcp._engines.cpu.goal import class_of
-from gpumcp._engines.cpu.state import CpuState
+from gpumcp._engines.cpu.state import FULL_BIT, CpuState
+from gpumcp._engines.cpu.ties import strike_out
 from gpumcp._engines.layout.state import CLASS_SHIFT, NEW
 from gpumcp._engines.layout.structs import Pointer
-from gpumcp._engines.layout.tables import SCALE_BITS, STEP_CAP, UNREACHABLE, Stack, Tables
-from gpumcp._engines.native.compiler import compiled, inlined, signed
-from gpumcp._engines.native.lanes import select
-from gpumcp._engines.native.pointers import advanced
+from gpumcp._engines.layout.tables import LISTED, SCALE_BITS, STEP_CAP, UNREACHABLE, Stack, Tables
+from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
+from gpumcp._engines.native.pointers import advanced, prefetch
 from gpumcp._engines.rules import DIGEST_MULTIPLIER
 from gpumcp._scenario.network import BLOCK
 
+_NO_SEAT = 1 << 60  # the price of a full flight under seats; several of them still add up within 64 bits
 _MULTIPLIER = np.uint64(DIGEST_MULTIPLIER)
 
 
@@ -29,8 +30,8 @@ def step_of(state: CpuState, flight: int, price: int, shift: int) -> int:
 
 @inlined
 def handful(tables: Tables, state: CpuState, flight: int) -> int:
-    """Bookings count this many down in `has_seat`, which is in the cache. Only then are they taken off `seats`."""
-    return min(state.seats[flight], 1 if tables.by_seats else 255)
+    """Bookings count this many down in `spare`, which is in the cache. Only then are they taken off `seats`."""
+    return min(state.seats[flight], 1 if tables.by_seats else FULL_BIT)
 
 
 @inlined
@@ -39,25 +40,39 @@ def set_price(state: CpuState, stack: Stack, boarded: int, flight: int, price: i
     state.step[stack.step_at + boarded + flight] = step_of(state, flight, price, stack.shift)
 
 
+@inlined
+def price_seats(tables: Tables, state: CpuState, stack: Stack, flight: int, seats: int) -> None:
+    landing = signed(tables.landing_of[flight])
+    price = int(stack.per_seat / max(seats, 1))  # Quicker than an integer division, and equal under 2**53.
+    state.price[stack.price_at + flight] = price if seats > 0 else _NO_SEAT * (flight != tables.flights)
+    state.taken[landing] = 0xFFFF - seats
+    at, shift, scales = stack.step_at, signed(stack.shift), signed(stack.scales)
+    while True:
+        state.step[at + flight] = state.landing_step[at + landing] = (
+            min(price >> shift, STEP_CAP) if seats > 0 else UNREACHABLE
+        )
+        at, shift, scales = at + tables.row_count, shift - SCALE_BITS, scales - 1
+        if scales == 0:
+            break
+
+
 @compiled
 def reprice(tables: Tables, state: CpuState, flight: int) -> None:
     """Set a flight's prices and steps in every stack, from its free seats."""
-    seats = state.seats[flight]
     for number in range(tables.stack_count):
         stack = tables.stacks[number]
         if stack.per_seat:
-            price = int(stack.per_seat / max(seats, 1))  # Quicker than an integer division, and equal under 2**53.
-            set_price(state, stack, 0, flight, price)
-            for scale in range(1, stack.scales):
-                step = step_of(state, flight, price, stack.shift - SCALE_BITS * scale)
-                state.step[stack.step_at + scale * tables.row_count + flight] = step
-        elif seats == 0 or state.status == NEW:
+            price_seats(tables, state, stack, flight, signed(state.seats[flight]))
+        elif state.seats[flight] == 0 or state.status == NEW:
             price = stack.per_metre * tables.schedule[flight].length
             waited = tables.span - tables.schedule[flight].departure
             set_price(state, stack, signed(stack.stay), flight, price)
             set_price(state, stack, signed(stack.first), flight, price + stack.per_minute * waited)
             set_price(state, stack, 0, flight, price + stack.per_change)
-    state.has_seat[flight] = handful(tables, state, flight)
+            finish = stack.per_minute * tables.schedule[flight].arrival >> stack.shift
+            step = min(state.step[stack.step_at + flight] + finish, UNREACHABLE)
+            state.landing_step[stack.step_at + tables.landing_of[flight]] = step
+    state.spare[flight] = handful(tables, state, flight) - 1
 
 
 @inlined
@@ -76,6 +91,16 @@ def inbound_of(tables: Tables, state: CpuState, flight: int) -> Pointer[int]:
     return advanced(state.inbound, min(signed(tables.alights_in[flight]), BLOCK * tables.groups))
 
 
+@inlined
+def strike_nonstop(tables: Tables, state: CpuState, flight: int) -> None:
+    """Lists of nonstop flights lose a full one at once, so they need no check when they are drawn."""
+    pair = signed(tables.pair_of[flight])
+    for index in range(pair * tables.class_count, (pair + (pair >= 0)) * tables.class_count):
+        request = state.requests[index]
+        if request.form == LISTED and request.width == 1:
+            strike_out(tables, state, request)
+
+
 @compiled
 def end_handful(tables: Tables, state: CpuState, flight: int) -> None:
     state.seats[flight] -= handful(tables, state, flight)
@@ -85,42 +110,45 @@ def end_handful(tables: Tables, state: CpuState, flight: int) -> None:
         inbound_of(tables, state, flight)[0] -= 1
         outdate_labels(tables, state, flight)
     reprice(tables, state, flight)
+    if state.seats[flight] == 0:
+        strike_nonstop(tables, state, flight)
 
 
 @inlined
-def take_seats(tables: Tables, state: CpuState, flight: int, seats: int) -> None:
-    """One, or none."""
-    left = state.has_seat[flight] - seats
-    state.has_seat[flight] = left
-    if left < seats:
+def take_seat(tables: Tables, state: CpuState, flight: int) -> None:
+    if is_plain() and tables.by_seats and state.seats[flight] > 1:
+        state.seats[flight] -= 1
+        price_seats(tables, state, tables.stacks[0], flight, signed(state.seats[flight]))
+        return
+    left = state.spare[flight] - 1
+    state.spare[flight] = left
+    if left & FULL_BIT:
         end_handful(tables, state, flight)
 
 
 @inlined
 def close_handfuls(tables: Tables, state: CpuState) -> None:
     for flight in range(tables.flights):
-        state.seats[flight] -= handful(tables, state, flight) - state.has_seat[flight]
+        state.seats[flight] -= handful(tables, state, flight) - (state.spare[flight] + 1) % 256
 
 
 @inlined
-def book(tables: Tables, state: CpuState, index: int, path: Pointer[int], width: int) -> None:
+def book(tables: Tables, state: CpuState, index: int, t: int, path: Pointer[int], width: int) -> None:
     """`path` holds up to `width` flights; a shorter itinerary is padded with the flight `nowhere`."""
-    t, number, itemized = state.t, class_of(tables, index), tables.itemized
-    # Most itineraries have one flight or two, at random, so those two are taken without a branch.
-    first, queued = signed(path[0]), advanced(state.queue, state.queue_used)
-    count = 1 + (signed(width > 1) & signed(path[1] != tables.flights))
-    second = signed(path[count - 1])
-    hashed = stir(stir(np.uint64(0), t), first)
-    hashed = np.uint64(select(count > 1, signed(stir(hashed, second)), signed(hashed)))
-    take_seats(tables, state, first, 1)
-    take_seats(tables, state, second, count - 1)
-    queued[2], queued[3] = first, second
-    while width > 2 and count < width and path[count] != tables.flights:
-        hashed, queued[2 + count] = stir(hashed, path[count]), path[count]
-        take_seats(tables, state, signed(path[count]), 1)
-        count += 1
-    queued[0], queued[1] = index, count
-    state.queue_used += select(count + itemized > 1, 2 + count, 0)
+    number, queued, flight = class_of(tables, index), advanced(state.queue, state.queue_used), signed(path[0])
+    hashed, count = stir(np.uint64(0), t), 0
+    while True:
+        hashed, queued[2 + count], count = stir(hashed, flight), flight, count + 1
+        take_seat(tables, state, flight)
+        if count == width or path[count] == tables.flights:
+            break
+        prefetch(tables.schedule, flight)
+        prefetch(tables.nodes, flight)
+        flight = signed(path[count])
+        prefetch(tables.schedule, flight)
+    if count > 1 or tables.itemized:
+        queued[0], queued[1] = index, count
+        state.queue_used += 2 + count
     state.digest += stir(hashed, 0)
     state.totals[number].served += 1
     state.seats_left -= count
@@ -130,6 +158,6 @@ def book(tables: Tables, state: CpuState, index: int, path: Pointer[int], width:
         logged = advanced(state.log, state.log_used)
         logged[0] = -t
         for at in range(count):
-            logged[1 + at] = path[at]
+            logged[1 + at] = queued[2 + at]
         logged[1] |= number << CLASS_SHIFT
         state.log_used += 1 + count

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from gpumcp._engines.native.machine_code import PLAIN, load
 from gpumcp._scenario.problem import Basis
 
-_NOTICE = "Compiling the CPU engine for this processor, which takes under a minute."
+_NOTICE = "Compiling the CPU engine for this processor. This is done once."
 
 
 def compiled_advance(basis: Basis) -> Callable[[int, int], int]:

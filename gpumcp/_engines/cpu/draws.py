@@ -101,13 +101,14 @@ def draw_batch(state: CpuState) -> None:
     words, waits, tie_units, drawn = state.words, state.waits, state.tie_units, state.drawn
     seed, realization, first, scale = state.seed, state.realization, state.draw, state.skip_scale
     for k in range(BATCH):
-        words[k], skip_word = philox(seed, realization, AGENT, first + k)
-        waits[k] = unit(skip_word)
+        word, skip_word = philox(seed, realization, AGENT, first + k)
+        tie_word = philox(seed, realization, TIE, first + k)[0]
+        words[k], waits[k], tie_units[k] = word, unit(skip_word), unit(tie_word)
     guide, shift = state.guide, np.uint64(state.guide_shift)
     for k in range(BATCH):
         prefetch(guide, signed(words[k] >> shift))
     for k in range(BATCH):
-        tie_units[k] = unit(philox(seed, realization, TIE, first + k)[0])
+        waits[k] = minus_log(1.0 - waits[k]) * scale
     members, cumulative, weight = state.members, state.cumulative, state.epoch_weight
     unsure, count = state.unsure, 0
     for k in range(BATCH):
@@ -117,8 +118,6 @@ def draw_batch(state: CpuState) -> None:
     for at in range(count):
         prefetch(cumulative, ~drawn[unsure[at]])
         prefetch(members, ~drawn[unsure[at]])
-    for k in range(BATCH):
-        waits[k] = minus_log(1.0 - waits[k]) * scale
     for at in range(count):
         target, member = high_product(words[unsure[at]], weight), ~signed(drawn[unsure[at]])
         member += cumulative[member] <= target

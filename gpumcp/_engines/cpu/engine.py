@@ -2,11 +2,13 @@
 
 import logging
 import threading
+from dataclasses import replace
 from functools import partial
 
 from gpumcp._arrays import Array
 from gpumcp._engines.contract import Job, Outcome, Processor
 from gpumcp._engines.cores import available_cores, processor_name
+from gpumcp._engines.cpu.changes import Changes
 from gpumcp._engines.cpu.code import compiled_advance
 from gpumcp._engines.cpu.first_ties import first_ties
 from gpumcp._engines.cpu.state import CpuLayout
@@ -55,16 +57,18 @@ class CpuEngine(Threaded):
     ) -> Outcome | None:
         """None if a device has finished it first."""
         advance = compiled_advance(ticket.job.problem.basis)
-        layout.prepare(memory, tables, ticket.job)
-        state, log = layout.block.scalars(memory), []
+        first = first_ties(ticket.job.problem.basis)
+        layout.prepare(memory, tables, ticket.job, first.floors if first else 0)
+        state, log, changes = layout.block.scalars(memory), [], Changes(tables.slots)
         while state["status"] in (NEW, RUNNING):
             post.check()
             if not post.wants(ticket):
                 return None
             advance(memory.ctypes.data, self._tuning.stretch)
             log.append(layout.block.array(memory, "log")[: state["log_used"]].copy())
+            changes.add(layout.block.array(memory, "changes")[: state["change_count"]])
             post.report(ticket, float(progress(state)))
-        return read_outcome(layout, ticket.job, memory, log)
+        return replace(read_outcome(layout, ticket.job, memory, log, use=False), use=changes.use())
 
 
 @once_for_each_basis

@@ -18,6 +18,7 @@ from gpumcp._memory import require_memory
 from gpumcp._scenario.problem import Basis, Problem
 
 _LEAST_AGENTS = 0.1  # A request that expects fewer before the seats run out seldom finds its first ties still there.
+_MANY_AGENTS = 30  # Requests that expect so many are surveyed first, and their ties lie together in the cache.
 
 
 @once_for_each_basis
@@ -35,7 +36,9 @@ def first_ties(basis: Basis) -> FirstTies | None:
     while advance(memory.ctypes.data, tuning.stretch) != FINISHED:
         pass
     pool = layout.block.array(memory, "pool")[: layout.block.scalars(memory)["pool_used"]]
-    return FirstTies(layout.block.array(memory, "requests").copy(), pool.copy())
+    return FirstTies(
+        layout.block.array(memory, "requests").copy(), pool.copy(), layout.block.array(memory, "floors").copy()
+    )
 
 
 def _wanted(basis: Basis) -> Array:
@@ -43,4 +46,5 @@ def _wanted(basis: Basis) -> Array:
     agents = basis.weights * (basis.day.flights.seats.sum(dtype=np.int64) / basis.weights.sum())
     remembers = np.array([not each.cost.per_seat for each in basis.classes])
     pair, number = np.nonzero((agents >= _LEAST_AGENTS).reshape(-1, len(remembers)) & remembers)
-    return (pair * len(remembers) + number)[np.lexsort((basis.demand.destination[pair], number))]
+    index = pair * len(remembers) + number
+    return index[np.lexsort((basis.demand.destination[pair], number, agents[index] < _MANY_AGENTS))]

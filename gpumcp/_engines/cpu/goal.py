@@ -107,6 +107,9 @@ def aim(tables: Tables, state: CpuState, index: int, scale: int) -> None:
     goal.bound = bounds_to(tables, state, stack, scale, signed(request.destination))
     goal.floors = advanced(state.floors, first_bound(tables, stack, scale, signed(request.destination)) // BLOCK)
     goal.first_floors = advanced(goal.floors, state.floor_count if stack.first else 0)
+    goal.changing_floors = advanced(goal.floors, 2 * state.floor_count)
+    goal.landing_step = advanced(state.landing_step, stack.step_at + scale * tables.row_count)
+    goal.landings_before = advanced(tables.landings_before, request.destination * (tables.padded // BLOCK + 1))
     goal.max_cost = tables.max_cost[index] if tables.has_max_cost else NO_COST
     goal.stack, goal.scale, goal.shift = wants.stack, scale, stack.shift - SCALE_BITS * scale
     goal.per_minute, goal.first, goal.stay, goal.drop = stack.per_minute, stack.first, stack.stay, stack.drop
@@ -136,16 +139,21 @@ def onward_of(tables: Tables, place: int) -> int:
 
 
 @inlined
-def candidates(goal: Goal, around: Successors, block: int, limit: int) -> int:
-    """A bit for each successor in a block whose estimate fits the limit."""
-    estimates = add(load(goal.step, around.boarded + BLOCK * block), load(goal.bound, around.below + BLOCK * block))
-    return at_most(estimates, limit) & around.words[block]
+def estimates_of(goal: Goal, around: Successors, block: int) -> Lanes:
+    """The step plus the bound of each flight in a block."""
+    return add(load(goal.step, around.boarded + BLOCK * block), load(goal.bound, around.below + BLOCK * block))
 
 
 @inlined
-def estimates_of(goal: Goal, around: Successors, block: int) -> Lanes:
-    """The step plus the bound of each flight in a block. It renews the block's floor."""
-    estimates = add(load(goal.step, around.boarded + BLOCK * block), load(goal.bound, around.below + BLOCK * block))
+def candidates(goal: Goal, around: Successors, block: int, limit: int) -> int:
+    """A bit for each successor in a block whose estimate fits the limit."""
+    return at_most(estimates_of(goal, around, block), limit) & around.words[block]
+
+
+@inlined
+def scan_block(goal: Goal, around: Successors, block: int) -> Lanes:
+    """Gives a block's estimates, and renews its floor."""
+    estimates = estimates_of(goal, around, block)
     around.floors[block] = least(estimates)
     return estimates
 
@@ -166,7 +174,7 @@ def least_estimate(tables: Tables, goal: Goal, place: int, limit: int) -> int:
         lowest = where(within(around, start) ^ pending, minimum(lowest, floors), lowest)
         while pending:
             block = start + lowest_bit(pending)
-            lowest = where(around.words[block], minimum(lowest, estimates_of(goal, around, block)), lowest)
+            lowest = where(around.words[block], minimum(lowest, scan_block(goal, around, block)), lowest)
             pending &= pending - 1
     if onward < 0:
         return least(lowest)

@@ -1,15 +1,16 @@
 """One realization, run in bounded stretches so that Python can report progress and stop it."""
 
 from gpumcp._bins import DURATION_BINS, LAST_T, LEG_BINS, LENGTH_BINS
-from gpumcp._engines.cpu.booking import book, close_handfuls, inbound_of, reprice
+from gpumcp._engines.cpu.booking import book, close_handfuls, inbound_of, reprice, strike_nonstop
 from gpumcp._engines.cpu.draws import draw_batch, start_epoch
-from gpumcp._engines.cpu.goal import aim, bounds_to, class_of, least_estimate
+from gpumcp._engines.cpu.goal import aim, class_of, first_bound, least_estimate
 from gpumcp._engines.cpu.refresh import refresh
 from gpumcp._engines.cpu.search import clear_labels, search
-from gpumcp._engines.cpu.state import AHEAD, CpuState, Turn
+from gpumcp._engines.cpu.seats import bound_connections, choose_found, choose_nonstop, choose_priced
+from gpumcp._engines.cpu.state import AHEAD, LEGS, CpuState
 from gpumcp._engines.cpu.tallies import record_curves, tally_batch, tally_nonstops
 from gpumcp._engines.cpu.tie_graph import choose_from_graph, recount, remember_graph
-from gpumcp._engines.cpu.ties import bound_connections, check_list, choose, choose_nonstop, remember
+from gpumcp._engines.cpu.ties import check_list, choose, remember, remember_found
 from gpumcp._engines.layout.state import BATCH, FINISHED, NEW, RUNNING
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import (
@@ -21,6 +22,7 @@ from gpumcp._engines.layout.tables import (
     LISTED,
     NO_COST,
     NONSTOPS,
+    PRICED,
     UNKNOWN,
     UNREACHABLE,
     Request,
@@ -31,8 +33,7 @@ from gpumcp._engines.native.pointers import advanced, prefetch, struct_at
 from gpumcp._engines.rules import EPOCH_SHARE
 from gpumcp._scenario.network import BLOCK
 
-_LINES = 16  # the most cache lines that are fetched for one of them
-_LINE = 16  # words of the pool in a cache line
+_FETCHED_BLOCKS = 16  # the most blocks of an origin's bounds that are fetched ahead
 _tables_at, _state_at = struct_at(Tables), struct_at(CpuState)
 
 
@@ -47,9 +48,12 @@ def fetch_origin(tables: Tables, state: CpuState, index: int) -> None:
     """The bounds that a request's search begins with."""
     request, wants = state.requests[index], tables.classes[class_of(tables, index)]
     stack, node = tables.stacks[wants.stack], tables.nodes[wants.roots + signed(request.origin)]
-    bound = bounds_to(tables, state, stack, stack.scales - 1, signed(request.destination))
-    for block in range(min(signed(node.blocks), _LINES)):
-        prefetch(bound, wants.top + BLOCK * (signed(node.first_block) + block))
+    start = first_bound(tables, stack, stack.scales - 1, signed(request.destination)) + wants.top
+    start += BLOCK * signed(node.first_block)
+    prefetch(state.floors, start // BLOCK + (state.floor_count if stack.first else 0))
+    prefetch(tables.words, node.word_start)
+    for block in range(min(signed(node.blocks), _FETCHED_BLOCKS)):
+        prefetch(state.bound, start + BLOCK * block)
 
 
 @inlined
@@ -74,8 +78,6 @@ def begin(tables: Tables, state: CpuState) -> None:
     clear(state.carrier_pairs, tables.carriers * tables.carriers)
     clear(state.revenue, tables.carriers)
     clear(state.seen, tables.root // BLOCK)
-    clear(state.floors, 2 * state.floor_count)
-    clear(state.use, state.use_words)
     clear(state.step, tables.step_count)
     clear(state.enough, tables.request_count * tables.by_seats)
     clear(advanced(state.seats, tables.flights), tables.padded - tables.flights)
@@ -93,7 +95,7 @@ def begin(tables: Tables, state: CpuState) -> None:
         state.seats_left += state.seats[flight]
         state.flights_left += state.seats[flight] > 0
         inbound_of(tables, state, flight)[0] += state.seats[flight] > 0
-    state.has_seat[tables.flights] = 1  # Padding never strikes an itinerary out.
+    state.spare[tables.flights] = 0  # Padding never strikes an itinerary out.
     for number in range(tables.stack_count):
         for scale in range(tables.stacks[number].scales):
             for group in range(tables.groups * (BLOCK // GROUP)):
@@ -103,6 +105,9 @@ def begin(tables: Tables, state: CpuState) -> None:
         request.form, request.start, request.count, request.passengers = given.form, given.start, given.count, 0
         request.origin, request.destination, request.width = given.origin, given.destination, given.width
         state.members[index] = index
+    for flight in range(tables.flights):
+        if state.seats[flight] == 0:
+            strike_nonstop(tables, state, flight)
     for index in range(tables.request_count * (state.survey_size == 0)):
         fetch_origin(tables, state, min(index + AHEAD, tables.request_count - 1))
         state.reachable[index] = is_reachable(tables, state, index)
@@ -114,51 +119,56 @@ def begin(tables: Tables, state: CpuState) -> None:
 @inlined
 def remember_ties(tables: Tables, state: CpuState, request: Request) -> None:
     """Those of the last search, in whichever form can hold them."""
-    stack = tables.stacks[state.goal[0].stack]
-    if not stack.per_seat and not remember(tables, state, request) and stack.graphs:
+    stack, request.form = tables.stacks[state.goal[0].stack], UNKNOWN
+    if state.goal[0].ties > 0:
+        remember_found(tables, state, request)
+    elif not remember(tables, state, request) and stack.graphs:
         remember_graph(tables, state, request)
 
 
 @compiled
 def find_itinerary(tables: Tables, state: CpuState, index: int, draw: int, tie_unit: float) -> int:
     """For a request without a list: the flights that it has put in `state.path`, or 0 if it is now listed or dead."""
-    request = state.requests[index]
+    request, goal = state.requests[index], state.goal[0]
+    if request.form == PRICED and choose_priced(tables, state, index, tie_unit):
+        return LEGS
     if request.form == NONSTOPS:
         state.path[0] = choose_nonstop(tables, state, index, tie_unit)
         request.width = state.path[0] < 0
         if state.path[0] >= 0:
             return 1
-    elif request.form == GRAPH:
-        if recount(tables, state, request):
-            return choose_from_graph(state, request, tie_unit)
-        request.form = UNKNOWN
+    elif request.form == GRAPH and recount(tables, state, request):
+        return choose_from_graph(state, request, tie_unit)
+    prefetch(tables.weight, index)
     if not search(tables, state, index):
         request.form = DROPPED
         return 0
-    if request.form == NONSTOPS:
+    if not tables.stacks[goal.stack].per_seat:
+        remember_ties(tables, state, request)
+    elif goal.ties > 0:
+        choose_found(tables, state, index, tie_unit)
+        return LEGS
+    elif request.form == NONSTOPS:
         bound_connections(tables, state, index)
-    remember_ties(tables, state, request)
     if request.form == GRAPH:
         return choose_from_graph(state, request, tie_unit)
     return 0 if request.form == LISTED else choose(tables, state, draw, tie_unit)
 
 
 @inlined
-def look_ahead(tables: Tables, state: CpuState, turn: Turn, later: Turn) -> None:
-    """Do what can be done early for a coming turn, and fetch what that will take for a later one."""
-    request = state.requests[later.request]
-    start = advanced(tables.nonstops if request.form == NONSTOPS else state.pool, request.start)
-    prefetch(start, 0)
-    for entry in range(_LINE, min(signed(request.count) * max(signed(request.width), 1), _LINES * _LINE), _LINE):
-        prefetch(start, entry)
-    request, turn.checked = state.requests[turn.request], state.fills
+def look_ahead(tables: Tables, state: CpuState, index: int) -> None:
+    """Fetch what a coming turn will take."""
+    request = state.requests[index]
+    prefetch(state.pool, request.start)
     if request.form == LISTED:
-        check_list(tables, state, request)
-    if request.form == NONSTOPS:
-        prefetch(state.enough, turn.request)
-    if request.form == UNKNOWN or (request.form == NONSTOPS and request.width):
-        fetch_origin(tables, state, signed(turn.request))
-        prefetch(tables.weight, turn.request)
+        prefetch(state.pool, request.start + signed(request.count) * signed(request.width) - 1)
+    elif request.form == UNKNOWN or (request.form == NONSTOPS and request.width):
+        fetch_origin(tables, state, index)
+        prefetch(tables.weight, index)
+    elif request.form == NONSTOPS:
+        prefetch(state.enough, index)
+        prefetch(state.taken, request.start)
+        prefetch(tables.landings, request.start)
 
 
 @inlined
@@ -179,19 +189,24 @@ def serve_batch(tables: Tables, state: CpuState) -> None:
     """Serve a batch of draws, or as many as the epoch and the horizon have left."""
     draw_batch(state)
     turns, count = state.turns, line_up(state)
-    for k in range(-2 * AHEAD, count):
-        look_ahead(tables, state, turns[max(k + AHEAD, 0)], turns[k + 2 * AHEAD])
-        if k < 0:
-            continue
+    for k in range(count):
+        look_ahead(tables, state, signed(turns[k + AHEAD].request))
         turn, index = turns[k], signed(turns[k].request)
-        request, tie_unit, state.t = state.requests[index], state.tie_units[turn.draw], turn.t
+        request, tie_unit, t = state.requests[index], state.tie_units[turn.draw], turn.t
+        if t > state.next_stop:
+            if t > state.last_agent:
+                state.t, state.member_count = t, 0
+                return
+            record_curves(tables, state, t)
+        if request.form == LISTED and request.width == 1:
+            book(tables, state, index, t, advanced(state.pool, request.start + int(tie_unit * request.count)), 1)
+            continue
         if request.form == DROPPED:
             continue
-        if turn.t > state.last_agent:
-            state.member_count = 0
-            return
-        if turn.checked != state.fills and request.form == LISTED:
+        if request.form == LISTED:
             check_list(tables, state, request)
+            if request.form == UNKNOWN:
+                fetch_origin(tables, state, index)
         path, width = state.path, 0
         if request.form != LISTED:
             width = find_itinerary(tables, state, index, state.draw + turn.draw, tie_unit)
@@ -199,12 +214,11 @@ def serve_batch(tables: Tables, state: CpuState) -> None:
             width = signed(request.width)
             path = advanced(state.pool, request.start + int(tie_unit * request.count) * width)
         if width:
-            record_curves(tables, state, turn.t)
-            book(tables, state, index, path, width)
+            book(tables, state, index, t, path, width)
             continue
         state.dropped_weight += tables.weight[index]
         if state.dropped_weight * EPOCH_SHARE >= state.epoch_weight:
-            state.draw += turn.draw + 1
+            state.t, state.draw = t, state.draw + turn.draw + 1
             start_epoch(tables, state)
             return
     state.t, state.draw = turns[count].t, state.draw + BATCH
@@ -225,7 +239,7 @@ def advance(address: int, work: int) -> int:
     """Go on to the end, until about this much work is done, or until the log is nearly full. Gives the status."""
     state = _state_at(address)
     tables = _tables_at(state.tables)
-    state.work = state.log_used = 0
+    state.work = state.log_used = state.change_count = 0
     if state.status == NEW:
         begin(tables, state)
     while state.survey_size and state.status == RUNNING and state.work < work:
@@ -240,6 +254,10 @@ def advance(address: int, work: int) -> int:
         serve_batch(tables, state)
         tally_batch(tables, state)
         state.work += 4 * BATCH
-        if state.work >= work or 0 < state.log_size < state.log_used + BATCH * (tables.longest_chain + 1):
+        if (
+            state.work >= work
+            or state.change_count > state.change_room
+            or 0 < state.log_size < state.log_used + BATCH * (tables.longest_chain + 1)
+        ):
             break
     return state.status

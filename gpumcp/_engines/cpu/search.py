@@ -1,10 +1,12 @@
 """Finds the cheapest itineraries of one request, depth first, visiting only places whose bound fits a limit.
 
+Each round of a search has a higher limit. It is a short search if that is enough, and otherwise labels places.
+
 Costs only rise, so a bound stays valid for good. A place that fails its limit has its bound raised, and the work is
 charged to its destination's group, which is refreshed when that has cost about as much as a refresh. A search that
-wastes a good share of that by itself is broken off for a refresh: it has met a flight that became much dearer, and
-would go on to try every detour that is cheaper than the rise. Mostly its destination has just been cut off, and is
-refreshed alone; but under seats, the whole group's bounds age all the time, and gain from it.
+wastes much by itself has met a flight that became far dearer, and would go on to try every detour that is cheaper than
+the rise. Mostly that flight is one of the last into its destination, so a rough refresh comes first, and a full one
+only if the waste goes on.
 """
 
 from gpumcp._engines.cpu.goal import (
@@ -21,15 +23,18 @@ from gpumcp._engines.cpu.goal import (
     limit_of,
     onward_of,
     remainder,
+    scan_block,
     successors,
     within,
 )
-from gpumcp._engines.cpu.refresh import refresh
-from gpumcp._engines.cpu.state import FIRST_LABEL, ORIGIN, CpuState, Goal
+from gpumcp._engines.cpu.refresh import bound_by_landings, refresh
+from gpumcp._engines.cpu.short_search import GAVE_UP, search_short
+from gpumcp._engines.cpu.state import FIRST_LABEL, LEGS, ORIGIN, CpuState, Goal
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import (
     ANY,
     BOUND_CAP,
+    GRAPH,
     GROUP,
     NO_COST,
     SEATS_SLACK_SHIFT,
@@ -39,12 +44,23 @@ from gpumcp._engines.layout.tables import (
     Tables,
 )
 from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
-from gpumcp._engines.native.lanes import at_most, bit_count, load_anywhere, lowest_bit, select
+from gpumcp._engines.native.lanes import (
+    at_most,
+    bit_count,
+    least,
+    load_anywhere,
+    lowest_bit,
+    minimum,
+    select,
+    splat,
+    where,
+)
 from gpumcp._engines.native.pointers import advanced, prefetch
 from gpumcp._engines.rules import MOST_TIES
 from gpumcp._scenario.network import BLOCK
 
 DEAD, FOUND, TOO_FINE = range(3)
+_FEW_BLOCKS = 16  # With so few, scanning them all is quicker than choosing among them.
 _ABOARD = 1 << 62  # marks the hit of the flight that passengers stay aboard for
 
 
@@ -65,13 +81,13 @@ def collect(tables: Tables, state: CpuState, goal: Goal, place: int, limit: int,
         scanned += 1 + bit_count(pending)
         while pending:
             block = start + lowest_bit(pending)
-            bits = at_most(estimates_of(goal, around, block), limit) & around.words[block]
+            bits = at_most(scan_block(goal, around, block), limit) & around.words[block]
             hits[end] = block << BLOCK | bits
             end, pending = end + (bits != 0), pending & pending - 1
     return end, scanned
 
 
-@inlined
+@compiled
 def settle(tables: Tables, state: CpuState, goal: Goal, limit: int, debt: Pointer[int], patience: int) -> bool:
     """Label the root, and each place of its cheapest itineraries, if `cost >> shift` fits the limit.
 
@@ -148,19 +164,41 @@ def settle(tables: Tables, state: CpuState, goal: Goal, limit: int, debt: Pointe
 
 
 @inlined
+def root_estimate(tables: Tables, goal: Goal) -> int:
+    """Where the origin has many departures, only the blocks with the lowest floors are scanned."""
+    around, limit = successors(tables, goal, tables.root), 0
+    if around.end - around.first <= _FEW_BLOCKS:
+        lowest = splat(UNREACHABLE)
+        for block in range(around.first, around.end):
+            lowest = where(around.words[block], minimum(lowest, estimates_of(goal, around, block)), lowest)
+        return least(lowest)
+    while True:
+        estimate = least_estimate(tables, goal, tables.root, limit)
+        if estimate <= limit or estimate == UNREACHABLE:
+            return estimate
+        limit = min(estimate + (estimate >> 5), ANY)
+
+
+@inlined
 def search_scale(tables: Tables, state: CpuState, goal: Goal) -> int:
     """Try growing limits, up to the budget. Any scale but the coarsest ends where its steps may be capped."""
     stack, scale, group = tables.stacks[goal.stack], signed(goal.scale), goal.destination // GROUP
     debt, refresh_debt = debt_of(tables, state, stack, scale, group), state.refresh_debt * stack.layers
-    limit, rounds, patience = -1, 0, min(debt[0] + state.search_debt * stack.layers, refresh_debt)
-    highest = limit_of(goal.max_cost, goal.shift)
+    rough, short = not tables.has_onward, goal.most_ties > 0
+    patience = min(debt[0] + (state.rough_debt if rough else state.search_debt) * stack.layers, refresh_debt)
+    limit, rounds, highest = -1, 0, limit_of(goal.max_cost, goal.shift)
     while True:
         if debt[0] > patience:
-            refresh(tables, state, stack, scale, group)
-            limit, rounds, patience = -1, 0, NO_COST
+            if rough and debt[0] <= refresh_debt:
+                bound_by_landings(tables, state, goal)
+                patience = min(debt[0] + state.search_debt * stack.layers, refresh_debt)
+            else:
+                refresh(tables, state, stack, scale, group)
+                patience = NO_COST
+            limit, rounds, rough, short = -1, 0, False, goal.most_ties > 0
         if limit == highest:
             return DEAD
-        estimate = least_estimate(tables, goal, tables.root, ANY)
+        estimate = root_estimate(tables, goal)
         if estimate > highest:
             return DEAD
         slack = stack.slack + (estimate >> SEATS_SLACK_SHIFT if stack.per_seat else 0)
@@ -168,8 +206,13 @@ def search_scale(tables: Tables, state: CpuState, goal: Goal) -> int:
         limit = min(limit if limit < BOUND_CAP else ANY, highest)
         if scale and limit >= STEP_CAP:
             return TOO_FINE
-        if settle(tables, state, goal, limit, debt, patience):
-            return FOUND if goal.labels[ORIGIN].cost <= goal.max_cost else DEAD
+        goal.ties = search_short(tables, state, goal, limit, debt) if short and limit != ANY else GAVE_UP
+        if goal.ties > 0:
+            return FOUND
+        short = goal.ties != GAVE_UP
+        if not short and settle(tables, state, goal, limit, debt, patience):
+            goal.cost = goal.labels[ORIGIN].cost
+            return FOUND if goal.cost <= goal.max_cost else DEAD
         rounds += 1
 
 
@@ -205,6 +248,8 @@ def search(tables: Tables, state: CpuState, index: int) -> bool:
     number = signed(tables.classes[class_of(tables, index)].stack)
     take_labels(tables, state, number, signed(state.requests[index].destination))
     scale, result = signed(tables.stacks[number].scales), TOO_FINE
+    most_ties = min(state.longest_list // LEGS, state.graph_ties if tables.stacks[number].graphs else NO_COST)
+    state.goal[0].most_ties = 0 if tables.has_onward or state.requests[index].form == GRAPH else most_ties
     while result == TOO_FINE:
         scale -= 1
         aim(tables, state, index, scale)

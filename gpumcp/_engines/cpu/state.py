@@ -4,14 +4,19 @@ from gpumcp._arrays import Array
 from gpumcp._engines.contract import Job
 from gpumcp._engines.layout.packing import PackedTables
 from gpumcp._engines.layout.state import BATCH, State, StateLayout, Tuning
-from gpumcp._engines.layout.structs import F64, I32, I64, U16, U32, U64, Pointer, Struct
+from gpumcp._engines.layout.structs import F64, I32, I64, U8, U16, U32, U64, Pointer, Struct
 from gpumcp._engines.layout.tables import GROUP
 from gpumcp._scenario.network import BLOCK
 
 AHEAD = 6  # turns between the stages in which a turn is prepared
 CHUNK = 8  # Lists of ties are padded to whole chunks of this many flights, which are checked without a branch.
+LEGS = 3  # the most flights of an itinerary that a short search finds
+FULL_BIT = 0x80  # It is set in a flight's `spare` once that is counted down past 0.
 GRAPH_PLACES = 2048  # in one graph of ties
 ORIGIN, FIRST_LABEL = 1, 2  # In a set of labels, the root's has a place of its own.
+_CHANGE_ROOM = 1 << 15
+_ROUGH_SHARE = 0.18  # of the wasted work that breaks a search off for a refresh: enough for a rough one
+_POOL_OF_SEATS = 0.1  # against the pool of other costs; under seats, ties do not last
 
 
 class Label(Struct):
@@ -32,8 +37,16 @@ class Goal(Struct):
     bound: Pointer[U16]  # of each place: on the cost after it
     floors: Pointer[U16]  # of each block of places: the least step plus bound that it had when it was last scanned
     first_floors: Pointer[U16]  # the same with the steps of a first flight
+    changing_floors: Pointer[U16]  # the same without the flights that arrive
+    landing_step: Pointer[U16]  # of each landing, with the cost after it
+    landings_before: Pointer[I32]  # the destination's row of that table
     labels: Pointer[Label]  # this and the next are those of the search's set
     numbers: Pointer[U32]
+    cost: I64  # of the cheapest itineraries, once they are found
+    ties: I64  # how many are in `CpuState.found`; if not positive, the labels have them
+    most_ties: I64  # that a short search may list; 0 if none is to be tried
+    failures: I64  # a short search's visits that found nothing
+    far_visits: I64  # the visits to second flights that it has left
     label_set: I64
     base: I64
     max_cost: I64
@@ -82,7 +95,6 @@ class Turn(Struct):
     t: I64
     request: I32
     draw: I32  # within the batch
-    checked: I64  # `State.fills` when the request's list was last known to be free of full flights
 
 
 class Gathered(Struct):
@@ -100,8 +112,16 @@ class CpuState(State):
     surveyed: I64
     survey: Pointer[I32]
     inbound: Pointer[I32]  # for each destination, the flights with a free seat that land there
-    floor_count: I64
-    floors: Pointer[U16]  # [whether for a first flight, then as `bound`, but by blocks]
+    landing_step: Pointer[U16]  # as `step`, but in the order of landings and with the cost after each
+    spare: Pointer[U8]  # of each flight: what is left of its handful of seats, less one
+    taken: Pointer[U16]  # under seats, of each landing: 0xFFFF less its free seats
+    rough_debt: I64  # the wasted work within one search that triggers a rough refresh
+    next_stop: I64  # the t after which a point of the curves is due, or the horizon is passed
+    change_count: I64
+    change_room: I64  # The engine returns to Python with more changes than this. 0 if they are not kept.
+    changes: Pointer[I64]  # the slot of the connection, for each change of a passenger
+    floor_count: I64  # the length of each of the three parts of the next
+    floors: Pointer[U16]  # [kind as in `Goal`, then as `bound`, but by blocks]
     goal: Pointer[Goal]
     label_sets: Pointer[LabelSet]
     queue: Pointer[I32]  # bookings still to tally: the request, the number of flights, then the flights
@@ -117,7 +137,7 @@ class CpuState(State):
     hits: Pointer[I64]  # the candidates of the places being scanned
     results: Pointer[Label]  # [set, index]
     numbers: Pointer[U32]  # [set, place]
-    emptiest: Pointer[I32]  # under seats: the nonstop flights that tie
+    found: Pointer[I32]  # the ties of a short search, each padded to LEGS flights
 
 
 class CpuLayout(StateLayout):
@@ -131,21 +151,33 @@ class CpuLayout(StateLayout):
         places, depth = size["root"] + 1, size["longest_chain"] + 2
         fitting = tuning.label_bytes // (Label.dtype.itemsize * places) if size["has_onward"] else 1
         label_sets = max(1, min(fitting, BLOCK * size["groups"]))
-        self._settings |= {"label_set_count": label_sets, "graph_ties": tuning.graph_ties, "survey_size": surveyed}
-        self._settings["pool_size"] += size["first_words"] + 2 * CHUNK
-        self._settings["floor_count"] = self._lengths["bound"] // BLOCK
+        settings = self._settings
+        priced = settings["longest_list"] + int(_POOL_OF_SEATS * tuning.pool_per_flight * size["flights"])
+        settings |= {
+            "label_set_count": label_sets,
+            "graph_ties": tuning.graph_ties,
+            "survey_size": surveyed,
+            "pool_size": settings["pool_size"] + size["first_words"] + priced * size["by_seats"] + 2 * CHUNK,
+            "rough_debt": int(_ROUGH_SHARE * settings["search_debt"]),
+            "floor_count": self._lengths["bound"] // BLOCK,
+            "change_room": 0 if light else _CHANGE_ROOM,
+        }
         self._lengths |= {
-            "floors": 2 * self._settings["floor_count"] + BLOCK,
-            "labels": 0,
+            **dict.fromkeys(("use", "has_seat"), 0),  # Only the kernels have these.
+            "spare": size["padded"],
+            "changes": settings["change_room"] + BATCH * depth,
+            "floors": 3 * settings["floor_count"] + BLOCK,
             "survey": surveyed,
-            "pool": self._settings["pool_size"] + 1,
+            "pool": settings["pool_size"] + 1,
             "debt": size["debt_count"] * (BLOCK // GROUP),
             "fresh": self._lengths["fresh"] // BLOCK * GROUP,
             "inbound": BLOCK * size["groups"] + 1,
             "results": label_sets * (places + FIRST_LABEL),
             "numbers": label_sets * places,
             "hits": depth * (2 + int(tables.block.array(tables.memory, "nodes")["blocks"].max())) + 1,
-            "emptiest": 1 + int(tables.block.array(tables.memory, "requests")["count"].max()),
+            "found": settings["longest_list"] + LEGS,
+            "taken": size["by_seats"] * (size["padded"] + BLOCK),
+            "landing_step": self._lengths["step"] + BLOCK,
             "label_sets": label_sets,
             "goal": 1,
             "scans": depth,
@@ -156,8 +188,9 @@ class CpuLayout(StateLayout):
             "turns": BATCH + 4 * AHEAD + 1,
         }
 
-    def prepare(self, memory: Array, tables: PackedTables, job: Job) -> None:
+    def prepare(self, memory: Array, tables: PackedTables, job: Job, floors: Array | int = 0) -> None:
         """Make the memory, whatever it holds, that of a job which is about to start."""
         header, seats = self.start(memory.ctypes.data, tables.memory.ctypes.data, job)
         memory[: len(header)] = header
         self.block.array(memory, "seats")[: len(seats)] = seats
+        self.block.array(memory, "floors")[:] = floors

@@ -8,12 +8,12 @@ from gpumcp._engines.cpu.state import CpuState
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import Tables
 from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
-from gpumcp._engines.native.pointers import advanced, prefetch
+from gpumcp._engines.native.pointers import advanced
 from gpumcp._engines.rules import LENGTH_BITS
 from gpumcp._scenario.network import BLOCK
 
 
-@inlined
+@compiled
 def record_curves(tables: Tables, state: CpuState, t: int) -> None:
     """Fill in the points of the grid before t."""
     while state.grid_at < GRID_POINTS and tables.t_grid[state.grid_at] < t:
@@ -22,6 +22,7 @@ def record_curves(tables: Tables, state: CpuState, t: int) -> None:
         for number in range(tables.class_count):
             point[2 + number] = state.totals[number].served
         state.grid_at += 1
+    state.next_stop = min(tables.t_grid[min(state.grid_at, GRID_POINTS - 1)], state.last_agent)
 
 
 @inlined
@@ -84,9 +85,8 @@ def tally_booking(tables: Tables, state: CpuState, index: int, path: Pointer[int
         carriers += new
         if not aboard:
             legs, carrier_pair = legs + 1, before.carrier * tables.carriers + flight.carrier
-            if state.use_words:
-                slot = slot_of(tables, path[at - 1], path[at])
-                state.use[slot >> tables.narrow] += 1 << 16 * (slot & tables.narrow)
+            state.changes[state.change_count] = slot_of(tables, path[at - 1], path[at])
+            state.change_count += state.change_room > 0
     state.carrier_pairs[carrier_pair] += legs == 2
     duration = schedule[path[count - 1]].arrival - first.departure
     tally(tables, state, class_of(tables, index), legs, carriers, length, duration, 1)
@@ -107,22 +107,10 @@ def tally_batch(tables: Tables, state: CpuState) -> None:
     """Bookings wait in a queue until their batch is over, so that their cache misses overlap."""
     queue, at = state.queue, 0
     while at < state.queue_used:
-        prefetch(tables.nodes, queue[at + 2])
-        prefetch(tables.schedule, queue[at + 2])
-        prefetch(tables.schedule, queue[at + 1 + queue[at + 1]])
-        at += 2 + queue[at + 1]
-    at = 0
-    while at < state.queue_used:
-        count = queue[at + 1]
-        if state.use_words and count > 1:  # the first and the last connection, which are mostly all
-            prefetch(state.use, slot_of(tables, queue[at + 2], queue[at + 3]) >> tables.narrow)
-            prefetch(state.use, slot_of(tables, queue[at + count], queue[at + count + 1]) >> tables.narrow)
-        prefetch(tables.fares, queue[at] * tables.has_fares)
-        prefetch(state.unaccounted, queue[at + 2])
-        prefetch(state.unaccounted, queue[at + 1 + count])
+        index, path, count = signed(queue[at]), advanced(queue, at + 2), signed(queue[at + 1])
+        if count == 2:  # It is compiled without loops.
+            tally_booking(tables, state, index, path, 2)
+        else:
+            tally_booking(tables, state, index, path, count)
         at += 2 + count
-    at = 0
-    while at < state.queue_used:
-        tally_booking(tables, state, signed(queue[at]), advanced(queue, at + 2), signed(queue[at + 1]))
-        at += 2 + queue[at + 1]
     state.queue_used = 0

@@ -12,7 +12,7 @@ flight is there once for each layer in which it ties. In the pool, a graph of `s
 """
 
 from gpumcp._engines.cpu.goal import arrives, candidates, flight_at, label_of, limit_of, successors
-from gpumcp._engines.cpu.state import CHUNK, GRAPH_PLACES, CpuState, Gathered, Goal
+from gpumcp._engines.cpu.state import CHUNK, FULL_BIT, GRAPH_PLACES, CpuState, Gathered, Goal
 from gpumcp._engines.cpu.ties import all_have_seats, is_tie, pad, reserve
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import GRAPH, NO_COST, Request, Tables
@@ -85,7 +85,7 @@ def remember_graph(tables: Tables, state: CpuState, request: Request) -> bool:
     words = (sort_gathered(gathered, size) + BLOCK - 1) // BLOCK
     if size == 0 or HEADER + room + size * (2 + words) + CHUNK > state.pool_size:
         return False
-    request.start = reserve(state, HEADER + room + size * (2 + words))
+    request.start = reserve(tables, state, HEADER + room + size * (2 + words))
     request.form, request.count, request.width = GRAPH, size, 0
     graph = advanced(state.pool, request.start)
     graph[SIZE], graph[WORDS], graph[FIRST_LEGS], graph[WAYS] = size, words, 0, int(root.ways)
@@ -121,7 +121,7 @@ def recount(tables: Tables, state: CpuState, request: Request) -> int:
         return graph[WAYS]
     graph[WAYS] = 0
     for index in range(graph[SIZE] - 1, -1, -1):
-        if not state.has_seat[flights[index]]:
+        if state.spare[flights[index]] & FULL_BIT:
             flights[index], ways[index] = tables.flights, 0
         elif ways[index] and following[index] >= 0:
             total = 0

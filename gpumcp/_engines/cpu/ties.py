@@ -15,11 +15,20 @@ from gpumcp._engines.cpu.goal import (
     onward_of,
     successors,
 )
-from gpumcp._engines.cpu.state import CHUNK, CpuState, Goal
+from gpumcp._engines.cpu.state import CHUNK, FULL_BIT, LEGS, CpuState, Goal
 from gpumcp._engines.layout.structs import Pointer
-from gpumcp._engines.layout.tables import GRAPH, LISTED, LONG_LIST, UNKNOWN, UNREACHABLE, WIDEST_LIST, Request, Tables
+from gpumcp._engines.layout.tables import (
+    GRAPH,
+    LISTED,
+    LONG_LIST,
+    PRICED,
+    UNKNOWN,
+    WIDEST_LIST,
+    Request,
+    Tables,
+)
 from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
-from gpumcp._engines.native.lanes import add, equal, least, load, lowest_bit, minimum, select, splat, where
+from gpumcp._engines.native.lanes import lowest_bit, select
 from gpumcp._engines.native.pointers import advanced
 from gpumcp._engines.rules import RANKED_TIES
 from gpumcp._scenario.network import BLOCK
@@ -95,13 +104,8 @@ def remember(tables: Tables, state: CpuState, request: Request) -> bool:
     crowded = tables.stacks[goal.stack].graphs != 0 and width > 1 and ways > state.graph_ties  # A graph is smaller.
     if crowded or width > WIDEST_LIST or ways * width > state.longest_list:
         return False
-    ties = int(ways)
-    long = signed(is_long(ties * width))
-    request.start = reserve(state, CHUNK * long + ties * width) + CHUNK * long
-    request.form, request.count, request.width = LISTED, ties, width
-    listed = advanced(state.pool, request.start)
-    listed[-long] = state.fills
-    last = 0
+    ties, last = int(ways), 0
+    listed = start_list(tables, state, request, ties, width)
     path[0] = label_of(goal, root).first_tie
     for tie in range(ties):
         if tie:
@@ -113,18 +117,49 @@ def remember(tables: Tables, state: CpuState, request: Request) -> bool:
             last += 1
         for at in range(width):
             listed[tie * width + at] = flight_at(tables, path[at]) if at <= last else tables.flights
-    pad(tables, listed, ties * width)
     return True
 
 
 @inlined
-def reserve(state: CpuState, size: int) -> int:
+def remember_found(tables: Tables, state: CpuState, request: Request) -> None:
+    """The ties of a short search."""
+    found, ties, width = state.found, state.goal[0].ties, 1
+    for at in range(0, LEGS * ties, LEGS):
+        width = max(width, 1 + (found[at + 1] != tables.flights) + (found[at + 2] != tables.flights))
+    listed = start_list(tables, state, request, ties, width)
+    for tie in range(ties):
+        for at in range(LEGS):
+            listed[tie * width + min(at, width - 1)] = found[LEGS * tie + min(at, width - 1)]
+
+
+@inlined
+def start_list(tables: Tables, state: CpuState, request: Request, ties: int, width: int) -> Pointer[int]:
+    long = signed(is_long(ties * width))
+    request.start = reserve(tables, state, CHUNK * long + ties * width) + CHUNK * long
+    request.form, request.count, request.width = LISTED, ties, width
+    listed = advanced(state.pool, request.start)
+    listed[-long] = state.fills
+    pad(tables, listed, ties * width)
+    return listed
+
+
+@inlined
+def forget(tables: Tables, state: CpuState, index: int) -> None:
+    """Under seats: go back from a request's priced ties to its nonstop flights. Its next draw will need a search."""
+    request, given = state.requests[index], tables.requests[index]
+    request.form, request.start, request.count, request.width = given.form, given.start, given.count, 1
+
+
+@inlined
+def reserve(tables: Tables, state: CpuState, size: int) -> int:
     """The start of new room in the pool. A full pool starts afresh, and every request forgets its ties."""
     size += -size % CHUNK
     if state.pool_used + size > state.pool_size:
         for member in range(state.member_count):
             other = state.requests[state.members[member]]
             other.form = UNKNOWN if other.form == LISTED or other.form == GRAPH else other.form
+            if other.form == PRICED:
+                forget(tables, state, signed(state.members[member]))
         state.pool_used = 0
     state.pool_used += size
     return state.pool_used - size
@@ -138,15 +173,12 @@ def pad(tables: Tables, flights: Pointer[int], count: int) -> None:
 
 @inlined
 def all_have_seats(state: CpuState, flights: Pointer[int], count: int) -> bool:
-    """They must be padded. A product of eight bytes cannot overflow."""
-    has_seat = state.has_seat
+    """They must be padded."""
+    spare, joined = state.spare, np.uint8(0)
     for chunk in range(0, count, CHUNK):
-        product = 1
         for entry in range(CHUNK):
-            product *= signed(has_seat[flights[chunk + entry]])
-        if product == 0:
-            return False
-    return True
+            joined = np.uint8(joined | spare[flights[chunk + entry]])
+    return signed(joined) < FULL_BIT
 
 
 @inlined
@@ -161,46 +193,23 @@ def check_list(tables: Tables, state: CpuState, request: Request) -> None:
         strike_out(tables, state, request)
 
 
+@inlined
+def keep_intact(spare: Pointer[int], listed: Pointer[int], count: int, width: int) -> int:
+    kept = 0
+    for tie in range(count):
+        joined = 0
+        for at in range(width):
+            flight = listed[kept * width + at] = listed[tie * width + at]
+            joined |= spare[flight]
+        kept += joined < FULL_BIT
+    return kept
+
+
 @compiled
 def strike_out(tables: Tables, state: CpuState, request: Request) -> None:
     """A request with none left needs a search."""
-    listed, has_seat, width, kept = advanced(state.pool, request.start), state.has_seat, signed(request.width), 0
-    for tie in range(signed(request.count)):
-        intact = 1
-        for at in range(width):
-            flight = listed[tie * width + at]
-            listed[kept * width + at] = flight
-            intact &= has_seat[flight] != 0
-        kept += intact
+    listed, count, width = advanced(state.pool, request.start), signed(request.count), signed(request.width)
+    spare = state.spare  # The commonest width is compiled apart, without the inner loop.
+    kept = keep_intact(spare, listed, count, 2) if width == 2 else keep_intact(spare, listed, count, width)
     pad(tables, listed, kept * width)
     request.count, request.form = kept, select(kept > 0, LISTED, UNKNOWN)
-
-
-@inlined
-def choose_nonstop(tables: Tables, state: CpuState, index: int, tie_unit: float) -> int:
-    """Under seats: one of the emptiest nonstop flights, if no connection can be as cheap; else -1."""
-    request = state.requests[index]
-    nonstops, seats = advanced(tables.nonstops, request.start), state.seats
-    most, ties, emptiest = 0, 0, state.emptiest
-    for entry in range(signed(request.count)):
-        free = signed(seats[nonstops[entry]])
-        ties = select(free > most, 0, ties)
-        emptiest[ties] = nonstops[entry]
-        ties, most = ties + (free >= most), max(most, free)
-    return emptiest[int(tie_unit * ties)] if 0 < state.enough[index] <= most else -1
-
-
-@inlined
-def bound_connections(tables: Tables, state: CpuState, index: int) -> None:
-    """Under seats: renew the seats that `choose_nonstop` asks for, by a look at the origin without its nonstops."""
-    goal, lowest = state.goal[0], splat(UNREACHABLE)
-    around, per_seat = successors(tables, goal, tables.root), tables.stacks[goal.stack].per_seat
-    for block in range(around.first, around.end):
-        estimates = add(load(goal.step, BLOCK * block), load(goal.bound, around.below + BLOCK * block))
-        connecting = around.words[block] & ~equal(load(tables.alights_in, BLOCK * block), goal.destination)
-        lowest = where(connecting, minimum(lowest, estimates), lowest)
-    too_dear = min(goal.max_cost, per_seat) + 1
-    if least(lowest) != UNREACHABLE:
-        too_dear = min(max(least(lowest) << goal.shift, 1), too_dear)
-    enough = 1 + int(per_seat / too_dear)
-    state.enough[index] = enough if enough <= 0xFFFF else 0

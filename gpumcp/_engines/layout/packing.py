@@ -10,7 +10,17 @@ from gpumcp._arrays import Array, Bools
 from gpumcp._day.day import Flights
 from gpumcp._engines.layout.stacks import stack_up
 from gpumcp._engines.layout.structs import Block
-from gpumcp._engines.layout.tables import NO_COST, NONSTOPS, Class, Flight, Node, Request, Tables
+from gpumcp._engines.layout.tables import (
+    LOOK_AHEAD,
+    NO_COST,
+    NONSTOPS,
+    Class,
+    Flight,
+    Instruction,
+    Node,
+    Request,
+    Tables,
+)
 from gpumcp._scenario.network import BLOCK
 from gpumcp._scenario.problem import Basis
 
@@ -24,8 +34,11 @@ class RefreshPlan:
 
 
 class FirstTies(NamedTuple):
+    """What the first searches leave, as the arrays of the same names in a CPU's state."""
+
     requests: Array  # of Request
     pool: Array
+    floors: Array
 
 
 class PackedTables:
@@ -48,16 +61,20 @@ class PackedTables:
         windows = {id(each.may_start): each.may_start for each in classes}
         roots = [size + len(basis.day.cities.name) * list(windows).index(id(each.may_start)) for each in classes]
         nodes, words = _nodes(basis, list(windows.values()))
-        requests, nonstops = _requests(basis)
-        requests["destination"] = column[demand.destination].repeat(len(classes))
         nothing = np.zeros(0, dtype=np.int32)
+        alights_in = column[np.pad(basis.alights_in, (0, size - len(flights)), constant_values=-1)]
+        by_seats = any(each.cost.per_seat for each in classes)
+        landings = _landings(alights_in, BLOCK * groups)
+        requests = _requests(basis, column, landings["landing_of"])
+        schedule = _schedule(flights, start)
         arrays: dict[str, Array] = {
             "nodes": nodes,
-            "alights_in": column[np.pad(basis.alights_in, (0, size - len(flights)), constant_values=-1)],
+            "alights_in": alights_in,
+            **landings,
             "onward": nothing if flights.onward is None else flights.onward,
-            "schedule": _schedule(flights, start),
+            "schedule": schedule,
             "words": words,
-            "program": program,
+            "program": np.concatenate([program, Instruction.rows(LOOK_AHEAD)], dtype=Instruction.dtype),
             "stacks": stacks.rows,
             "classes": Class.rows(
                 len(classes), stack=stacks.of_class, top=size * np.array(stacks.top_layer), roots=roots
@@ -67,7 +84,8 @@ class PackedTables:
             "weight": basis.weights,
             "max_cost": _max_costs(basis, span),
             "fares": nothing if demand.fare_cents is None else demand.fare_cents.repeat(len(classes)),
-            "nonstops": nonstops,
+            "pair_of": _nonstop_pairs(basis),
+            "arrivals": np.minimum(schedule["arrival"], 0xFFFF) * (basis.day.edges is None),
             "t_grid": _bins.T_GRID,
         }
         self.scalars: dict[str, Any] = {
@@ -90,7 +108,7 @@ class PackedTables:
             "total_weight": int(basis.weights.sum()),
             "first_words": len(arrays["first_ties"]),
             "narrow": int(flights.seats.max() <= 0xFFFF),
-            "by_seats": any(each.cost.per_seat for each in classes),
+            "by_seats": by_seats,
             "itemized": demand.fare_cents is not None or len(classes) > 1,
             **{f"has_{name}": len(arrays[name]) > 0 for name in ("fares", "onward", "max_cost")},
         }
@@ -147,21 +165,37 @@ def _nodes(basis: Basis, windows: list[Bools]) -> tuple[Array, Array]:
     return np.concatenate(nodes, dtype=Node.dtype), np.concatenate(words)
 
 
-def _requests(basis: Basis) -> tuple[Array, Array]:
+def _landings(alights_in: Array, destinations: int) -> dict[str, Array]:
+    landings, blocks = np.argsort(alights_in, kind="stable"), len(alights_in) // BLOCK + 1
+    keys = alights_in[landings] * blocks + landings // BLOCK
+    before = np.searchsorted(keys, np.arange(destinations * blocks))
+    return {"landings": landings, "landing_of": np.argsort(landings), "landings_before": before}
+
+
+def _nonstop_pairs(basis: Basis) -> Array:
+    pairs = basis.demand.origin.astype(np.int64) << 16 | basis.demand.destination
+    routes = basis.origin_city.astype(np.int64) << 16 | basis.alights_in
+    pair = np.searchsorted(pairs, routes)
+    return np.where(pairs.take(pair, mode="clip") == routes, pair, -1)
+
+
+def _requests(basis: Basis, column: Array, landing_of: Array) -> Array:
+    """Under seats, a request knows its nonstop flights, unless its window leaves out one that lies among them."""
     demand, classes = basis.demand, basis.classes
-    requests = Request.rows(len(basis.weights), origin=demand.origin.repeat(len(classes)))
-    nonstops = np.zeros(0, dtype=np.int64)
+    ends = {"origin": demand.origin, "destination": column[demand.destination]}
+    requests = Request.rows(len(basis.weights), **{name: city.repeat(len(classes)) for name, city in ends.items()})
     for number, each in enumerate(classes):
-        if each.cost.per_seat:
-            flight = np.flatnonzero(each.may_start & (basis.alights_in >= 0))
+        flight = np.flatnonzero(each.may_start & (basis.alights_in >= 0))
+        if each.cost.per_seat and len(flight) and basis.day.flights.seats.max() <= 0xFFFF:
             route = basis.origin_city[flight].astype(np.int64) << 16 | basis.alights_in[flight]
             order = np.argsort(route, kind="stable")
             wanted = demand.origin.astype(np.int64) << 16 | demand.destination
             start, end = (np.searchsorted(route[order], wanted + past) for past in (0, 1))
-            own, listed = requests[number :: len(classes)], (start < end) & (end - start <= 0xFFFF)
-            own["start"], own["count"], own["form"] = len(nonstops) + start, (end - start) * listed, NONSTOPS * listed
-            nonstops = np.concatenate([nonstops, flight[order]])
-    return requests, nonstops
+            first, last = (landing_of[flight[order]].take(at, mode="clip") for at in (start, end - 1))
+            own, known = requests[number :: len(classes)], (start < end) & (last - first + 1 == end - start)
+            known &= end - start <= 0xFFFF
+            own["start"], own["count"], own["form"] = first * known, (end - start) * known, NONSTOPS * known
+    return requests
 
 
 def _max_costs(basis: Basis, span: int) -> Array:

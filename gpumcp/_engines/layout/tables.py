@@ -18,12 +18,13 @@ STEP_CAP = 17_000
 BOUND_CAP = ANY - STEP_CAP  # so that a step and a bound never add up to UNREACHABLE
 INPUTS = 4  # of an instruction
 GROUP = 16  # destinations that a CPU refreshes together; with more, the work of a refresh outgrows its cache
+LOOK_AHEAD = 16  # instructions; as many idle ones follow the program
 SCALE_BITS = 5
 SEATS_SLACK_SHIFT = 7  # Under seats bounds age all the time, so a search's slack grows with its estimate.
 VISIT = 16  # the work of visiting a place, beside one for each block
 
 # What is known of a request's cheapest itineraries.
-UNKNOWN, LISTED, GRAPH, NONSTOPS, DROPPED = range(5)
+UNKNOWN, LISTED, GRAPH, NONSTOPS, DROPPED, PRICED = range(6)
 WIDEST_LIST = 255
 LONG_LIST = 64  # A list of more flights may be preceded by the value that `State.fills` had at its last check.
 
@@ -53,7 +54,9 @@ class Request(Struct):
 
     LISTED      `count` itineraries at `State.pool + start`, each padded to `width` with the flight `nowhere`
     GRAPH       the CPU's graph of `count` flights at `State.pool + start`
-    NONSTOPS    under seats, the pair's `count` nonstop flights at `Tables.nonstops + start`
+    NONSTOPS    under seats, the pair's `count` nonstop flights at `Tables.landings + start`; on a CPU, `width` is 1
+                if the last draw could not take one
+    PRICED      under seats on a CPU, a list like LISTED, with its cost in the two words before it
     """
 
     start: I32
@@ -152,5 +155,9 @@ class Tables(Struct):
     weight: Pointer[I64]  # of each request
     max_cost: Pointer[I64]
     fares: Pointer[I32]  # of each request, in cents
-    nonstops: Pointer[I32]
+    landings: Pointer[I32]  # all flights, in the order of the destinations where they land
+    landing_of: Pointer[I32]  # of each flight: its index in those
+    landings_before: Pointer[I32]  # [destination, block]: the index of the first one that is not in an earlier block
+    pair_of: Pointer[I32]  # of each flight: the pair that it serves nonstop, or -1
+    arrivals: Pointer[U16]  # of each flight, for rough refreshes; 0 on an edge list, whose connections ignore time
     t_grid: Pointer[I64]

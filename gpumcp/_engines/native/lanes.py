@@ -15,7 +15,7 @@ from numba.extending import models, register_model
 
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import GROUP
-from gpumcp._engines.native.compiler import intrinsic
+from gpumcp._engines.native.compiler import inlined, intrinsic
 from gpumcp._engines.native.pointers import emit
 from gpumcp._scenario.network import BLOCK
 
@@ -122,6 +122,17 @@ def minimum(_: object, first: Lanes, second: Lanes) -> Lanes:
 
 
 @intrinsic
+def raised(_: object, block: Lanes, keys: Lanes, least_key: int, value: int) -> Lanes:
+    """At least `value` in the lanes whose key is at least `least_key`."""
+
+    def build(builder: Any, block: Any, keys: Any, least_key: Any, value: Any) -> Any:
+        chosen = builder.sext(builder.icmp_unsigned(">=", keys, _splat(builder, least_key, BLOCK)), block.type)
+        return _paired(builder, "umax", block, builder.and_(chosen, _splat(builder, value, BLOCK)))
+
+    return emit(LANES(LANES, LANES, types.int64, types.int64), build)
+
+
+@intrinsic
 def least(_: object, block: Lanes) -> int:
     return emit(types.int64(LANES), lambda b, x: b.zext(_call(b, "vector.reduce.umin.v32i16", _SHORT, x), _LONG))
 
@@ -149,12 +160,34 @@ def where(_: object, bits: int, chosen: Lanes, other: Lanes) -> Lanes:
 
 
 @intrinsic
+def leading(_: object, block: Lanes, count: int) -> Lanes:
+    """All bits are set in the lanes from `count` on."""
+
+    def build(builder: Any, block: Any, count: Any) -> Any:
+        past = builder.icmp_signed(">=", block.type(list(range(BLOCK))), _splat(builder, count, BLOCK))
+        return builder.or_(block, builder.sext(past, block.type))
+
+    return emit(LANES(LANES, types.int64), build)
+
+
+@intrinsic
+def above(_: object, block: Lanes, limit: int) -> Lanes:
+    """All bits are set in the lanes that fit the limit."""
+
+    def build(builder: Any, block: Any, limit: Any) -> Any:
+        fits = builder.icmp_unsigned("<=", block, _splat(builder, limit, BLOCK))
+        return builder.or_(block, builder.sext(fits, block.type))
+
+    return emit(LANES(LANES, types.int64), build)
+
+
+@intrinsic
 def capped(_: object, lanes: Lanes, cap: int) -> Lanes:
     """Each lane at most `cap`, but for those with all bits set."""
 
     def build(builder: Any, lanes: Any, cap: Any) -> Any:
         lowered = _paired(builder, "umin", lanes, _splat(builder, cap, lanes.type.count))
-        return builder.select(builder.icmp_unsigned("==", lanes, lanes.type(-1)), lanes, lowered)
+        return builder.or_(lowered, builder.sext(builder.icmp_unsigned("==", lanes, lanes.type(-1)), lanes.type))
 
     return emit(signature(lanes, lanes, types.int64), build)
 
@@ -204,6 +237,15 @@ def select(_: object, condition: bool, chosen: int, other: int) -> int:
 def lowest_bit(_: object, bits: int) -> int:
     """The position of the lowest set bit."""
     return emit(types.int64(types.int64), lambda b, x: b.cttz(x, ir.IntType(1)(1)))
+
+
+@inlined
+def nth_bit(bits: int, rank: int) -> int:
+    """The position of the set bit that has `rank` others below it, among 32."""
+    position = 0
+    for width in (16, 8, 4, 2, 1):
+        position += select(bit_count(bits & (1 << position + width) - 1) <= rank, width, 0)
+    return position
 
 
 @intrinsic
