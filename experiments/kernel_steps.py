@@ -7,13 +7,14 @@ PTX and counts rounds of dependent loads and instructions (see kernel_rounds.py)
 import argparse
 import sys
 import tempfile
-from collections import Counter
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 from kernel_resources import compile_for
 from kernel_rounds import COUNTS, FLAGS, translate
 
+from gpumcp._arrays import Array
 from gpumcp._checks.subject import first_jobs, problems_on
 from gpumcp._engines.contract import Job, Outcome, outcomes_of
 from gpumcp._engines.cpu.engine import CpuEngine
@@ -53,7 +54,7 @@ def count_rounds(job: Job) -> None:
     counts = (
         np.fromfile(counts_file, np.uint64, len(COUNTS) * len(translation.sites)).reshape(-1, len(COUNTS)) / bookings
     )
-    profile: Counter[str] = Counter()
+    profile: dict[str, Array] = defaultdict(lambda: np.zeros(len(COUNTS)))
     for stack, row in zip(translation.sites, counts, strict=True):
         profile[next((line for line in stack if ".cu" in line and not line.startswith("warp.")), "?")] += row
     print("  " + "".join(f"{name:>14}" for name in COUNTS))
