@@ -27,6 +27,12 @@ class Compiled:
     def figure(self, pattern: str) -> int:
         return max(int(number) for number in re.findall(rf"(\d+) {pattern}", self.log))
 
+    def accesses(self, space: str | None) -> int:
+        """The loads, stores and atomics in the PTX on one kind of memory. With None, the generic ones."""
+        instructions = re.findall(r"^\s*(?:@\S+ )?(?:ld|st|atom|red)(\.\S+)", self.ptx, re.MULTILINE)
+        spaces = (re.search(r"\.(global|shared|param|local|const)", each) for each in instructions)
+        return sum((found and found[1]) == space for found in spaces)
+
 
 class _Captured(Exception):
     pass
@@ -82,14 +88,14 @@ def compile_for(architecture: int, *more_options: str) -> Compiled:
 
 
 def main() -> None:
-    print("| target | NVRTC | registers | spilled bytes | stack bytes | shared bytes | warps for each SM | occupancy |")
-    print("|---" * 8 + "|")
+    names = "target, NVRTC, registers, spilled bytes, stack bytes, shared bytes, warps for each SM, occupancy"
+    print("|", names.replace(",", " |"), "| global accesses | generic accesses |\n" + "|---" * 10 + "|")
     for architecture, (major, most_blocks, most_warps) in TARGETS.items():
         compiled = compile_for(architecture)
         figures = [compiled.figure(what) for what in ("registers", "bytes spill", "bytes stack frame", "bytes smem")]
         warps = min(most_blocks, 4 * (_REGISTERS_PER_QUARTER // (-(-figures[0] * WARP // 256) * 256)))
         cells = [f"sm_{architecture}", metadata.version(PACKAGES[major]), *figures, warps, f"{warps / most_warps:.0%}"]
-        print("|", " | ".join(map(str, cells)), "|")
+        print("|", " | ".join(map(str, [*cells, compiled.accesses("global"), compiled.accesses(None)])), "|")
 
 
 if __name__ == "__main__":

@@ -9,15 +9,15 @@ struct Deadline {
     DEVICE bool passed() const { return __any_sync(ALL, clock64() >= cycle); }
 };
 
-DEVICE bool epoch_is_over(const State& state) { return state.dropped_weight * EPOCH_SHARE >= state.at.epoch_weight; }
+DEVICE bool epoch_is_over(const State& state) { return state.own.dropped_weight * EPOCH_SHARE >= state.at.epoch_weight; }
 
 // What a lane has chosen for its agent.
 struct Choice {
     Itinerary itinerary;
-    int form = UNKNOWN;
-    bool outdated = true;
-    bool overtaken = false;  // under seats: whether the booking that comes next changes this choice
-    int destination = 0, first_nonstop = 0, last_nonstop = -1;
+    int form;
+    bool outdated;
+    bool overtaken;  // under seats: whether the booking that comes next changes this choice
+    int destination, first_nonstop, last_nonstop;
 };
 
 // A choice among nonstops holds only once the agents before it who change their seats are booked: it is `ripe`.
@@ -42,15 +42,16 @@ DEVICE bool find_itinerary(const Tables& tables, State& state, const Agent& agen
     const u16 enough = has_nonstops && root.cost != NO_COST ? bound_connections(tables, state, goal) : 0;
     const i64 used = state.at.pool_used;
     __syncwarp();
+    const u32 served = request.passengers;
     if (root.cost == NO_COST) {
         if (lane() == 0) request.form = DROPPED;
-        state.dropped_weight += tables.weight[index];
+        state.own.dropped_weight += tables.weight[index];
         choice.outdated |= agent.request == index;
         __syncwarp();
         return false;
     }
     if (has_nonstops && lane() == 0) state.at.enough[index] = enough;
-    if (const int room = tables.stacks[goal.stack].per_seat ? 0 : room_for(state, root)) {
+    if (const int room = tables.stacks[goal.stack].per_seat ? 0 : room_for(state, root, served)) {
         const bool full = used + room > state.at.pool_size;
         if (full) forget_all(tables, state);
         remember(tables, state, goal, root, request, full ? 0 : used);
@@ -68,12 +69,16 @@ DEVICE bool find_itinerary(const Tables& tables, State& state, const Agent& agen
 // It may stop after any agent: the next batch draws the rest again.
 DEVICE void serve_batch(const Tables& tables, State& state, Deadline deadline) {
     constexpr int AGAIN = -1, LATE = -2, VISITS = 256;
-    const Agent agent = draw_batch(state);
+    __shared__ Agent agents[32];
+    __shared__ Choice choices[32];
+    agents[lane()] = draw_batch(state);
+    const Agent& agent = agents[lane()];
     const bool late = agent.t > lesser(tables.t_grid[state.at.grid_at], state.at.last_agent);
     // The nonstop flights of different pairs differ, but another class may take any seat and so change a price.
     const bool one_by_one = tables.by_seats && tables.class_count > 1;
     const u32 peers = __match_any_sync(ALL, agent.request);
-    Choice choice = {{own_path(tables, state), 0}};
+    Choice& choice = choices[lane()];
+    choice = {{own_path(tables, state), 0}, UNKNOWN, true, false, 0, 0, -1};
     int turn = 0, booked = 0, need = 0;
     for (bool filled = true; turn < 32;) {
         const bool waiting = lane() >= turn, leads = (peers & ~lanes_below(turn) & lanes_below(lane())) == 0;
@@ -113,6 +118,6 @@ DEVICE void serve_batch(const Tables& tables, State& state, Deadline deadline) {
         if (t > state.at.last_agent) publish(state.at.member_count, 0), ++turn;
         else record_curves(tables, state, t);
     }
-    if (turn) state.t = __shfl_sync(ALL, agent.t, turn - 1);
-    state.draw += turn;
+    if (turn) state.own.t = __shfl_sync(ALL, agent.t, turn - 1);
+    state.own.draw += turn;
 }

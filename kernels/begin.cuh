@@ -23,7 +23,7 @@ DEVICE void begin_flights(const Tables& tables, State& state) {
         reprice(tables, state, flight, state.at.seats[flight]);
         if (flight == tables.flights) state.at.has_seat[flight] = 1;
         state.at.unaccounted[flight] = state.at.seats[flight];
-        state.seats_left += state.at.seats[flight];
+        state.own.seats_left += state.at.seats[flight];
         if (state.at.seats[flight]) count_flight(tables, state, flight, 1);
     }
 }

@@ -41,7 +41,7 @@ DEVICE void reprice(const Tables& tables, const State& state, int flight, int se
 DEVICE void count_flight(const Tables& tables, State& state, int flight, int change) {
     const int destination = tables.alights_in[flight];
     if (destination < SLICE * tables.groups) atomicAdd(&state.at.inbound[destination], change);
-    state.flights_left += change;
+    state.own.flights_left += change;
 }
 
 // Several lanes have taken seats, perhaps more than there were. Those after the first that is on a flight without a
@@ -64,11 +64,12 @@ DEVICE int settle_fills(const Tables& tables, State& state, const int* path, int
 // flights in `own_path`. Gives their number, and counts in `state.fills` if lists must be struck at.
 DEVICE int book(const Tables& tables, State& state, Itinerary itinerary, int& end) {
     const int nowhere = int(tables.flights);
+    const int* flights = global(itinerary.flights);
     int *path = own_path(tables, state), count = 0;
     bool tight = false;
-    for (int flight = itinerary.width ? itinerary.flights[0] : nowhere; flight != nowhere;) {
+    for (int flight = itinerary.width ? flights[0] : nowhere; flight != nowhere;) {
         const int seats = atomicSub(&state.at.seats[flight], 1) - 1;
-        const int next = count + 1 < itinerary.width ? itinerary.flights[count + 1] : nowhere;
+        const int next = count + 1 < itinerary.width ? flights[count + 1] : nowhere;
         path[count++] = flight;
         tight |= seats <= 0;
         if (tables.by_seats) reprice(tables, state, flight, seats);

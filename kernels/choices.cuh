@@ -27,39 +27,53 @@ DEVICE bool is_shared(const Tables& tables, const Request& request) { return req
 
 DEVICE const int* list_of(const Tables& tables, const State& state, const Request& request) {
     const int own = request.start - int(tables.first_words);
-    return own < 0 ? tables.first_ties + request.start : state.at.pool + own;
+    return global(own < 0 ? tables.first_ties + request.start : state.at.pool + own);
 }
 
-// Rids a request's list of the itineraries that have a full flight. What is left of a shared list moves to the pool.
-DEVICE void strike_out(const Tables& tables, const State& state, Request& request) {
-    const int* listed = list_of(tables, state, request);
-    const int width = request.width, size = (request.form == LISTED) * request.count * width;
-    const bool shared = is_shared(tables, request), is_long = size > LONG_LIST;
-    if (is_long && !shared && listed[-1] == int(state.fills)) return;
-    int first = 0;
-    for (u32 intact = !is_long; intact; first += PIECE * intact) {
-        if (first >= size) return;
-        const Piece<u8> piece = piece_of(listed, first, size, state.at.has_seat);
+DEVICE bool all_have_seats(const State& state, const int* flights, int size) {
+    u32 intact = 1;
+    for (int first = 0; intact && first < size; first += PIECE) {
+        const Piece<u8> piece = piece_of(flights, first, size, state.at.has_seat);
 #pragma unroll
         for (int k = 0; k < PIECE; ++k) intact &= piece.values[k];
     }
-    i64 start = request.start - tables.first_words;
-    if (shared) start = add_to(state.at.pool_used, is_long + size) + is_long, first = 0;
-    request.count = 0;
-    if (start + size > state.at.pool_size) return;
-    int *left = state.at.pool + start, kept = first / width, at = 0;
-    if (is_long) left[-1] = int(state.fills);
+    return intact;
+}
+
+// Counts the itineraries of a list that have no full flight, and writes up to `room` of them to `left`.
+DEVICE int sift(const State& state, const int* listed, int size, int width, int* left, int room) {
+    int kept = 0, at = 0;
     u32 intact = 1;
-    for (first = kept * width; first < size; first += PIECE) {
+    for (int first = 0; first < size; first += PIECE) {
         const Piece<u8> piece = piece_of(listed, first, size, state.at.has_seat);
 #pragma unroll
         for (int k = 0; k < PIECE && first + k < size; ++k) {
-            left[kept * width + at] = piece.flights[k];
+            if (kept < room) left[kept * width + at] = piece.flights[k];
             intact &= piece.values[k];
             if (++at == width) kept += intact, at = 0, intact = 1;
         }
     }
-    request.count = u16(kept), request.start = int(tables.first_words + start);
+    return kept;
+}
+
+// Rids a request's list of the itineraries that have a full flight. What is left of a shared list moves to the pool, or
+// is forgotten if that is full. So does a long one at once, since only there can it note when it was last checked.
+DEVICE void strike_out(const Tables& tables, const State& state, Request& request) {
+    const int* listed = list_of(tables, state, request);
+    const int width = request.width, size = (request.form == LISTED) * request.count * width;
+    const bool shared = is_shared(tables, request);
+    if (size > LONG_LIST ? !shared && listed[-1] == int(state.fills) : all_have_seats(state, listed, size)) return;
+    int kept = shared ? sift(state, listed, size, width, state.at.pool, 0) : request.count;
+    const bool is_long = kept * width > LONG_LIST;
+    i64 start = request.start - tables.first_words;
+    if (shared) start = add_to(state.at.pool_used, is_long + kept * width) + is_long;
+    if (kept && start + kept * width <= state.at.pool_size) {
+        if (is_long) state.at.pool[start - 1] = int(state.fills);
+        request.count = u16(sift(state, listed, size, width, state.at.pool + start, kept));
+        request.start = int(tables.first_words + start);
+    } else {
+        request.count = 0;
+    }
 }
 
 DEVICE Itinerary listed_itinerary(const Tables& tables, const State& state, const Request& request, double tie_unit) {

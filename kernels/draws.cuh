@@ -100,7 +100,7 @@ DEVICE void start_epoch(const Tables& tables, State& state) {
         weight += whole & ((1ll << COUNT_SHIFT) - 1);
     }
     __syncwarp();
-    state.dropped_weight = 0;
+    state.own.dropped_weight = 0;
     if (lane() == 0) {
         state.at.member_count = count, state.at.epoch_weight = weight;
         state.at.skip_scale = count ? skip_scale(weight, tables.total_weight) : 0.0;
@@ -120,11 +120,11 @@ struct Agent {
 };
 
 DEVICE Agent draw_batch(const State& state) {
-    const i64 draw = state.draw + lane();
+    const i64 draw = state.own.draw + lane();
     const Words words = philox(state.at.seed, state.at.realization, AGENT, draw);
     const i64 target = __umul64hi(words.first, state.at.epoch_weight);
     int member = state.at.guide[words.first >> state.at.guide_shift];
     while (state.at.cumulative[member] <= target) ++member;
     const i64 wait = 1 + i64(minus_log(1.0 - unit(words.second)) * state.at.skip_scale);
-    return {lesser(state.t + running_sum(wait), LAST_T + 1), tie_unit(state, draw, 0), state.at.members[member]};
+    return {lesser(state.own.t + running_sum(wait), LAST_T + 1), tie_unit(state, draw, 0), state.at.members[member]};
 }

@@ -115,10 +115,25 @@ DEVICE bool is_known(const State& state, const Goal& goal, const Slice& slice, i
     return (element(slice.cities, k) == u32(goal.destination)) | (element(slice.stamps, k) == state.stamp);
 }
 
-// A bit for each known successor whose estimate fits the limit.
-DEVICE u32 known_within(const State& state, const Goal& goal, const Slice& slice, int limit) {
-    u32 found = 0;
+// Gives a bit for each known successor whose estimate fits the limit. It goes through the flights from the least
+// estimate on, since few fit, and calls `see` with each of those and with the first that does not.
+template <class See>
+DEVICE u32 known_within(const State& state, const Goal& goal, const Slice& slice, int limit, See see) {
+    u32 keys[SLICE], found = 0;
 #pragma unroll
-    for (int k = 0; k < SLICE; ++k) found |= u32((estimate_of(slice, k) <= limit) & is_known(state, goal, slice, k)) << k;
-    return found;
+    for (int k = 0; k < SLICE; ++k) keys[k] = estimate_of(slice, k) * SLICE + k;
+    for (u32 from = 0;;) {
+        u32 ahead = UNREACHABLE * SLICE - from;
+#pragma unroll
+        for (int k = 0; k < SLICE; ++k) ahead = lesser(ahead, keys[k] - from);  // A key that was passed wraps around.
+        const int estimate = (from + ahead) / SLICE, k = (from + ahead) % SLICE;
+        const bool known = (estimate <= limit) & is_known(state, goal, slice, k);
+        see(estimate, known, k);
+        found |= known << k, from += ahead + 1;
+        if (estimate > limit) return found;
+    }
+}
+
+DEVICE u32 known_within(const State& state, const Goal& goal, const Slice& slice, int limit) {
+    return known_within(state, goal, slice, limit, [](int, bool, int) {});
 }

@@ -4,36 +4,39 @@
 #include "totals.cuh"
 
 // Lane 0 takes the tallies so far as its share.
-DEVICE State resume(WarpState& at) {
-    State state = {at, at.draw, at.t, at.dropped_weight, u32(at.stamp), u32(at.fills)};
-    state.last_t = at.last_t;
-    if (lane() == 0) state.digest = at.digest, state.seats_left = at.seats_left, state.flights_left = at.flights_left;
-    return state;
+DEVICE State resume(WarpState& at, Own& own) {
+    own = {at.draw, at.t, at.dropped_weight};
+    if (lane() == 0) own.digest = at.digest, own.last_t = at.last_t;
+    if (lane() == 0) own.seats_left = int(at.seats_left), own.flights_left = int(at.flights_left);
+    return {at, own, u32(at.stamp), u32(at.fills)};
 }
 
 DEVICE void pause(const State& state, WarpState& at) {
-    const u64 digest = warp_sum(state.digest), last_t = ~warp_min64(~u64(state.last_t));
-    const int seats_left = warp_count(state.seats_left), flights_left = warp_count(state.flights_left);
+    const u64 digest = warp_sum(state.own.digest), last_t = ~warp_min64(~u64(state.own.last_t));
+    const int seats_left = warp_count(state.own.seats_left), flights_left = warp_count(state.own.flights_left);
     if (lane() != 0) return;
     at = state.at;
-    at.draw = state.draw, at.t = state.t, at.dropped_weight = state.dropped_weight;
-    at.stamp = state.stamp, at.fills = state.fills, at.log_used = state.log_used;
+    at.draw = state.own.draw, at.t = state.own.t, at.dropped_weight = state.own.dropped_weight;
+    at.stamp = state.stamp, at.fills = state.fills, at.log_used = state.own.log_used;
     at.digest = digest, at.last_t = last_t, at.seats_left = seats_left, at.flights_left = flights_left;
 }
 
-// The second bound is the blocks for each multiprocessor, which leaves the compiler enough registers not to spill.
-extern "C" __global__ void __launch_bounds__(32, 8) advance(WarpState* headers, i64 cycles) {
+// The most blocks for each multiprocessor that leave the compiler enough registers not to spill.
+constexpr int BLOCKS = __CUDA_ARCH__ < 1000 ? 12 : 8;
+
+extern "C" __global__ void __launch_bounds__(32, BLOCKS) advance(WarpState* headers, i64 cycles) {
     __shared__ Tables tables;
     __shared__ WarpState header;
+    __shared__ Own own[32];
     if (lane() == 0) {
         headers[blockIdx.x].log_used = 0;  // The host has read the log, but perhaps not yet the outcome.
         header = headers[blockIdx.x];
-        if (header.status <= RUNNING) tables = Global<const Tables>{u64(header.tables)}[0];
+        if (header.status <= RUNNING) tables = *global(reinterpret_cast<const Tables*>(header.tables));
     }
     __syncwarp();
     if (header.status > RUNNING) return;
 
-    State state = resume(header);
+    State state = resume(header, own[lane()]);
     const Deadline deadline = {clock64() + cycles};
     do {
         if (header.status == NEW) {
@@ -47,7 +50,7 @@ extern "C" __global__ void __launch_bounds__(32, 8) advance(WarpState* headers, 
         } else {
             serve_batch(tables, state, deadline);
         }
-        if (header.log_size && header.log_size < state.log_used + 32 * (tables.longest_chain + 1)) break;
+        if (header.log_size && header.log_size < state.own.log_used + 32 * (tables.longest_chain + 1)) break;
     } while (header.status <= RUNNING && !deadline.passed());
     pause(state, headers[blockIdx.x]);
 }

@@ -35,18 +35,11 @@ DEVICE Favourite scan(const Tables& tables, const State& state, const Goal& goal
     }
     for (int at = own_slice(around, around.begin); at < around.end; at += 32) {
         const Slice slice = slice_of(tables, state, goal, around, at);
-        const u32 found = known_within(state, goal, slice, limit);
-        int least[2] = {UNREACHABLE * SLICE, UNREACHABLE * SLICE};  // of the others and of those found, each with its k
-#pragma unroll
-        for (int k = 0; k < SLICE; ++k) {
-            if (found >> k & 1) least[1] = lesser(least[1], estimate_of(slice, k) * SLICE + k);
-            else least[0] = lesser(least[0], estimate_of(slice, k) * SLICE + k);
-        }
-        offer(u32(least[0]) / SLICE, false, SLICE * at + u32(least[0]) % SLICE - before);
-        if (!found) continue;
-        offer(u32(least[1]) / SLICE, true, SLICE * at + u32(least[1]) % SLICE - before);
-        if (!known.flights) known.first = at, known.flights = found;
-        known.last = at;
+        const u32 found = known_within(state, goal, slice, limit, [&](int estimate, bool is_known, int k) {
+            offer(estimate, is_known, SLICE * at + k - before);
+        });
+        if (found && !known.flights) known.first = at, known.flights = found;
+        if (found) known.last = at;
     }
     const u32 key = warp_min(my_key);
     u32 position = key & FAR;

@@ -5,7 +5,7 @@
 constexpr u32 USES_IN_WORD = 32 / USE_BITS, MOST_USE = (1 << USE_BITS) - 1;
 
 DEVICE void record_curves(const Tables& tables, const State& state, i64 t) {
-    const int seats = warp_count(state.seats_left), flights = warp_count(state.flights_left);
+    const int seats = warp_count(state.own.seats_left), flights = warp_count(state.own.flights_left);
     __syncwarp();  // Lanes have added to the totals.
     i64 at = state.at.grid_at;
     for (; at < GRID_POINTS && tables.t_grid[at] < t; ++at) {
@@ -82,10 +82,10 @@ DEVICE u64 stir(u64 hashed, u64 value) {
 
 DEVICE void log_bookings(State& state, int number, const int* path, int count, i64 t) {
     const int size = count ? 1 + count : 0, end = running_sum(size);
-    i64* entry = state.at.log + state.log_used + (end - size);
+    i64* entry = state.at.log + state.own.log_used + (end - size);
     if (count) entry[0] = -t;
     for (int at = 0; at < count; ++at) entry[1 + at] = path[at] | i64(at ? 0 : number) << CLASS_SHIFT;
-    state.log_used += __shfl_sync(ALL, end, 31);
+    state.own.log_used += __shfl_sync(ALL, end, 31);
 }
 
 // The bookings of a batch, all at once. This lane's agent has booked `count` flights, which may be none.
@@ -94,9 +94,9 @@ DEVICE void tally_batch(const Tables& tables, State& state, int index, const int
     if (count) {
         u64 hashed = stir(0, t);
         for (int at = 0; at < count; ++at) hashed = stir(hashed, path[at]);
-        state.digest += stir(hashed, 0);
-        state.seats_left -= count;
-        state.last_t = t;
+        state.own.digest += stir(hashed, 0);
+        state.own.seats_left -= count;
+        state.own.last_t = t;
         add_to(state.at.totals[number].served, 1);
         atomicAdd(&state.at.requests[index].passengers, 1u);
         if (count > 1 || tables.itemized) tally_booking(tables, state, index, path, count);

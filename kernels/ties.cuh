@@ -12,7 +12,7 @@ DEVICE int choose(const Tables& tables, const State& state, const Goal& goal, La
     double rank = 0.0;
     bool ranked = false, scanned = false;
     do {
-        if (!ranked && label.ways > 1.0) rank = floor(tie_unit(state, state.draw + turn, count) * label.ways);
+        if (!ranked && label.ways > 1.0) rank = floor(tie_unit(state, state.own.draw + turn, count) * label.ways);
         else if (!ranked) rank = 0.0;
         ranked |= label.ways <= RANKED_TIES;
         int tied = label.first_tie;
@@ -43,9 +43,12 @@ DEVICE void forget_all(const Tables& tables, const State& state) {
     __syncwarp();
 }
 
-// The words that a list of the ties takes in the pool, or 0 if they are too many.
-DEVICE int room_for(const State& state, Label root) {
-    if (root.depth > 32 || root.ways * root.depth > state.at.longest_list) return 0;
+// The words that a list of the ties takes in the pool, or 0 if they are too many. Listing takes a step for each tie, so
+// a long list pays only for a request that is drawn often, as the passengers that it has `served` show.
+DEVICE int room_for(const State& state, Label root, u32 served) {
+    constexpr int FOR_ANY = 8, FOR_EACH_SERVED = 4;
+    const i64 longest = lesser(state.at.longest_list, FOR_ANY + FOR_EACH_SERVED * i64(served));
+    if (root.depth > 32 || root.ways * root.depth > longest) return 0;
     const int size = int(root.ways) * root.depth;
     return size + (size > LONG_LIST);
 }

@@ -8,18 +8,21 @@
 
 constexpr u32 ALL = 0xFFFFFFFFu;
 
-// The header of a realization lies in shared memory. Its scalars that change often are kept here during a launch.
-struct State {
-    WarpState& at;
-    // These are equal in all lanes.
-    i64 draw, t, dropped_weight;
-    u32 stamp, fills;
+// What each lane keeps in place of the header's scalars during a launch.
+struct Own {
+    i64 draw, t, dropped_weight;  // These four are equal in all lanes.
     int log_used;
-    int visits;  // to places, since the last look at the clock
-    // Of these tallies, each lane has its share.
-    u64 digest;
+    u64 digest;  // Of these tallies, each lane has its share.
     i64 last_t;
     int seats_left, flights_left;
+};
+
+// The header and `own` lie in shared memory, which leaves the registers to the searches.
+struct State {
+    WarpState& at;
+    Own& own;
+    u32 stamp, fills;
+    int visits;  // to places, since the last look at the clock
 };
 
 DEVICE int lane() { return threadIdx.x; }
@@ -88,12 +91,13 @@ DEVICE void publish(T& scalar, Value value) {
 
 template <class T>
 DEVICE void fill(Global<T> array, i64 count, T value, i64 first = 0) {
+#pragma unroll 1
     for (i64 index = lane(); index < count; index += 32) array[first + index] = value;
 }
 
 // A slice is SLICE numbers of 16 bits, which a lane loads at once.
-DEVICE uint4 load(const u16* numbers) { return *reinterpret_cast<const uint4*>(numbers); }
-DEVICE void store(u16* numbers, uint4 slice) { *reinterpret_cast<uint4*>(numbers) = slice; }
+DEVICE uint4 load(const u16* numbers) { return *global(reinterpret_cast<const uint4*>(numbers)); }
+DEVICE void store(u16* numbers, uint4 slice) { *global(reinterpret_cast<uint4*>(numbers)) = slice; }
 DEVICE uint4 splat(u32 number) {
     return make_uint4(number * 0x10001u, number * 0x10001u, number * 0x10001u, number * 0x10001u);
 }

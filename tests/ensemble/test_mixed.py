@@ -117,9 +117,9 @@ def test_without_the_cpu_a_failing_device_stops_the_run_which_then_resumes(mixed
 @pytest.mark.parametrize("backend", ["cpu+cuda", "cuda"])
 def test_a_device_that_goes_wrong_later_is_caught_and_leaves_nothing(mixed, day, alone, tmp_path, backend):
     """It is right in the first 15 realizations, which are saved before its 16th job is audited."""
-    fault = "state.digest += stir(hashed, 0);"
+    fault = "state.own.digest += stir(hashed, 0);"
     assert fault in kernel_source()
-    source = kernel_source().replace(fault, fault + "state.digest += state.at.realization >= 15;")
+    source = kernel_source().replace(fault, fault + "state.own.digest += state.at.realization >= 15;")
     output, larger = tmp_path / "mixed.h5", STUDY | {"realizations": 20}
     gpumcp.run(day, backend="cpu", output=output, **STUDY | {"realizations": 1})
     options = larger | {"backend": backend, "checkpoint": 0, "resume": True}

@@ -150,9 +150,9 @@ def test_a_sum_is_delivered_before_a_count_could_overflow():
 
 
 def test_the_trial_catches_a_device_that_is_wrong_only_after_a_pause():
-    resumed = "if (lane() == 0) state.digest = at.digest"
+    resumed = "own.digest = at.digest, "
     assert resumed in kernel_source()
-    source = kernel_source().replace(resumed, "state.digest = at.digest; " + resumed)
+    source = kernel_source().replace(resumed, "")
     jobs = jobs_of(random_day(2), 1)
     assert_same(outcomes(kernels([Emulator(flags=["-O0"], source=source)]), jobs), outcomes(CpuEngine(), jobs))
     with pytest.raises(GpumcpError, match="disagree on a small case"):

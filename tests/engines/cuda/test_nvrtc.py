@@ -37,6 +37,7 @@ def test_compiles_without_spills(require, launched, architecture):
     compiled = kernel_resources.compile_for(architecture)
     assert "warning #" not in compiled.log
     assert compiled.figure("bytes spill") == compiled.figure("bytes stack frame") == 0
+    assert compiled.accesses(None) < compiled.accesses("global") / 100
     assert "fma.rn.f64" not in compiled.ptx
     for entry in ENTRIES:
         parameters = re.search(rf"\.entry {entry}\((.*?)\)", compiled.ptx, re.DOTALL)[1]
