@@ -68,10 +68,12 @@ DEVICE bool find_itinerary(const Tables& tables, State& state, const Agent& agen
 
 // It may stop after any agent: the next batch draws the rest again.
 DEVICE void serve_batch(const Tables& tables, State& state, Deadline deadline) {
-    constexpr int AGAIN = -1, LATE = -2, VISITS = 256;
+    constexpr int SEARCH = 0, AGAIN = 1, LATE = 2, NEEDS = 4;  // what an agent needs who cannot be booked yet
+    constexpr int VISITS = 256;
     __shared__ Agent agents[32];
     __shared__ Choice choices[32];
     agents[lane()] = draw_batch(state);
+    __syncwarp();
     const Agent& agent = agents[lane()];
     const bool late = agent.t > lesser(tables.t_grid[state.at.grid_at], state.at.last_agent);
     // The nonstop flights of different pairs differ, but another class may take any seat and so change a price.
@@ -79,7 +81,7 @@ DEVICE void serve_batch(const Tables& tables, State& state, Deadline deadline) {
     const u32 peers = __match_any_sync(ALL, agent.request);
     Choice& choice = choices[lane()];
     choice = {{own_path(tables, state), 0}, UNKNOWN, true, false, 0, 0, -1};
-    int turn = 0, booked = 0, need = 0;
+    int turn = 0, booked = 0, need = SEARCH;
     for (bool filled = true; turn < 32;) {
         const bool waiting = lane() >= turn, leads = (peers & ~lanes_below(turn) & lanes_below(lane())) == 0;
         if (filled && state.at.pool_size) {
@@ -90,7 +92,9 @@ DEVICE void serve_batch(const Tables& tables, State& state, Deadline deadline) {
         if (waiting && choice.outdated && (ripe || choice.form != NONSTOPS)) renew(tables, state, agent, ripe, choice);
         choice.overtaken = false;
         const bool live = waiting && choice.form != DROPPED, held = choice.outdated || (one_by_one && lane() != turn);
-        const int stuck = lowest_bit(__ballot_sync(ALL, live && (late || held || !choice.itinerary.width)));
+        const bool stops = live && (late || held || !choice.itinerary.width);
+        const int first = warp_min(stops ? NEEDS * lane() + (late ? LATE : held ? AGAIN : SEARCH) : NEEDS * 32);
+        const int stuck = first / NEEDS;
         filled = false;
         if (stuck > turn) {
             const u32 fills = state.fills;
@@ -101,14 +105,14 @@ DEVICE void serve_batch(const Tables& tables, State& state, Deadline deadline) {
             choice.outdated |= filled;
             if (filled || turn == 32) continue;
         }
-        need = __shfl_sync(ALL, late ? LATE : held ? AGAIN : agent.request, turn);
+        need = first % NEEDS;
         if (need == LATE) break;
         if (need == AGAIN) continue;
         if (turn && state.visits > VISITS) {
             state.visits = 0;
             if (deadline.passed()) break;
         }
-        if (find_itinerary(tables, state, agent, need, turn, choice)) continue;
+        if (find_itinerary(tables, state, agent, agents[turn].request, turn, choice)) continue;
         ++turn;
         if (epoch_is_over(state)) break;
     }

@@ -108,8 +108,8 @@ DEVICE Label join_ties(const Tables& tables, const State& state, const Goal& goa
                          (lane() == owner_of(first) && !(tied && mine.first_tie == favourite));
     u32 ways = warp_count(objects ? MANY : tied ? my_ways : 0);
     if (ways >= MANY) {
-        label.cost = warp_min64(mine.cost), tied = mine.cost == label.cost;
-        label.depth = warp_max(tied ? mine.depth : 0);
+        const u64 best = warp_min64(u64(mine.cost) << DEPTH_BITS | (DEEPEST - mine.depth));
+        label.cost = best >> DEPTH_BITS, label.depth = DEEPEST - int(best & DEEPEST), tied = mine.cost == label.cost;
         label.first_tie = move(goal, around, int(warp_min(tied ? mine.first_tie - ABOARD : ALL)) + ABOARD).place;
         ways = warp_count(tied ? my_ways : 0);
     }

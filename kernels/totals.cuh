@@ -2,8 +2,8 @@
 #pragma once
 #include "tallies.cuh"
 
-// Adds the counts of `count_use` to `total`, which has the CPU's form. Where two counts share a word there, the host sums
-// so few realizations that neither can overflow in the end; what one borrows from the other meanwhile is paid back.
+// Adds the counts of `count_use` to `total`. Where two counts share a word there, the host sums so few realizations
+// that neither can overflow in the end; what one borrows from the other meanwhile is paid back.
 extern "C" __global__ void add_use(u32* total, i64 narrow, const u32* use, i64 words, const i64* wraps) {
     const auto add = [&](i64 slot, u32 count) { atomicAdd(&total[slot >> narrow], count << 16 * (slot & narrow)); };
     const i64 first = 32 * i64(blockIdx.x) + lane(), threads = 32 * i64(gridDim.x);

@@ -53,8 +53,6 @@ DEVICE u32 warp_min(u32 value) {
 #endif
 }
 
-DEVICE u32 warp_max(u32 value) { return ~warp_min(~value); }
-
 DEVICE u32 warp_count(u32 value) {
 #if __CUDA_ARCH__ >= 800
     return __reduce_add_sync(ALL, value);

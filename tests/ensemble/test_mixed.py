@@ -134,8 +134,18 @@ def test_a_device_that_goes_wrong_later_is_caught_and_leaves_nothing(mixed, day,
 
 def test_a_wrong_sum_of_connections_is_caught(mixed):
     class Forgetful(Card):
+        """It adds only the first realization to each sum. An audited one has a sum to itself, and so passes."""
+
+        cleared = None
+
+        def write(self, address, data):
+            self.cleared = address
+            super().write(address, data)
+
         def launch(self, entry, blocks, arguments):
-            super().launch(entry, blocks, arguments if entry == "advance" else (*arguments[:3], 0 * arguments[3]))
+            if entry == "advance" or self.cleared == arguments[0]:
+                super().launch(entry, blocks, arguments)
+            self.cleared = None
 
     with pytest.raises(gpumcp.GpumcpError, match="does not add up"):
         mixed([Forgetful("Forgetful", warps=8)], deliveries=1000)

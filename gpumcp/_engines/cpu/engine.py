@@ -2,7 +2,6 @@
 
 import logging
 import threading
-from dataclasses import replace
 from functools import partial
 
 from gpumcp._arrays import Array
@@ -68,7 +67,7 @@ class CpuEngine(Threaded):
             log.append(layout.block.array(memory, "log")[: state["log_used"]].copy())
             changes.add(layout.block.array(memory, "changes")[: state["change_count"]])
             post.report(ticket, float(progress(state)))
-        return replace(read_outcome(layout, ticket.job, memory, log, use=False), use=changes.use())
+        return read_outcome(layout, ticket.job, memory, log, changes.use())
 
 
 @once_for_each_basis

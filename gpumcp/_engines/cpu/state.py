@@ -146,7 +146,7 @@ class CpuLayout(StateLayout):
     def __init__(
         self, tables: PackedTables, tuning: Tuning, *, logged: bool, light: bool = False, surveyed: int = 0
     ) -> None:
-        super().__init__(tables, tuning, logged=logged, light=light)
+        super().__init__(tables, tuning, logged=logged)
         size = tables.scalars
         places, depth = size["root"] + 1, size["longest_chain"] + 2
         fitting = tuning.label_bytes // (Label.dtype.itemsize * places) if size["has_onward"] else 1
@@ -163,7 +163,6 @@ class CpuLayout(StateLayout):
             "change_room": 0 if light else _CHANGE_ROOM,
         }
         self._lengths |= {
-            **dict.fromkeys(("use", "has_seat"), 0),  # Only the kernels have these.
             "spare": size["padded"],
             "changes": settings["change_room"] + BATCH * depth,
             "floors": 3 * settings["floor_count"] + BLOCK,

@@ -160,7 +160,7 @@ class Batch:
         alone = audited or ticket.job.itineraries
         if alone and bundle.finished:
             self._parcels.append(bundle.close())
-        memory = self._device.read(slot.address, layout.block.regions["use"].start)
+        memory = self._device.read(slot.address, layout.block.regions["log"].start)
         memory[:_HEADER] = header.view(np.uint8)
         taken = len(memory) + (0 if bundle.finished else layout.sum_bytes)
         bundle.add(Finished(ticket, memory, slot.log), slot.address)

@@ -5,18 +5,17 @@ device fails first, they are run again.
 """
 
 import time
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gpumcp._arrays import Array
-from gpumcp._engines.contract import Job, Mismatch
+from gpumcp._engines.contract import Job, Mismatch, Use
 from gpumcp._engines.cuda.device import Device
 from gpumcp._engines.cuda.state import WarpLayout
 from gpumcp._engines.cuda.waves import WARP
 from gpumcp._engines.job_queue import Post, Ticket
-from gpumcp._engines.layout.reading import read_outcome, read_use
+from gpumcp._engines.layout.reading import read_outcome
 
 MOST_BUNDLED = 64
 _LONGEST_WAIT_S = 2.0
@@ -40,12 +39,12 @@ class Parcel(NamedTuple):
     counts: bool  # False for one that only serves an audit
 
     def hand_over(self, post: Post) -> None:
-        use = read_use(self.layout, self.total.view(np.uint32))
-        outcomes = [
-            read_outcome(self.layout, each.ticket.job, each.memory, each.log, use=False) for each in self.finished
-        ]
+        counts = self.total.view(np.uint16 if self.layout.narrow else np.uint32)
+        slots = _nonzero(counts)
+        use = Use(slots, counts[slots].astype(np.int64))
+        own = use if self.alone else None
+        outcomes = [read_outcome(self.layout, each.ticket.job, each.memory, each.log, own) for each in self.finished]
         if self.alone:
-            outcomes = [replace(outcomes[0], use=use)]
             post.compare(self.finished[0].ticket, outcomes[0])
         changes = sum(int(outcome.class_legs.sum() - outcome.served[-1]) for outcome in outcomes)
         if use.passengers.sum() != changes and not outcomes[0].job.light:
@@ -54,8 +53,16 @@ class Parcel(NamedTuple):
             post.deliver([each.ticket for each in self.finished], outcomes, None if self.alone else use)
 
 
+def _nonzero(counts: Array) -> Array:
+    """np.flatnonzero, through booleans (several times quicker) and in pieces (no large temporary)."""
+    piece = 1 << 18
+    return np.concatenate(
+        [np.flatnonzero(counts[at : at + piece] != 0) + at for at in range(0, len(counts) + 1, piece)]
+    )
+
+
 class Bundle:
-    """`address` is that of the sum, which has the form of the CPU's `use`."""
+    """`address` is that of the sum, which has a count for each slot of a connection."""
 
     def __init__(self, device: Device, layout: WarpLayout, job: Job, address: int) -> None:
         self.address = address

@@ -64,7 +64,7 @@ class PackedTables:
         nothing = np.zeros(0, dtype=np.int32)
         alights_in = column[np.pad(basis.alights_in, (0, size - len(flights)), constant_values=-1)]
         by_seats = any(each.cost.per_seat for each in classes)
-        landings = _landings(alights_in, BLOCK * groups)
+        landings = _landings(alights_in, plan.group * groups)
         requests = _requests(basis, column, landings["landing_of"])
         schedule = _schedule(flights, start)
         arrays: dict[str, Array] = {
@@ -107,7 +107,6 @@ class PackedTables:
             "longest_chain": plan.longest_chain,
             "total_weight": int(basis.weights.sum()),
             "first_words": len(arrays["first_ties"]),
-            "narrow": int(flights.seats.max() <= 0xFFFF),
             "by_seats": by_seats,
             "itemized": demand.fare_cents is not None or len(classes) > 1,
             **{f"has_{name}": len(arrays[name]) > 0 for name in ("fares", "onward", "max_cost")},

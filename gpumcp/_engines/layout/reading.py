@@ -11,8 +11,8 @@ from gpumcp._engines.contract import Itineraries, Job, Outcome, Use, reachable_f
 from gpumcp._engines.layout.state import CLASS_SHIFT, NEW, StateLayout
 
 
-def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Array], *, use: bool = True) -> Outcome:
-    """From a state that has stopped. Its bytes are needed up to the end of `use`, or up to its start if left out."""
+def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Array], use: Use | None) -> Outcome:
+    """From a state that has stopped. Its bytes are needed up to the start of `log`."""
     state = layout.block.scalars(memory)
     if state["t"] > state["last_agent"] and not job.problem.horizon:
         raise rules.t_overflow()
@@ -47,17 +47,11 @@ def read_outcome(layout: StateLayout, job: Job, memory: Array, log: Sequence[Arr
         revenue_cents=counts("revenue"),
         pair_passengers=sum(by_class[1:], by_class[0].astype(np.int64)),
         flight_passengers=passengers,
-        use=read_use(layout, layout.block.array(memory, "use")) if use else None,
+        use=use,
         itineraries=itineraries,
         booking_classes=classes if len(totals) > 1 else None,
         **reachable_fields(job.problem, layout.block.array(memory, "reachable") != 0),
     )
-
-
-def read_use(layout: StateLayout, words: Array) -> Use:
-    counts = words.view(np.uint16 if layout.narrow else np.uint32)
-    slots = _nonzero(counts)
-    return Use(slots, counts[slots].astype(np.int64))
 
 
 def progress(states: Any) -> Any:
@@ -65,14 +59,6 @@ def progress(states: Any) -> Any:
     taken = 1 - states["seats_left"] / np.maximum(states["first_seats"], 1)
     by_seats = 2 * taken / (1 + taken)  # The first seats take the longest to fill.
     return np.clip(states["t"] / np.maximum(states["last_agent"], 1), by_seats, 1) * (states["status"] != NEW)
-
-
-def _nonzero(counts: Array) -> Array:
-    """np.flatnonzero, through booleans (several times quicker) and in pieces (no large temporary)."""
-    piece = 1 << 18
-    return np.concatenate(
-        [np.flatnonzero(counts[at : at + piece] != 0) + at for at in range(0, len(counts) + 1, piece)]
-    )
 
 
 def _bookings(log: Array) -> tuple[Itineraries, Array]:

@@ -36,7 +36,6 @@ class State(Struct):
     realization: I64
     last_agent: I64  # the horizon, or else the end of the grid of t
     first_seats: I64
-    use_words: I64  # 0 if the use of connections is not kept
     log_size: I64
     pool_size: I64
     longest_list: I64  # flights in one request's remembered itineraries
@@ -63,7 +62,7 @@ class State(Struct):
     flights_left: I64
     last_t: I64
     grid_at: I64
-    # The arrays from `curves` to `use` are the outcome. A GPU sums `use`, the largest, and does not copy it.
+    # The arrays before `log` are the outcome, which is copied from a GPU in one piece.
     curves: Pointer[I64]  # for each point of the grid: seats left, flights left, and served in each class
     totals: Pointer[Totals]
     legs: Pointer[U32]
@@ -75,10 +74,8 @@ class State(Struct):
     reachable: Pointer[U8]  # for each request, at t = 0
     seats: Pointer[I32]
     requests: Pointer[Request]
-    use: Pointer[U32]
     log: Pointer[I64]  # for each booking: -t, then its flights
     unaccounted: Pointer[I32]  # each flight's seats at the start, less the passengers who were tallied one by one
-    has_seat: Pointer[U8]  # 0 if not; small enough for the first-level cache
     enough: Pointer[U16]  # under seats: with this many free, a request's nonstop is its choice; 0 if not known
     price: Pointer[I64]  # [stack, way of boarding, flight]
     step: Pointer[U16]  # [stack, scale or way of boarding, flight]
@@ -108,18 +105,15 @@ class Tuning:
 class StateLayout:
     struct: type[State] = State
 
-    def __init__(self, tables: PackedTables, tuning: Tuning, *, logged: bool, light: bool = False) -> None:
+    def __init__(self, tables: PackedTables, tuning: Tuning, *, logged: bool) -> None:
         size, stacks = tables.scalars, tables.stacks.rows
-        self.narrow = size["narrow"]
         depth = size["longest_chain"] + 2
         longest_list = min(tuning.longest_list * (_LIST_OF_TRAINS if size["has_onward"] else 1), 0xFFFF)
         pool_size = tuning.pool_per_flight * size["flights"] * (_POOL_OF_TRAINS if size["has_onward"] else 1)
         pool_size = min(max(pool_size * np.count_nonzero(stacks["per_seat"] == 0), longest_list + 1), _LARGEST_POOL)
         log_size = max(1 << 17, 4 * BATCH * depth) if logged else 0
-        use_words = 0 if light else tables.slots >> self.narrow
         fresh_rows = size["row_count"] * (2 if stacks["drop"].any() else 1)
         self._settings = {
-            "use_words": use_words,
             "log_size": log_size,
             "pool_size": 0 if stacks["per_seat"].all() else pool_size,
             "longest_list": longest_list,
@@ -135,7 +129,6 @@ class StateLayout:
             "duration": _bins.DURATION_BINS,
             "carrier_pairs": size["carriers"] ** 2,
             "revenue": size["carriers"],
-            "use": use_words,
             "log": log_size,
             "enough": size["request_count"] * size["by_seats"],
             **tables.stacks.lengths,
@@ -143,7 +136,7 @@ class StateLayout:
             "path": depth,
             "pool": self._settings["pool_size"],
             "guide": max(2, 1 << (size["request_count"] - 1).bit_length()),
-            **dict.fromkeys(("seats", "has_seat", "unaccounted"), size["padded"]),
+            **dict.fromkeys(("seats", "unaccounted"), size["padded"]),
             **dict.fromkeys(("reachable", "requests", "members", "cumulative"), size["request_count"]),
         }
 

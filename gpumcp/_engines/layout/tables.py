@@ -135,7 +135,6 @@ class Tables(Struct):
     debt_count: I64
     longest_chain: I64
     total_weight: I64
-    narrow: I64  # 1 when two counts of connection use share a word, else 0
     by_seats: I64  # whether any class has the seats cost
     itemized: I64  # whether nonstop bookings must be tallied one by one, for their fares or their classes
     first_words: I64  # the length of `first_ties`

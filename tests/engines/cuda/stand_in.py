@@ -40,10 +40,14 @@ def held_to(real, stand_in):
 
 
 def install(driver, cards):
-    """A card has `major`, and may have `malloc_status`, `fails_at` (the number of a launch) and `awaited`."""
+    """A card has `major`, and may have `malloc_status`, `fails_at` (the number of a launch) and `awaited`.
+
+    Cards that have `together` wait for each other at their first launch, so that none ends the run alone.
+    """
     from cupy_backends.cuda.api import runtime
 
     here = threading.local()
+    meeting = threading.Barrier(max(1, sum("together" in card for card in cards)), timeout=200)
     emulators = [Emulator() for _ in cards]
     for card, emulator in zip(cards, emulators, strict=True):
         card.update(touched=False, launches=0, threads=set())
@@ -76,6 +80,8 @@ def install(driver, cards):
         card, kinds = cards[device], ARGUMENTS[name.decode()]
         card["launches"] += 1
         card["threads"].add(threading.current_thread().name)
+        if card["launches"] == 1 and "together" in card:
+            meeting.wait()
         if threads != 32:
             return 1
         if card["launches"] == card.get("fails_at"):  # As on a GPU, the launch itself succeeds.

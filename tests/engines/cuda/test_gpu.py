@@ -45,7 +45,7 @@ def run_on(require, tmp_path_factory):
 
 
 def test_two_gpus_run_from_worker_threads(run_on):
-    status, notes, cards = run_on([GOOD, GOOD], "--backend", "cuda")
+    status, notes, cards = run_on([GOOD | {"together": True}] * 2, "--backend", "cuda")
     assert (status, [card["threads"] for card in cards]) == (0, [["gpumcp-worker"]] * 2), notes
 
 
