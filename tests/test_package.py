@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 import gpumcp
+from gpumcp._cli.abbreviations import spelt_out
 from gpumcp._engines.cuda.source import kernel_source
 
 ROOT = Path(__file__).parents[1]
@@ -63,6 +64,16 @@ def test_the_first_releases_names_and_arguments_remain(name, arguments):
 def test_the_first_releases_options_remain(cli, command, options):
     listed = re.findall(r"(?:^  |, )(--?[a-z-]+)", cli(command, "--help")[1], re.MULTILINE)
     assert set(options.split()) <= set(listed)
+    for flag in options.split():
+        for short in (flag[:end] for end in range(3, len(flag))):
+            if [each for each in [*options.split(), "--help"] if each.startswith(short)] == [flag]:
+                word = spelt_out([command, short])[1]
+                assert word == flag or {each for each in listed if each.startswith(word)} == {flag}, short
+
+
+def test_an_abbreviation_of_the_first_release_keeps_its_meaning(cli):
+    status, printed, _ = cli("run", "--max=360", "--se", "7", "--p")
+    assert (status, "max_layover = 360" in printed, "seed = 7" in printed) == (0, True, True)
 
 
 def test_help_loads_no_heavy_library():

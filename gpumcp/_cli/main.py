@@ -13,6 +13,7 @@ import threading
 from collections.abc import Sequence
 from importlib import import_module
 
+from gpumcp._cli.abbreviations import spelt_out
 from gpumcp._cli.stdout import CheckedOutput
 from gpumcp._errors import GpumcpError
 from gpumcp._spelling import naming_flags
@@ -41,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with naming_flags(), contextlib.redirect_stdout(CheckedOutput(sys.stdout)):
             try:
-                arguments = _parser().parse_args(argv)
+                arguments = _parser().parse_args(spelt_out(sys.argv[1:] if argv is None else argv))
                 return arguments.execute(arguments) or 0
             finally:
                 sys.stdout.flush()
