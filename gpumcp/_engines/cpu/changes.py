@@ -9,26 +9,30 @@ import numpy as np
 from gpumcp._arrays import Array
 from gpumcp._engines.contract import Use
 
-_MOST_WAITING = 1 << 22
+_MOST_WAITING = 1 << 23
 
 
 class Changes:
     def __init__(self, slots: int) -> None:
-        self._kind = np.uint32 if slots < 1 << 32 else np.int64  # Narrow numbers are sorted more quickly.
-        self._waiting: list[Array] = []
-        self._use = Use(np.zeros(0, np.int64), np.zeros(0, np.int64))
+        kind = np.uint32 if slots < 1 << 32 else np.int64  # Narrow numbers are sorted more quickly.
+        self._slots, self._passengers = np.zeros(0, kind), np.zeros(0, np.int64)
+        self._waiting = [self._slots]
 
     def add(self, slots: Array) -> None:
         if sum(map(len, self._waiting)) > _MOST_WAITING:
-            self._use, self._waiting = self.use(), []
-        self._waiting.append(slots.astype(self._kind))
+            self._count()
+        self._waiting.append(slots.astype(self._slots.dtype))
 
     def use(self) -> Use:
+        self._count()
+        return Use(self._slots.astype(np.int64), self._passengers)
+
+    def _count(self) -> None:
         slots, passengers = np.unique(np.concatenate(self._waiting), return_counts=True)
-        if not len(self._use.slots):
-            return Use(slots.astype(np.int64), passengers)
-        both = np.union1d(self._use.slots, slots)
-        sums = np.zeros(len(both), np.int64)
-        sums[np.searchsorted(both, slots)] = passengers
-        sums[np.searchsorted(both, self._use.slots)] += self._use.passengers
-        return Use(both, sums)
+        if len(self._slots):
+            at = np.searchsorted(self._slots, slots)
+            new = self._slots.take(at, mode="clip") != slots
+            self._passengers[at[~new]] += passengers[~new]
+            slots = np.insert(self._slots, at[new], slots[new])
+            passengers = np.insert(self._passengers, at[new], passengers[new])
+        self._slots, self._passengers, self._waiting = slots, passengers, [slots[:0]]

@@ -71,6 +71,8 @@ def _show_only_entries(module: Any, symbols: dict[str, str]) -> None:
 
 
 def _optimize(module: Any, machine: Any) -> None:
+    for option in ("-unroll-runtime=false", "-unroll-allow-partial=false"):
+        llvm.set_option("gpumcp", option)  # The engine's loops are short, and unrolling them only adds branches.
     options = llvm.create_pipeline_tuning_options(speed_level=3)
     options.slp_vectorization = False
     builder = llvm.create_pass_builder(machine, options)
