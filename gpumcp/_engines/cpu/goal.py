@@ -107,7 +107,7 @@ def aim(tables: Tables, state: CpuState, index: int, scale: int) -> None:
     goal.bound = bounds_to(tables, state, stack, scale, signed(request.destination))
     goal.floors = advanced(state.floors, first_bound(tables, stack, scale, signed(request.destination)) // BLOCK)
     goal.first_floors = advanced(goal.floors, state.floor_count if stack.first else 0)
-    goal.changing_floors = advanced(goal.floors, 2 * state.floor_count)
+    goal.changing_floors = advanced(goal.floors, state.floor_count)
     goal.landing_step = advanced(state.landing_step, stack.step_at + scale * tables.row_count)
     goal.landings_before = advanced(tables.landings_before, request.destination * (tables.padded // BLOCK + 1))
     goal.max_cost = tables.max_cost[index] if tables.has_max_cost else NO_COST

@@ -10,7 +10,7 @@ from gpumcp._engines.cpu.seats import bound_connections, choose_found, choose_no
 from gpumcp._engines.cpu.state import AHEAD, LEGS, CpuState
 from gpumcp._engines.cpu.tallies import record_curves, tally_batch, tally_nonstops
 from gpumcp._engines.cpu.tie_graph import choose_from_graph, recount, remember_graph
-from gpumcp._engines.cpu.ties import check_list, choose, remember, remember_found
+from gpumcp._engines.cpu.ties import check_list, choose, remember
 from gpumcp._engines.layout.state import BATCH, FINISHED, NEW, RUNNING
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import (
@@ -120,9 +120,7 @@ def begin(tables: Tables, state: CpuState) -> None:
 def remember_ties(tables: Tables, state: CpuState, request: Request) -> None:
     """Those of the last search, in whichever form can hold them."""
     stack, request.form = tables.stacks[state.goal[0].stack], UNKNOWN
-    if state.goal[0].ties > 0:
-        remember_found(tables, state, request)
-    elif not remember(tables, state, request) and stack.graphs:
+    if not remember(tables, state, request) and stack.graphs:
         remember_graph(tables, state, request)
 
 

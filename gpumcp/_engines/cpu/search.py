@@ -1,6 +1,6 @@
 """Finds the cheapest itineraries of one request, depth first, visiting only places whose bound fits a limit.
 
-Each round of a search has a higher limit. It is a short search if that is enough, and otherwise labels places.
+Each round of a search has a higher limit. It labels places, unless the cost is seats and a short search is enough.
 
 Costs only rise, so a bound stays valid for good. A place that fails its limit has its bound raised, and the work is
 charged to its destination's group, which is refreshed when that has cost about as much as a refresh. A search that
@@ -29,12 +29,11 @@ from gpumcp._engines.cpu.goal import (
 )
 from gpumcp._engines.cpu.refresh import bound_by_landings, refresh
 from gpumcp._engines.cpu.short_search import GAVE_UP, search_short
-from gpumcp._engines.cpu.state import FIRST_LABEL, LEGS, ORIGIN, CpuState, Goal
+from gpumcp._engines.cpu.state import FIRST_LABEL, ORIGIN, CpuState, Goal
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import (
     ANY,
     BOUND_CAP,
-    GRAPH,
     GROUP,
     NO_COST,
     SEATS_SLACK_SHIFT,
@@ -184,7 +183,8 @@ def search_scale(tables: Tables, state: CpuState, goal: Goal) -> int:
     """Try growing limits, up to the budget. Any scale but the coarsest ends where its steps may be capped."""
     stack, scale, group = tables.stacks[goal.stack], signed(goal.scale), goal.destination // GROUP
     debt, refresh_debt = debt_of(tables, state, stack, scale, group), state.refresh_debt * stack.layers
-    rough, short = not tables.has_onward, goal.most_ties > 0
+    rough = not tables.has_onward
+    short = may_be_short = rough and stack.per_seat != 0
     patience = min(debt[0] + (state.rough_debt if rough else state.search_debt) * stack.layers, refresh_debt)
     limit, rounds, highest = -1, 0, limit_of(goal.max_cost, goal.shift)
     while True:
@@ -195,7 +195,7 @@ def search_scale(tables: Tables, state: CpuState, goal: Goal) -> int:
             else:
                 refresh(tables, state, stack, scale, group)
                 patience = NO_COST
-            limit, rounds, rough, short = -1, 0, False, goal.most_ties > 0
+            limit, rounds, rough, short = -1, 0, False, may_be_short
         if limit == highest:
             return DEAD
         estimate = root_estimate(tables, goal)
@@ -248,8 +248,6 @@ def search(tables: Tables, state: CpuState, index: int) -> bool:
     number = signed(tables.classes[class_of(tables, index)].stack)
     take_labels(tables, state, number, signed(state.requests[index].destination))
     scale, result = signed(tables.stacks[number].scales), TOO_FINE
-    most_ties = min(state.longest_list // LEGS, state.graph_ties if tables.stacks[number].graphs else NO_COST)
-    state.goal[0].most_ties = 0 if tables.has_onward or state.requests[index].form == GRAPH else most_ties
     while result == TOO_FINE:
         scale -= 1
         aim(tables, state, index, scale)

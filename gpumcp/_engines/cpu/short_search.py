@@ -1,9 +1,11 @@
-"""One round of a search among the itineraries of at most LEGS flights, on a day without trips. Nearly all are such.
+"""Under seats: one round of a search among the itineraries of at most LEGS flights. Nearly all are such.
 
 Nested loops list the ties as they go, so there are no labels to write and to follow. Most visits to a place do not even
 read its successors' bounds, which are seldom in the cache: the floors show that no further change fits the limit, and
 the few flights to the destination are found among its landings. A round that meets a longer itinerary, too many ties or
 too much work gives up, and is done again with labels.
+
+It cannot follow trips. Under the other costs searches are rarer, and it was measured to gain nothing.
 """
 
 from collections.abc import Callable
@@ -12,7 +14,6 @@ from typing import NamedTuple
 from gpumcp._engines.cpu.goal import (
     arrives,
     dearest,
-    finish_cost,
     least_estimate,
     limit_of,
     scan_block,
@@ -63,13 +64,14 @@ _Visit = Callable[[Tables, CpuState, Goal, int, Way, Best], Best]
 
 
 @inlined
-def noted(tables: Tables, state: CpuState, goal: Goal, legs: int, way: Way, last: int, cost: int, best: Best) -> Best:
+def noted(tables: Tables, state: CpuState, legs: int, way: Way, last: int, cost: int, best: Best) -> Best:
     ties = select(cost < best.cost, 0, best.ties)
     found = advanced(state.found, LEGS * ties)
     found[0], found[1], found[2] = way.first, way.second, tables.flights
     found[legs] = last
     ties += cost <= best.cost
-    return Best(select(ties <= goal.most_ties, min(cost, best.cost), GAVE_UP), min(ties, goal.most_ties))
+    fit = LEGS * ties <= state.longest_list
+    return Best(select(fit, min(cost, best.cost), GAVE_UP), select(fit, ties, 0))
 
 
 @inlined
@@ -91,11 +93,9 @@ def _scanning(legs: int, visit: _Visit) -> _Visit:
                 hits &= around.words[block]
                 while hits:
                     flight, hits = BLOCK * block + lowest_bit(hits), hits & hits - 1
-                    spent = way.spent + goal.price[around.boarded + flight]
+                    spent = way.spent + goal.price[flight]
                     if arrives(tables, goal, flight):
-                        best = noted(
-                            tables, state, goal, legs, way, flight, spent + finish_cost(tables, goal, flight), best
-                        )
+                        best = noted(tables, state, legs, way, flight, spent, best)
                     elif goal.bound[around.below + flight] <= limit_of(best.cost - spent, shift):
                         longer = Way(way.first, flight, spent) if legs else Way(flight, way.second, spent)
                         best = visit(tables, state, goal, around.below + flight, longer, best)
@@ -127,9 +127,9 @@ def _visiting(legs: int, scan: _Visit) -> _Visit:
                 landing, hits = low + lowest_bit(hits), hits & hits - 1
                 flight = signed(tables.landings[landing])
                 connects = signed(around.words[flight // BLOCK]) >> flight % BLOCK & 1 != 0
-                cost = select(connects, way.spent + goal.price[flight] + finish_cost(tables, goal, flight), NO_COST)
+                cost = select(connects, way.spent + goal.price[flight], NO_COST)
                 estimate = min(estimate, select(connects, goal.landing_step[landing], UNREACHABLE))
-                best = noted(tables, state, goal, legs, way, flight, cost, best)
+                best = noted(tables, state, legs, way, flight, cost, best)
             low += BLOCK
         goal.bound[place] = max(goal.bound[place], select(estimate == UNREACHABLE, estimate, min(estimate, BOUND_CAP)))
         goal.failures += (best.cost == before.cost) & (best.ties == before.ties)

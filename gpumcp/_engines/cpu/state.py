@@ -37,14 +37,13 @@ class Goal(Struct):
     bound: Pointer[U16]  # of each place: on the cost after it
     floors: Pointer[U16]  # of each block of places: the least step plus bound that it had when it was last scanned
     first_floors: Pointer[U16]  # the same with the steps of a first flight
-    changing_floors: Pointer[U16]  # the same without the flights that arrive
+    changing_floors: Pointer[U16]  # under seats: the same without the flights that arrive
     landing_step: Pointer[U16]  # of each landing, with the cost after it
     landings_before: Pointer[I32]  # the destination's row of that table
     labels: Pointer[Label]  # this and the next are those of the search's set
     numbers: Pointer[U32]
     cost: I64  # of the cheapest itineraries, once they are found
     ties: I64  # how many are in `CpuState.found`; if not positive, the labels have them
-    most_ties: I64  # that a short search may list; 0 if none is to be tried
     failures: I64  # a short search's visits that found nothing
     far_visits: I64  # the visits to second flights that it has left
     label_set: I64
@@ -120,8 +119,8 @@ class CpuState(State):
     change_count: I64
     change_room: I64  # The engine returns to Python with more changes than this. 0 if they are not kept.
     changes: Pointer[I64]  # the slot of the connection, for each change of a passenger
-    floor_count: I64  # the length of each of the three parts of the next
-    floors: Pointer[U16]  # [kind as in `Goal`, then as `bound`, but by blocks]
+    floor_count: I64  # the length of each of the two parts of the next
+    floors: Pointer[U16]  # [plain, or else first or changing as in `Goal`; then as `bound`, but by blocks]
     goal: Pointer[Goal]
     label_sets: Pointer[LabelSet]
     queue: Pointer[I32]  # bookings still to tally: the request, the number of flights, then the flights
@@ -165,7 +164,7 @@ class CpuLayout(StateLayout):
         self._lengths |= {
             "spare": size["padded"],
             "changes": settings["change_room"] + BATCH * depth,
-            "floors": 3 * settings["floor_count"] + BLOCK,
+            "floors": 2 * settings["floor_count"] + BLOCK,
             "survey": surveyed,
             "pool": settings["pool_size"] + 1,
             "debt": size["debt_count"] * (BLOCK // GROUP),

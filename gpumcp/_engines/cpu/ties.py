@@ -15,7 +15,7 @@ from gpumcp._engines.cpu.goal import (
     onward_of,
     successors,
 )
-from gpumcp._engines.cpu.state import CHUNK, FULL_BIT, LEGS, CpuState, Goal
+from gpumcp._engines.cpu.state import CHUNK, FULL_BIT, CpuState, Goal
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import (
     GRAPH,
@@ -105,7 +105,12 @@ def remember(tables: Tables, state: CpuState, request: Request) -> bool:
     if crowded or width > WIDEST_LIST or ways * width > state.longest_list:
         return False
     ties, last = int(ways), 0
-    listed = start_list(tables, state, request, ties, width)
+    long = signed(is_long(ties * width))
+    request.start = reserve(tables, state, CHUNK * long + ties * width) + CHUNK * long
+    request.form, request.count, request.width = LISTED, ties, width
+    listed = advanced(state.pool, request.start)
+    listed[-long] = state.fills
+    pad(tables, listed, ties * width)
     path[0] = label_of(goal, root).first_tie
     for tie in range(ties):
         if tie:
@@ -118,29 +123,6 @@ def remember(tables: Tables, state: CpuState, request: Request) -> bool:
         for at in range(width):
             listed[tie * width + at] = flight_at(tables, path[at]) if at <= last else tables.flights
     return True
-
-
-@inlined
-def remember_found(tables: Tables, state: CpuState, request: Request) -> None:
-    """The ties of a short search."""
-    found, ties, width = state.found, state.goal[0].ties, 1
-    for at in range(0, LEGS * ties, LEGS):
-        width = max(width, 1 + (found[at + 1] != tables.flights) + (found[at + 2] != tables.flights))
-    listed = start_list(tables, state, request, ties, width)
-    for tie in range(ties):
-        for at in range(LEGS):
-            listed[tie * width + min(at, width - 1)] = found[LEGS * tie + min(at, width - 1)]
-
-
-@inlined
-def start_list(tables: Tables, state: CpuState, request: Request, ties: int, width: int) -> Pointer[int]:
-    long = signed(is_long(ties * width))
-    request.start = reserve(tables, state, CHUNK * long + ties * width) + CHUNK * long
-    request.form, request.count, request.width = LISTED, ties, width
-    listed = advanced(state.pool, request.start)
-    listed[-long] = state.fills
-    pad(tables, listed, ties * width)
-    return listed
 
 
 @inlined
