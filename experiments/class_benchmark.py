@@ -1,14 +1,10 @@
 """What weighted costs, caps and classes add to the time of a realization, on one core.
 
-Each case runs between two realizations under the plain length cost, and the ratio is the median of the rounds. With
---against, the paper's three costs are timed in turn with another installation of gpumcp instead.
+Each case runs between two realizations under the plain length cost, and the ratio is the median of the rounds.
 """
 
 import argparse
-import json
 import statistics
-import subprocess
-import sys
 import time
 from typing import Any
 
@@ -18,7 +14,6 @@ from gpumcp._engines.cpu.engine import CpuEngine, cpu_tables
 from gpumcp._engines.cpu.state import CpuLayout
 from gpumcp._engines.layout.state import Tuning
 from gpumcp._scenario.problem import Problem
-from gpumcp._scenario.settings import COSTS
 
 BUSINESS = {"cost": "duration + 45*changes", "max_changes": 1, "max_cost": "180 + 0.125*distance"}
 LEISURE = {"cost": "length", "max_changes": 2, "max_cost": "500 + 1.5*distance"}
@@ -42,29 +37,11 @@ def seconds(problem: Problem) -> float:
     return time.process_time() - began
 
 
-def against(other: str, day: str, rounds: int) -> None:
-    def bench(python: str, cost: str) -> dict[str, Any]:
-        options = ("--cost", cost, "-n", "1" if cost == "seats" else "4", "--jobs", "1", "--gpu-realizations", "0")
-        isolated = ["-I"] if python == other else []  # so that it does not import the folder it is run in
-        command = [python, *isolated, "-m", "gpumcp", "bench", day, *options, "--json"]
-        return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-
-    print("| cost | time, against the other | peak MB | the other's |\n" + "|---" * 4 + "|")
-    for cost in COSTS:
-        pairs = [(bench(sys.executable, cost), bench(other, cost)) for _ in range(rounds)]
-        ratio = statistics.median(ours["runs"][0]["seconds"] / theirs["runs"][0]["seconds"] for ours, theirs in pairs)
-        peaks = " | ".join(f"{each['peak_memory_mb'] or 0:.0f}" for each in pairs[-1])
-        print(f"| {cost} | {ratio:.2f} | {peaks} |", flush=True)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("day", help="a file made by `gpumcp prepare`")
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--against", metavar="PYTHON", help="the interpreter of the other installation")
     arguments = parser.parse_args()
-    if arguments.against:
-        return against(arguments.against, arguments.day, arguments.rounds)
     (plain,) = problems_on(arguments.day, ["length"], None)
     seconds(plain)  # This may compile the engine.
     print("| passengers | seconds | in realizations under length | MB for each realization |\n" + "|---" * 4 + "|")

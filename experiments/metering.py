@@ -31,15 +31,23 @@ def metered(command: Sequence[object], log: Path) -> Measured:
     return Measured(float(seconds), int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6)
 
 
-def printed(*words: object) -> Any:
+def printed(*words: object, python: str = sys.executable) -> Any:
     """What a `gpumcp` command prints with --json, in a process of its own."""
-    done = subprocess.run([sys.executable, "-m", "gpumcp", *map(str, words), "--json"], capture_output=True, text=True)
+    command = [
+        python,
+        "-P",
+        "-m",
+        "gpumcp",
+        *map(str, words),
+        "--json",
+    ]  # -P leaves this folder out of the path.
+    done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"gpumcp {words[0]} ended with status {done.returncode}:\n{done.stderr[-1000:]}")
     return json.loads(done.stdout)
 
 
-def benched(day: Path, *options: object) -> Measured:
+def benched(day: Path, *options: object, python: str = sys.executable) -> Measured:
     """A realization on one core, without reading or writing."""
-    found = printed("bench", day, *options, "--jobs", 1, "--gpu-realizations", 0)
+    found = printed("bench", day, *options, "--jobs", 1, "--gpu-realizations", 0, python=python)
     return Measured(found["runs"][0]["seconds"], found["peak_memory_mb"])

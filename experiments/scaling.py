@@ -20,6 +20,7 @@ import gpumcp
 from gpumcp._day.export_classic import CLASSIC_FILES
 from gpumcp._figures.canvas import house_style
 
+ENSEMBLE = 4  # realizations, which share the time of the set-up
 COLOURS = {"length": "#0072B2", "duration": "#E69F00", "seats": "#009E73"}
 
 
@@ -30,8 +31,8 @@ class Case(NamedTuple):
     grown: Callable[[str], Measured]
 
 
-def realization(day: Path, count: int, cost: str, *, options: Sequence[object] = ()) -> Measured:
-    return benched(day, "--cost", cost, "-n", count, *options)
+def realization(day: Path, cost: str, *, options: Sequence[object] = ()) -> Measured:
+    return benched(day, "--cost", cost, "-n", ENSEMBLE, *options)
 
 
 def whole_run(day: Path, count: int, cost: str) -> Measured:
@@ -51,20 +52,18 @@ def cases(day: gpumcp.Day, week: Path | None, folder: Path) -> list[Case]:
     listed = stored("listed.h5", gpumcp.prepare(classic=(demand, flights, edges)))
     roomy = dataclasses.replace(day, flights=dataclasses.replace(day.flights, seats=10 * day.flights.seats))
     base = stored("day.h5", day)
-    given, made = partial(realization, base, 4), partial(realization, stored("1.h5", gpumcp.synthetic_day()), 4)
+    given, made = partial(realization, base), partial(realization, stored("1.h5", gpumcp.synthetic_day()))
     dense, world = gpumcp.synthetic_day(size=10), gpumcp.synthetic_day(size=5.4, airports=3000)
     found = [
-        Case("as an edge list", 1, given, partial(realization, listed, 4)),
+        Case("as an edge list", 1, given, partial(realization, listed)),
         Case("10 × realizations", 10, partial(whole_run, base, 4), partial(whole_run, base, 40)),
-        Case("10 × seats", 10, given, partial(realization, stored("roomy.h5", roomy), 1)),
-        Case("10 × flights (synthetic)", 10, made, partial(realization, stored("dense.h5", dense), 1)),
-        Case("worldwide (synthetic)", 5.4, made, partial(realization, stored("world.h5", world), 1)),
+        Case("10 × seats", 10, given, partial(realization, stored("roomy.h5", roomy))),
+        Case("10 × flights (synthetic)", 10, made, partial(realization, stored("dense.h5", dense))),
+        Case("worldwide (synthetic)", 5.4, made, partial(realization, stored("world.h5", world))),
     ]
     if week:
-        found.append(
-            Case("week, 6 h layovers", 7, given, partial(realization, week, 1, options=("--max-layover", 360)))
-        )
-        found.append(Case("week", 7, given, partial(realization, week, 1)))
+        found.append(Case("week, 6 h layovers", 7, given, partial(realization, week, options=("--max-layover", 360))))
+        found.append(Case("week", 7, given, partial(realization, week)))
     return found
 
 
