@@ -56,8 +56,7 @@ class CpuEngine(Threaded):
     ) -> Outcome | None:
         """None if a device has finished it first."""
         advance = compiled_advance(ticket.job.problem.basis)
-        first = first_ties(ticket.job.problem.basis)
-        layout.prepare(memory, tables, ticket.job, first.floors if first else 0)
+        layout.prepare(memory, tables, ticket.job)
         state, log, changes = layout.block.scalars(memory), [], Changes(tables.slots)
         while state["status"] in (NEW, RUNNING):
             post.check()

@@ -36,9 +36,7 @@ def first_ties(basis: Basis) -> FirstTies | None:
     while advance(memory.ctypes.data, tuning.stretch) != FINISHED:
         pass
     pool = layout.block.array(memory, "pool")[: layout.block.scalars(memory)["pool_used"]]
-    return FirstTies(
-        layout.block.array(memory, "requests").copy(), pool.copy(), layout.block.array(memory, "floors").copy()
-    )
+    return FirstTies(layout.block.array(memory, "requests").copy(), pool.copy())
 
 
 def _wanted(basis: Basis) -> Array:

@@ -17,8 +17,6 @@ from gpumcp._engines.native.lanes import (
     at_most,
     least,
     load,
-    load_anywhere,
-    lowest_bit,
     minimum,
     select,
     splat,
@@ -32,7 +30,6 @@ class Successors(NamedTuple):
     """The flights that can be changed to at a place. Adding `boarded` to one gives its price, and `below` its place."""
 
     words: Pointer[int]  # their masks, indexed by block
-    floors: Pointer[int]  # likewise
     first: int  # block
     end: int
     boarded: int
@@ -106,8 +103,6 @@ def aim(tables: Tables, state: CpuState, index: int, scale: int) -> None:
     goal.price, goal.step = advanced(state.price, stack.price_at), steps_of(tables, state, stack, scale)
     goal.bound = bounds_to(tables, state, stack, scale, signed(request.destination))
     goal.floors = advanced(state.floors, first_bound(tables, stack, scale, signed(request.destination)) // BLOCK)
-    goal.first_floors = advanced(goal.floors, state.floor_count if stack.first else 0)
-    goal.changing_floors = advanced(goal.floors, state.floor_count)
     goal.landing_step = advanced(state.landing_step, stack.step_at + scale * tables.row_count)
     goal.landings_before = advanced(tables.landings_before, request.destination * (tables.padded // BLOCK + 1))
     goal.max_cost = tables.max_cost[index] if tables.has_max_cost else NO_COST
@@ -120,14 +115,13 @@ def aim(tables: Tables, state: CpuState, index: int, scale: int) -> None:
 def successors(tables: Tables, goal: Goal, place: int) -> Successors:
     if place == tables.root:
         node, boarded, below = tables.nodes[goal.origin], signed(goal.first), signed(goal.top)
-        floors = goal.first_floors
     else:
-        flight, floors = flight_at(tables, place), goal.floors
+        flight = flight_at(tables, place)
         node, boarded, below = tables.nodes[flight], 0, place - flight - goal.drop
     first, below = signed(node.first_block), 0 if is_plain() else below
     end = first + signed(node.blocks) if below >= 0 else first  # Below the lowest layer, no change is left.
     words = advanced(tables.words, signed(node.word_start) - first)
-    return Successors(words, advanced(floors, below // BLOCK), first, end, boarded, below)
+    return Successors(words, first, end, boarded, below)
 
 
 @inlined
@@ -151,31 +145,11 @@ def candidates(goal: Goal, around: Successors, block: int, limit: int) -> int:
 
 
 @inlined
-def scan_block(goal: Goal, around: Successors, block: int) -> Lanes:
-    """Gives a block's estimates, and renews its floor."""
-    estimates = estimates_of(goal, around, block)
-    around.floors[block] = least(estimates)
-    return estimates
-
-
-@inlined
-def within(around: Successors, start: int) -> int:
-    """A bit for each block of successors, among the BLOCK from `start` on."""
-    return (1 << min(around.end - start, BLOCK)) - 1
-
-
-@inlined
-def least_estimate(tables: Tables, goal: Goal, place: int, limit: int) -> int:
-    """A bound on the cost after a place, from those of its successors. It scans the blocks whose floors fit a limit."""
+def least_estimate(tables: Tables, goal: Goal, place: int) -> int:
+    """A bound on the cost after a place, from those of its successors."""
     around, onward, lowest = successors(tables, goal, place), onward_of(tables, place), splat(UNREACHABLE)
-    for start in range(around.first, around.end, BLOCK):
-        floors = load_anywhere(around.floors, start)
-        pending = at_most(floors, limit) & within(around, start)
-        lowest = where(within(around, start) ^ pending, minimum(lowest, floors), lowest)
-        while pending:
-            block = start + lowest_bit(pending)
-            lowest = where(around.words[block], minimum(lowest, scan_block(goal, around, block)), lowest)
-            pending &= pending - 1
+    for block in range(around.first, around.end):
+        lowest = where(around.words[block], minimum(lowest, estimates_of(goal, around, block)), lowest)
     if onward < 0:
         return least(lowest)
     aboard = signed(goal.step[goal.stay + onward]) + signed(goal.bound[place - flight_at(tables, place) + onward])

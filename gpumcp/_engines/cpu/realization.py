@@ -14,7 +14,6 @@ from gpumcp._engines.cpu.ties import check_list, choose, remember
 from gpumcp._engines.layout.state import BATCH, FINISHED, NEW, RUNNING
 from gpumcp._engines.layout.structs import Pointer
 from gpumcp._engines.layout.tables import (
-    ANY,
     BOUND_CAP,
     DROPPED,
     GRAPH,
@@ -50,7 +49,6 @@ def fetch_origin(tables: Tables, state: CpuState, index: int) -> None:
     stack, node = tables.stacks[wants.stack], tables.nodes[wants.roots + signed(request.origin)]
     start = first_bound(tables, stack, stack.scales - 1, signed(request.destination)) + wants.top
     start += BLOCK * signed(node.first_block)
-    prefetch(state.floors, start // BLOCK + (state.floor_count if stack.first else 0))
     prefetch(tables.words, node.word_start)
     for block in range(min(signed(node.blocks), _FETCHED_BLOCKS)):
         prefetch(state.bound, start + BLOCK * block)
@@ -61,7 +59,7 @@ def is_reachable(tables: Tables, state: CpuState, index: int) -> bool:
     """While no seat has been taken, the bounds tell, unless their rounding leaves it open whether the budget holds."""
     aim(tables, state, index, 0)
     goal = state.goal[0]
-    estimate = least_estimate(tables, goal, tables.root, ANY)
+    estimate = least_estimate(tables, goal, tables.root)
     if estimate == UNREACHABLE or goal.max_cost == NO_COST:
         return estimate != UNREACHABLE
     at_most = estimate + tables.stacks[goal.stack].rounding << goal.shift

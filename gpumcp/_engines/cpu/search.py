@@ -12,10 +12,10 @@ only if the waste goes on.
 from gpumcp._engines.cpu.goal import (
     aim,
     arrives,
+    candidates,
     class_of,
     dearest,
     debt_of,
-    estimates_of,
     finish_cost,
     flight_at,
     label_index,
@@ -23,9 +23,7 @@ from gpumcp._engines.cpu.goal import (
     limit_of,
     onward_of,
     remainder,
-    scan_block,
     successors,
-    within,
 )
 from gpumcp._engines.cpu.refresh import bound_by_landings, refresh
 from gpumcp._engines.cpu.short_search import GAVE_UP, search_short
@@ -44,22 +42,14 @@ from gpumcp._engines.layout.tables import (
 )
 from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
 from gpumcp._engines.native.lanes import (
-    at_most,
-    bit_count,
-    least,
-    load_anywhere,
     lowest_bit,
-    minimum,
     select,
-    splat,
-    where,
 )
 from gpumcp._engines.native.pointers import advanced, prefetch
 from gpumcp._engines.rules import MOST_TIES
 from gpumcp._scenario.network import BLOCK
 
 DEAD, FOUND, TOO_FINE = range(3)
-_FEW_BLOCKS = 16  # With so few, scanning them all is quicker than choosing among them.
 _ABOARD = 1 << 62  # marks the hit of the flight that passengers stay aboard for
 
 
@@ -71,19 +61,15 @@ def collect(tables: Tables, state: CpuState, goal: Goal, place: int, limit: int,
     bounds, so the processor fetches all of them at once.
     """
     around, onward, hits = successors(tables, goal, place), onward_of(tables, place), state.hits
-    bound, scanned = advanced(goal.bound, around.below), 0
+    bound = advanced(goal.bound, around.below)
     if onward >= 0:
         hits[end] = _ABOARD | onward // BLOCK << BLOCK | 1 << onward % BLOCK
         end += signed(goal.step[goal.stay + onward]) + signed(bound[goal.drop + onward]) <= limit
-    for start in range(around.first, around.end, BLOCK):
-        pending = at_most(load_anywhere(around.floors, start), limit) & within(around, start)
-        scanned += 1 + bit_count(pending)
-        while pending:
-            block = start + lowest_bit(pending)
-            bits = at_most(scan_block(goal, around, block), limit) & around.words[block]
-            hits[end] = block << BLOCK | bits
-            end, pending = end + (bits != 0), pending & pending - 1
-    return end, scanned
+    for block in range(around.first, around.end):
+        bits = candidates(goal, around, block, limit)
+        hits[end] = block << BLOCK | bits
+        end += bits != 0
+    return end, around.end - around.first
 
 
 @compiled
@@ -150,7 +136,7 @@ def settle(tables: Tables, state: CpuState, goal: Goal, limit: int, debt: Pointe
             debt[0] += VISIT + 2 * (around.end - around.first)
             if debt[0] > patience:
                 return False
-            estimate = UNREACHABLE if limit == ANY or waiting == 0 else least_estimate(tables, goal, place, limit)
+            estimate = UNREACHABLE if limit == ANY or waiting == 0 else least_estimate(tables, goal, place)
             raised = UNREACHABLE if estimate == UNREACHABLE else min(max(estimate, limit + 1), BOUND_CAP)
         if waiting == 0:
             return depth != 0
@@ -160,22 +146,6 @@ def settle(tables: Tables, state: CpuState, goal: Goal, limit: int, debt: Pointe
         place, hit, at, end = signed(scan.place), scan.hit, signed(scan.at), signed(scan.end)
         cost, ways, depth = scan.cost, scan.ways, signed(scan.depth)
         first_tie, last_tie = signed(scan.first_tie), signed(scan.last_tie)
-
-
-@inlined
-def root_estimate(tables: Tables, goal: Goal) -> int:
-    """Where the origin has many departures, only the blocks with the lowest floors are scanned."""
-    around, limit = successors(tables, goal, tables.root), 0
-    if around.end - around.first <= _FEW_BLOCKS:
-        lowest = splat(UNREACHABLE)
-        for block in range(around.first, around.end):
-            lowest = where(around.words[block], minimum(lowest, estimates_of(goal, around, block)), lowest)
-        return least(lowest)
-    while True:
-        estimate = least_estimate(tables, goal, tables.root, limit)
-        if estimate <= limit or estimate == UNREACHABLE:
-            return estimate
-        limit = min(estimate + (estimate >> 5), ANY)
 
 
 @inlined
@@ -198,7 +168,7 @@ def search_scale(tables: Tables, state: CpuState, goal: Goal) -> int:
             limit, rounds, rough, short = -1, 0, False, may_be_short
         if limit == highest:
             return DEAD
-        estimate = root_estimate(tables, goal)
+        estimate = least_estimate(tables, goal, tables.root)
         if estimate > highest:
             return DEAD
         slack = stack.slack + (estimate >> SEATS_SLACK_SHIFT if stack.per_seat else 0)

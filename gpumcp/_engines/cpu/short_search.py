@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 from gpumcp._engines.cpu.goal import (
     arrives,
+    candidates,
     dearest,
+    estimates_of,
     least_estimate,
     limit_of,
-    scan_block,
     successors,
-    within,
 )
 from gpumcp._engines.cpu.state import LEGS, CpuState, Goal
 from gpumcp._engines.layout.structs import Pointer
@@ -85,12 +85,12 @@ def _scanning(legs: int, visit: _Visit) -> _Visit:
     def scan(tables: Tables, state: CpuState, goal: Goal, place: int, way: Way, best: Best) -> Best:
         around, shift = successors(tables, goal, place), signed(goal.shift)
         for start in range(around.first, around.end, BLOCK):
-            pending = at_most(load_anywhere(around.floors, start), limit_of(best.cost - way.spent, shift))
-            pending &= within(around, start)
+            pending, limit = 0, limit_of(best.cost - way.spent, shift)
+            for block in range(start, min(start + BLOCK, around.end)):
+                pending |= signed(candidates(goal, around, block, limit) != 0) << block - start
             while pending and best.cost >= way.spent:
                 block, pending = start + lowest_bit(pending), pending & pending - 1
-                hits = at_most(scan_block(goal, around, block), limit_of(best.cost - way.spent, shift))
-                hits &= around.words[block]
+                hits = candidates(goal, around, block, limit_of(best.cost - way.spent, shift))
                 while hits:
                     flight, hits = BLOCK * block + lowest_bit(hits), hits & hits - 1
                     spent = way.spent + goal.price[flight]
@@ -113,13 +113,13 @@ def _visiting(legs: int, scan: _Visit) -> _Visit:
         limit = limit_of(best.cost - way.spent, signed(goal.shift))
         low, high = signed(goal.landings_before[around.first]), signed(goal.landings_before[around.end])
         prefetch(around.words, around.first)
-        floors = load_anywhere(goal.changing_floors, around.below // BLOCK + around.first)
+        floors = load_anywhere(goal.floors, around.below // BLOCK + around.first)
         estimate = least(leading(floors, around.end - around.first))
         if estimate <= limit or around.end - around.first > BLOCK:
             estimate = least_changing(tables, state, place, limit)
         if estimate <= limit:
             best = scan(tables, state, goal, place, way, best)
-            estimate, low = least_estimate(tables, goal, place, limit), high
+            estimate, low = least_estimate(tables, goal, place), high
         while low < high:
             steps = leading(load_anywhere(goal.landing_step, low), min(high - low, BLOCK))
             hits, estimate = at_most(steps, limit), min(estimate, least(above(steps, limit)))
@@ -161,13 +161,13 @@ def least_changing(tables: Tables, state: CpuState, place: int, limit: int) -> i
     """Like `least_estimate`, but without the flights that arrive."""
     goal = state.goal[0]
     around, lowest = successors(tables, goal, place), splat(UNREACHABLE)
-    kept = advanced(goal.changing_floors, around.below // BLOCK)
+    kept = advanced(goal.floors, around.below // BLOCK)
     for start in range(around.first, around.end, BLOCK):
         floors = leading(load_anywhere(kept, start), around.end - start)
         pending, lowest = at_most(floors, limit), minimum(lowest, above(floors, limit))
         while pending:
             block, pending = start + lowest_bit(pending), pending & pending - 1
             arriving = equal(load(tables.alights_in, BLOCK * block), goal.destination)
-            estimates = where(arriving, splat(UNREACHABLE), scan_block(goal, around, block))
+            estimates = where(arriving, splat(UNREACHABLE), estimates_of(goal, around, block))
             kept[block], lowest = least(estimates), where(around.words[block], minimum(lowest, estimates), lowest)
     return least(lowest)

@@ -35,9 +35,9 @@ class Goal(Struct):
     price: Pointer[I64]  # of each flight
     step: Pointer[U16]
     bound: Pointer[U16]  # of each place: on the cost after it
-    floors: Pointer[U16]  # of each block of places: the least step plus bound that it had when it was last scanned
-    first_floors: Pointer[U16]  # the same with the steps of a first flight
-    changing_floors: Pointer[U16]  # under seats: the same without the flights that arrive
+    floors: Pointer[
+        U16
+    ]  # under seats, of each block: the least estimate last seen of a flight that does not arrive
     landing_step: Pointer[U16]  # of each landing, with the cost after it
     landings_before: Pointer[I32]  # the destination's row of that table
     labels: Pointer[Label]  # this and the next are those of the search's set
@@ -119,8 +119,7 @@ class CpuState(State):
     change_count: I64
     change_room: I64  # The engine returns to Python with more changes than this. 0 if they are not kept.
     changes: Pointer[I64]  # the slot of the connection, for each change of a passenger
-    floor_count: I64  # the length of each of the two parts of the next
-    floors: Pointer[U16]  # [plain, or else first or changing as in `Goal`; then as `bound`, but by blocks]
+    floors: Pointer[U16]  # as `bound`, but by blocks
     goal: Pointer[Goal]
     label_sets: Pointer[LabelSet]
     queue: Pointer[I32]  # bookings still to tally: the request, the number of flights, then the flights
@@ -158,13 +157,12 @@ class CpuLayout(StateLayout):
             "survey_size": surveyed,
             "pool_size": settings["pool_size"] + size["first_words"] + priced * size["by_seats"] + 2 * CHUNK,
             "rough_debt": int(_ROUGH_SHARE * settings["search_debt"]),
-            "floor_count": self._lengths["bound"] // BLOCK,
             "change_room": 0 if light else _CHANGE_ROOM,
         }
         self._lengths |= {
             "spare": size["padded"],
             "changes": settings["change_room"] + BATCH * depth,
-            "floors": 2 * settings["floor_count"] + BLOCK,
+            "floors": size["by_seats"] * (self._lengths["bound"] // BLOCK + BLOCK),
             "survey": surveyed,
             "pool": settings["pool_size"] + 1,
             "debt": size["debt_count"] * (BLOCK // GROUP),
@@ -186,9 +184,9 @@ class CpuLayout(StateLayout):
             "turns": BATCH + 4 * AHEAD + 1,
         }
 
-    def prepare(self, memory: Array, tables: PackedTables, job: Job, floors: Array | int = 0) -> None:
+    def prepare(self, memory: Array, tables: PackedTables, job: Job) -> None:
         """Make the memory, whatever it holds, that of a job which is about to start."""
         header, seats = self.start(memory.ctypes.data, tables.memory.ctypes.data, job)
         memory[: len(header)] = header
         self.block.array(memory, "seats")[: len(seats)] = seats
-        self.block.array(memory, "floors")[:] = floors
+        self.block.array(memory, "floors")[:] = 0

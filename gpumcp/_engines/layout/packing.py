@@ -38,7 +38,6 @@ class FirstTies(NamedTuple):
 
     requests: Array  # of Request
     pool: Array
-    floors: Array
 
 
 class PackedTables:
