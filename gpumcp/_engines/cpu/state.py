@@ -35,9 +35,7 @@ class Goal(Struct):
     price: Pointer[I64]  # of each flight
     step: Pointer[U16]
     bound: Pointer[U16]  # of each place: on the cost after it
-    floors: Pointer[
-        U16
-    ]  # under seats, of each block: the least estimate last seen of a flight that does not arrive
+    floors: Pointer[U16]  # under seats, of each block: the least estimate last seen of a flight that does not arrive
     landing_step: Pointer[U16]  # of each landing, with the cost after it
     landings_before: Pointer[I32]  # the destination's row of that table
     labels: Pointer[Label]  # this and the next are those of the search's set
