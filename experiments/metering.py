@@ -33,14 +33,8 @@ def metered(command: Sequence[object], log: Path) -> Measured:
 
 def printed(*words: object, python: str = sys.executable) -> Any:
     """What a `gpumcp` command prints with --json, in a process of its own."""
-    command = [
-        python,
-        "-P",
-        "-m",
-        "gpumcp",
-        *map(str, words),
-        "--json",
-    ]  # -P leaves this folder out of the path.
+    # With -P, a package in the current folder cannot stand in for the installed one.
+    command = [python, "-P", "-m", "gpumcp", *map(str, words), "--json"]
     done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"gpumcp {words[0]} ended with status {done.returncode}:\n{done.stderr[-1000:]}")

@@ -24,8 +24,8 @@ def stir(hashed: np.uint64, value: int) -> np.uint64:
 
 
 @inlined
-def step_of(state: CpuState, flight: int, price: int, shift: int) -> int:
-    return min(price >> shift, STEP_CAP) if state.seats[flight] else UNREACHABLE
+def step_of(price: int, shift: int, seats: int) -> int:
+    return min(price >> shift, STEP_CAP) if seats > 0 else UNREACHABLE
 
 
 @inlined
@@ -37,7 +37,7 @@ def handful(tables: Tables, state: CpuState, flight: int) -> int:
 @inlined
 def set_price(state: CpuState, stack: Stack, boarded: int, flight: int, price: int) -> None:
     state.price[stack.price_at + boarded + flight] = price
-    state.step[stack.step_at + boarded + flight] = step_of(state, flight, price, stack.shift)
+    state.step[stack.step_at + boarded + flight] = step_of(price, stack.shift, state.seats[flight])
 
 
 @inlined
@@ -48,9 +48,7 @@ def price_seats(tables: Tables, state: CpuState, stack: Stack, flight: int, seat
     state.taken[landing] = 0xFFFF - seats
     at, shift, scales = stack.step_at, signed(stack.shift), signed(stack.scales)
     while True:
-        state.step[at + flight] = state.landing_step[at + landing] = (
-            min(price >> shift, STEP_CAP) if seats > 0 else UNREACHABLE
-        )
+        state.step[at + flight] = state.landing_step[at + landing] = step_of(price, shift, seats)
         at, shift, scales = at + tables.row_count, shift - SCALE_BITS, scales - 1
         if scales == 0:
             break

@@ -3,7 +3,7 @@
 from gpumcp._bins import DURATION_BINS, LAST_T, LEG_BINS, LENGTH_BINS
 from gpumcp._engines.cpu.booking import book, close_handfuls, inbound_of, reprice, strike_nonstop
 from gpumcp._engines.cpu.draws import draw_batch, start_epoch
-from gpumcp._engines.cpu.goal import aim, class_of, first_bound, least_estimate
+from gpumcp._engines.cpu.goal import aim, bounds_to, class_of, least_estimate
 from gpumcp._engines.cpu.refresh import refresh
 from gpumcp._engines.cpu.search import clear_labels, search
 from gpumcp._engines.cpu.seats import bound_connections, choose_found, choose_nonstop, choose_priced
@@ -47,11 +47,10 @@ def fetch_origin(tables: Tables, state: CpuState, index: int) -> None:
     """The bounds that a request's search begins with."""
     request, wants = state.requests[index], tables.classes[class_of(tables, index)]
     stack, node = tables.stacks[wants.stack], tables.nodes[wants.roots + signed(request.origin)]
-    start = first_bound(tables, stack, stack.scales - 1, signed(request.destination)) + wants.top
-    start += BLOCK * signed(node.first_block)
+    bound = bounds_to(tables, state, stack, stack.scales - 1, signed(request.destination))
     prefetch(tables.words, node.word_start)
     for block in range(min(signed(node.blocks), _FETCHED_BLOCKS)):
-        prefetch(state.bound, start + BLOCK * block)
+        prefetch(bound, wants.top + BLOCK * (signed(node.first_block) + block))
 
 
 @inlined
@@ -175,7 +174,7 @@ def line_up(state: CpuState) -> int:
         t = min(t + 1 + int(state.waits[k]), LAST_T + 1)
         turns[count].t, turns[count].request, turns[count].draw = t, state.drawn[k], k
         count += state.requests[state.drawn[k]].form != DROPPED
-    for k in range(count, count + 2 * AHEAD):
+    for k in range(count, count + AHEAD):
         turns[k].t, turns[k].request = t, state.drawn[BATCH - 1]
     return count
 

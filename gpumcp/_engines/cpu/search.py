@@ -41,10 +41,7 @@ from gpumcp._engines.layout.tables import (
     Tables,
 )
 from gpumcp._engines.native.compiler import compiled, inlined, is_plain, signed
-from gpumcp._engines.native.lanes import (
-    lowest_bit,
-    select,
-)
+from gpumcp._engines.native.lanes import lowest_bit, select
 from gpumcp._engines.native.pointers import advanced, prefetch
 from gpumcp._engines.rules import MOST_TIES
 from gpumcp._scenario.network import BLOCK

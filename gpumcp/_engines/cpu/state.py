@@ -8,7 +8,7 @@ from gpumcp._engines.layout.structs import F64, I32, I64, U8, U16, U32, U64, Poi
 from gpumcp._engines.layout.tables import GROUP
 from gpumcp._scenario.network import BLOCK
 
-AHEAD = 6  # turns between the stages in which a turn is prepared
+AHEAD = 6  # What a turn needs is fetched this many turns before it.
 CHUNK = 8  # Lists of ties are padded to whole chunks of this many flights, which are checked without a branch.
 LEGS = 3  # the most flights of an itinerary that a short search finds
 FULL_BIT = 0x80  # It is set in a flight's `spare` once that is counted down past 0.
@@ -179,7 +179,7 @@ class CpuLayout(StateLayout):
             "gathered": GRAPH_PLACES,
             "seen": size["root"] // BLOCK,
             **dict.fromkeys(("words", "waits", "tie_units", "drawn", "unsure"), BATCH),
-            "turns": BATCH + 4 * AHEAD + 1,
+            "turns": BATCH + AHEAD,
         }
 
     def prepare(self, memory: Array, tables: PackedTables, job: Job) -> None:

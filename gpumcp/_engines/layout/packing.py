@@ -62,7 +62,6 @@ class PackedTables:
         nodes, words = _nodes(basis, list(windows.values()))
         nothing = np.zeros(0, dtype=np.int32)
         alights_in = column[np.pad(basis.alights_in, (0, size - len(flights)), constant_values=-1)]
-        by_seats = any(each.cost.per_seat for each in classes)
         landings = _landings(alights_in, plan.group * groups)
         requests = _requests(basis, column, landings["landing_of"])
         schedule = _schedule(flights, start)
@@ -106,7 +105,7 @@ class PackedTables:
             "longest_chain": plan.longest_chain,
             "total_weight": int(basis.weights.sum()),
             "first_words": len(arrays["first_ties"]),
-            "by_seats": by_seats,
+            "by_seats": any(each.cost.per_seat for each in classes),
             "itemized": demand.fare_cents is not None or len(classes) > 1,
             **{f"has_{name}": len(arrays[name]) > 0 for name in ("fares", "onward", "max_cost")},
         }
@@ -170,9 +169,14 @@ def _landings(alights_in: Array, destinations: int) -> dict[str, Array]:
     return {"landings": landings, "landing_of": np.argsort(landings), "landings_before": before}
 
 
+def _route_keys(origin: Array, destination: Array) -> Array:
+    """One number for each two cities, in the order of the demand's pairs."""
+    return origin.astype(np.int64) << 16 | destination
+
+
 def _nonstop_pairs(basis: Basis) -> Array:
-    pairs = basis.demand.origin.astype(np.int64) << 16 | basis.demand.destination
-    routes = basis.origin_city.astype(np.int64) << 16 | basis.alights_in
+    pairs = _route_keys(basis.demand.origin, basis.demand.destination)
+    routes = _route_keys(basis.origin_city, basis.alights_in)
     pair = np.searchsorted(pairs, routes)
     return np.where(pairs.take(pair, mode="clip") == routes, pair, -1)
 
@@ -185,9 +189,9 @@ def _requests(basis: Basis, column: Array, landing_of: Array) -> Array:
     for number, each in enumerate(classes):
         flight = np.flatnonzero(each.may_start & (basis.alights_in >= 0))
         if each.cost.per_seat and len(flight) and basis.day.flights.seats.max() <= 0xFFFF:
-            route = basis.origin_city[flight].astype(np.int64) << 16 | basis.alights_in[flight]
+            route = _route_keys(basis.origin_city[flight], basis.alights_in[flight])
             order = np.argsort(route, kind="stable")
-            wanted = demand.origin.astype(np.int64) << 16 | demand.destination
+            wanted = _route_keys(demand.origin, demand.destination)
             start, end = (np.searchsorted(route[order], wanted + past) for past in (0, 1))
             first, last = (landing_of[flight[order]].take(at, mode="clip") for at in (start, end - 1))
             own, known = requests[number :: len(classes)], (start < end) & (last - first + 1 == end - start)
